@@ -1,0 +1,141 @@
+#' Settings for an optimisation
+#'
+#' Checks the settings of [zosub_optimize()], whose `control` can be this function's result or a
+#' plain list of the same names. `NULL` stands for a setting's default.
+#'
+#' @param maxeval,maxit Whole numbers. Stop after so many calls of `fn`, or so many iterations.
+#'   With no stopping rule given, `maxeval` is `2000 + 1000 * n` for `n` variables, up to 100,000;
+#'   giving any of the four rules lifts that default.
+#' @param maxtime A positive number. Stop after so many seconds.
+#' @param target A number. Stop on reaching this value. It is tested after each batch of probes.
+#' @param dim A whole number from 1 to `n`: the paper's *d*, the dimension of the subspace. The
+#'   default is `min(n, 100)`. Under `method = "auto"` it is another name for `samples`.
+#' @param samples A whole number: the paper's *l*, the directions in an iteration. The default is 1
+#'   with a given `step` and about 8 with an automatic one, or enough to fill a `cluster`. When
+#'   given, it is also the number of steps that a line search tries at once.
+#' @param step,mu `"auto"`, a positive number, or a function of the iteration `k = 0, 1, ...` that
+#'   returns one: the paper's step size and smoothing parameter. `"quasi-newton"` takes neither.
+#' @param difference A string, `"central"` or `"forward"`. The paper's methods default to central
+#'   differences; the others choose as they go, and `"quasi-newton"` still turns to central ones
+#'   where forward ones fail.
+#' @param directions A string: `"gaussian"`, the default of the paper's methods; `"sphere"`, which
+#'   fixes the length of *u* at the square root of its dimension (the paper's Remark 1); or
+#'   `"sign"`, which puts random signs in place of every normal draw.
+#' @param rng A string. With `"R"`, every draw comes from R's generator under the present
+#'   [RNGkind()]. `"fast"` is a vectorised generator keyed by draws from R's, and is worth having
+#'   for Gaussian directions at large `n`. [set.seed()] reproduces both.
+#' @param threads A whole number: the most threads to use. The result does not depend on it.
+#' @param maximize `TRUE` to maximise `fn`.
+#' @param parscale Positive numbers, one or one for each variable: their typical sizes. Steps are
+#'   taken as if in `par / parscale`.
+#' @param prox A `function(x, step)`: a projection or proximal map, applied after each step. See
+#'   "Constraints" in [zosub_optimize()].
+#' @param noise `"auto"` to measure the noise in `fn`, or a number: its standard deviation, 0 for
+#'   none. It has no effect when both `step` and `mu` are given.
+#' @param tolerance A positive number, at most 0.001: the relative accuracy in the value that the
+#'   convergence test aims for.
+#' @param callback A `function(info)`, called after each iteration with a list of `iteration`,
+#'   `evaluations`, the best `par` and `value` so far, and `last`, the iterate. Returning `TRUE`
+#'   stops the run.
+#' @param progress `TRUE` or `FALSE`: whether to show a progress bar. By default it appears in
+#'   interactive use once a run has lasted two seconds.
+#' @param cluster A cluster of the \pkg{parallel} package's kind, on which to evaluate `fn`. See
+#'   "Clusters" in [zosub_optimize()].
+#' @param checkpoint A string: a file that the run saves itself to, for [zosub_resume()]. It is
+#'   written at the start, at the end, and in between as often as once a second, so long as saving
+#'   takes under a twentieth of the time.
+#' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
+#' @returns A list of class `zosub_control`.
+#' @examples
+#' control <- zosub_control(maxeval = 500, maximize = TRUE)
+#' zosub_optimize(c(1, 1), function(x) -sum(abs(x - 3)), control = control)
+#' @export
+zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target = NULL,
+                          dim = NULL, samples = NULL, step = "auto", mu = "auto",
+                          difference = NULL, directions = NULL, rng = "R", threads = 2,
+                          maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
+                          tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
+                          checkpoint = NULL, ...) {
+  check_setting_names(list(...))
+  as_control(mget(names(setting_checks)))
+}
+
+check_schedule <- function(value, name) {
+  if (identical(value, "auto") || is.function(value)) {
+    return(value)
+  }
+  if (!is_positive(value)) refuse(name, "\"auto\", a positive number or a function", value)
+  as.double(value)
+}
+
+check_parscale <- function(value, name) {
+  if (!is.numeric(value) || length(value) == 0) refuse(name, "positive numbers", value)
+  check_elements(value, is.finite(value) & value > 0, name, "be positive and finite")
+  as.double(value)
+}
+
+check_noise <- function(value, name) {
+  if (identical(value, "auto")) {
+    return(value)
+  }
+  check_non_negative(value, name, "\"auto\" or a number that is 0 or more")
+}
+
+satisfying <- function(test, rule) {
+  function(value, name) if (test(value)) value else refuse(name, rule, value)
+}
+
+one_of <- function(...) function(value, name) check_choice(value, name, c(...))
+
+setting_checks <- list(
+  maxeval = check_count,
+  maxit = function(value, name) check_count(value, name, least = 0),
+  maxtime = satisfying(function(x) is_number(x) && x > 0, "a positive number of seconds"),
+  target = satisfying(is_number, "a number"),
+  dim = check_count,
+  samples = function(value, name) check_count(value, name, most = 1e6),
+  step = check_schedule,
+  mu = check_schedule,
+  difference = one_of("central", "forward"),
+  directions = one_of("gaussian", "sphere", "sign"),
+  rng = one_of("R", "fast"),
+  threads = function(value, name) check_count(value, name, most = 1024),
+  maximize = check_flag,
+  parscale = check_parscale,
+  prox = check_function,
+  noise = check_noise,
+  tolerance = satisfying(function(x) is_positive(x) && x <= 1e-3, "above 0 and at most 0.001"),
+  callback = check_function,
+  progress = check_flag,
+  cluster = satisfying(
+    function(x) inherits(x, "cluster") && length(x) > 0,
+    "a cluster such as parallel::makeCluster() returns"
+  ),
+  checkpoint = satisfying(function(x) is_string(x) && nzchar(x), "the name of a file")
+)
+
+default_settings <- function() as.list(formals(zosub_control))[names(setting_checks)]
+
+check_setting_names <- function(control, known = names(setting_checks)) {
+  given <- names(control) %||% character(length(control))
+  if (anyNA(given) || !all(nzchar(given))) abort("Every setting in `control` must have a name.")
+  if (anyDuplicated(given)) abort("`control` has ", quoted(given[anyDuplicated(given)]), " twice.")
+  for (name in setdiff(given, known)) {
+    nearest <- known[which.min(utils::adist(encodeString(name), known, ignore.case = TRUE))]
+    abort("`control` has no setting ", quoted(name), ". Did you mean `", nearest, "`?")
+  }
+}
+
+check_control_list <- function(control, known = names(setting_checks)) {
+  if (!is.null(control) && !is.list(control)) refuse("control", "a list", control)
+  check_setting_names(control, known)
+}
+
+as_control <- function(control) {
+  check_control_list(control)
+  settings <- default_settings()
+  for (name in names(control)) {
+    if (!is.null(control[[name]])) settings[[name]] <- setting_checks[[name]](control[[name]], name)
+  }
+  structure(settings, class = "zosub_control")
+}

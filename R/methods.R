@@ -1,0 +1,92 @@
+#' Look at the result of an optimisation
+#'
+#' @param x,object A result of [zosub_optimize()].
+#' @param digits A whole number: the significant digits to show.
+#' @param ... Ignored, except that `as.data.frame()` passes them on.
+#' @returns `coef()` gives `par`, `as.data.frame()` gives `history`, and `summary()` gives an object
+#'   that prints a longer account. `tidy()` gives a data frame with a row for each parameter, and
+#'   `glance()` one with a single row; both come with \pkg{broom} or \pkg{generics}.
+#' @examples
+#' fit <- zosub_optimize(c(a = 0, b = 0), function(x) sum(abs(x - 1:2)))
+#' summary(fit)
+#' coef(fit)
+#' tail(as.data.frame(fit))
+#' @name zosub-methods
+NULL
+
+print_fields <- function(fields) {
+  cat(paste0(format(paste0(names(fields), ":")), " ", fields, "\n"), sep = "")
+}
+
+headline <- function(fit, digits) {
+  c(
+    Value = format(fit$value, digits = digits),
+    Status = paste0(fit$message, " (code ", fit$convergence, ")"),
+    Method = fit$method,
+    Evaluations = paste(with_commas(fit$counts[[1]]), "in", with_commas(fit$iterations), "iterations")
+  )
+}
+
+print_par <- function(par, digits, most) {
+  shown <- if (length(par) > most) paste0(" (first ", most, " of ", with_commas(length(par)), ")")
+  cat("Parameters", shown, ":\n", sep = "")
+  print(if (length(par) > most) par[seq_len(most)] else par, digits = digits)
+}
+
+#' @rdname zosub-methods
+#' @export
+print.zosub <- function(x, digits = getOption("digits"), ...) {
+  print_fields(headline(x, digits))
+  print_par(x$par, digits, most = 10)
+  invisible(x)
+}
+
+total_seconds <- function(fit) fit$history$seconds[nrow(fit$history)]
+
+#' @rdname zosub-methods
+#' @export
+summary.zosub <- function(object, ...) {
+  start <- user_value(object$state$fields$gate.start_value, object$state$setup)
+  kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
+  structure(c(kept, start = start, seconds = total_seconds(object)), class = "summary.zosub")
+}
+
+#' @rdname zosub-methods
+#' @export
+print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
+  print_fields(c(
+    "Value at the start" = format(x$start, digits = digits),
+    headline(x, digits),
+    "Spent on" = if (length(x$spent) > 0) toString(paste(names(x$spent), with_commas(x$spent))),
+    "Not finite" = if (x$not_finite > 0) with_commas(x$not_finite),
+    Noise = if (x$noise > 0) format(x$noise, digits = 2),
+    Seconds = format(x$seconds, digits = 3)
+  ))
+  print_par(x$par, digits, most = 50)
+  invisible(x)
+}
+
+#' @rdname zosub-methods
+#' @importFrom stats coef
+#' @export
+coef.zosub <- function(object, ...) object$par
+
+#' @rdname zosub-methods
+#' @export
+as.data.frame.zosub <- function(x, ...) as.data.frame(x$history, ...)
+
+#' @rdname zosub-methods
+#' @exportS3Method generics::tidy
+tidy.zosub <- function(x, ...) { # nolint: object_name_linter.
+  parameter <- names(x$par) %||% paste0("parameter", seq_along(x$par))
+  data.frame(parameter = parameter, value = as.vector(x$par))
+}
+
+#' @rdname zosub-methods
+#' @exportS3Method generics::glance
+glance.zosub <- function(x, ...) { # nolint: object_name_linter.
+  data.frame(
+    value = x$value, function.count = x$counts[[1]], iterations = x$iterations,
+    seconds = total_seconds(x), convergence = x$convergence, method = x$method
+  )
+}

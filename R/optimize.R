@@ -1,0 +1,126 @@
+#' Minimise a function from its values alone
+#'
+#' Minimises a function that may have kinks or noise, of anything from one to millions of variables,
+#' without derivatives and without tuning.
+#'
+#' @section Methods:
+#' `"auto"` first measures the noise in `fn`. With 30 or more variables it then takes random
+#' subspace steps for `2 * n` evaluations, since until then whole gradients would buy next to
+#' nothing. After that it takes quasi-Newton steps. When those stall it restarts them from a
+#' rescaled push, or, if noise is the cause, goes back to random steps and averages them. The
+#' policy never looks at the budget, so a longer run continues a shorter one. Its subspaces are
+#' hashed: each variable falls in one of `samples` buckets with a random sign, which takes few
+#' random numbers. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#'
+#' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
+#' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
+#' \deqn{x - \frac{\alpha}{\sqrt{l}} \sum_i \frac{h(\mu u_i) - h(-\mu u_i)}{2 \mu} P u_i.}
+#' \eqn{P} is never formed: `min(d, l)` Gaussian vectors give the \eqn{P u_i} exactly the same law.
+#' `"rgf"` is the paper's Algorithm 1, the same with \eqn{f(x \pm \mu u_i)} and \eqn{u_i} of length
+#' `n`. With `l = 1` the first is just the second with the random step
+#' \eqn{\alpha |u|^2 / \sqrt{n}}, so the subspace saves no evaluations. Its gain is that
+#' evaluations within it can be cheap: see [zosub_linear()] and [zosub_objective()].
+#'
+#' With `step = "auto"`, these two grow or shrink the step so that it achieves about a third of the
+#' decrease it promised, probe two steps' length away to smooth over kinks, and also try the
+#' average of their iterates.
+#'
+#' `"quasi-newton"` is BFGS on difference gradients (limited-memory above 1,000 variables), with a
+#' line search that steps just past kinks. Now and then it tries a step from very wide differences,
+#' and keeps to that while it gains more. If `fn` has kinks at zero, as an L1 penalty does,
+#' variables stop there and come out exactly zero.
+#'
+#' @section Convergence:
+#' A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
+#' descent begun afresh, and convergence is claimed only when it comes back to the same value. That
+#' is strong evidence of a local minimum, though no test on values alone is proof. It is never
+#' claimed under noticeable noise, nor with a given `step`.
+#'
+#' @section Constraints:
+#' `fn` is never called outside `lower` and `upper`. Where it gives `NA`, `NaN` or an infinite value
+#' the run backs off; only at the start is that an error.
+#'
+#' `control$prox` is applied to the start, with `step = 0`, and after each step. The returned point
+#' is one that it produced, but *probes may leave its set*, so `fn` must be defined nearby. Its
+#' `step` is `control$step` if that is given, and otherwise the multiple of the gradient that a step
+#' is on average. For the proximal map of a penalty, leave the penalty out of `fn`. Values then
+#' cannot rank points, so the latest point is returned rather than the lowest; the two cases are
+#' told apart by now and then applying `prox` twice. `"auto"` keeps to random subspace steps under
+#' `prox`; `"quasi-newton"` and `parscale` are refused.
+#'
+#' @section Clusters:
+#' With `control$cluster`, the probes of each batch are shared among the workers, which need zosub
+#' installed. `fn` and `...` are sent once, with any global variables that `fn` names and a worker
+#' lacks. For a given `samples` the result is identical to the serial one, unless `fn` is random:
+#' each evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
+#' model's products differently when they are split.) The cluster is never stopped.
+#'
+#' @param par A numeric vector, matrix or array: the start. `fn` and the result see its names and
+#'   dimensions.
+#' @param fn A function of the parameters that returns one number, or its name. It can also be made
+#'   by [zosub_compiled()], [zosub_linear()], [zosub_objective()], [zosub_softmax()] or
+#'   [zosub_robust_logistic()].
+#' @param ... Further arguments to `fn`.
+#' @param method A string: see "Methods".
+#' @param lower,upper Numeric vectors of length 1 or `length(par)`: the bounds. Equal bounds fix a
+#'   variable.
+#' @param control A list of the settings in [zosub_control()].
+#' @returns A list of class `zosub`, with [methods][zosub-methods] and a [plot][plot.zosub]:
+#' \describe{
+#'   \item{`par`, `value`}{The best point found, or under noise the best estimate, and `fn` there.}
+#'   \item{`counts`}{The calls of `fn` that returned, and `NA` for those of a gradient.}
+#'   \item{`convergence`, `message`}{0 if `target` or the convergence test was met; 1 if the budget
+#'     ran out; 2 if the callback stopped the run; 3 if it stalled or `fn` was constant; 4 if `fn`
+#'     looks unbounded or the iterates diverged; 5 if the run is not finished.}
+#'   \item{`last`, `iterations`}{The final iterate, and the number of iterations.}
+#'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds` and the best `value`,
+#'     thinned to under 1,000 rows.}
+#'   \item{`iterate_values`}{For each of those rows, the latest value at or around the iterate.}
+#'   \item{`method`, `spent`}{What ran, and the evaluations that each part took.}
+#'   \item{`noise`}{The standard deviation of the noise; 0 if none was found or looked for.}
+#'   \item{`not_finite`}{How many values were not finite.}
+#'   \item{`state`}{What [zosub_resume()] needs. Its contents are private.}
+#' }
+#' @inherit zosub-package references
+#' @seealso [zosub_resume()] to go on with a run, [zosub_state()] to evaluate outside R, and
+#'   [zosub_optim()] to stand in for [optim()].
+#' @examples
+#' set.seed(1)
+#' # Median regression
+#' x <- model.matrix(stack.loss ~ ., stackloss)
+#' loss <- function(b) sum(abs(stackloss$stack.loss - x %*% b))
+#' zosub_optimize(setNames(numeric(4), colnames(x)), loss)
+#'
+#' # The paper's Algorithm 2, with its own settings
+#' zosub_optimize(rep(1, 100), function(x) sum(abs(x)),
+#'   method = "subspace", control = list(dim = 10, step = 0.002, mu = 1e-8, maxit = 2000)
+#' )
+#' @export
+zosub_optimize <- function(par, fn, ..., method = c("auto", "subspace", "rgf", "quasi-newton"),
+                           lower = -Inf, upper = Inf, control = list()) {
+  check_no_clash(sys.call(), parent.frame(), c("par", "fn"))
+  objective <- bound_objective(fn, list(...), parent.frame())
+  start_run(par, objective, method, lower, upper, control)
+}
+
+start_run <- function(par, objective, method, lower, upper, control) {
+  control <- as_control(control)
+  state <- new_state(par, method, lower, upper, control, objective$spec)
+  state$control["checkpoint"] <- list(check_checkpoint(control$checkpoint))
+  state$fields$gate.evaluations <- check_restriction(objective, state)
+  run(state, objective, control$cluster)
+}
+
+# R gives `p = 1` to `par` rather than to `...`, and shifts the unnamed arguments along.
+check_no_clash <- function(call, caller, formal_names) {
+  given <- names(match.call(function(...) NULL, call, envir = caller))
+  given <- given[nzchar(given)]
+  for (formal in setdiff(formal_names, given)) {
+    for (name in given[startsWith(formal, as.character(given))]) {
+      abort(
+        "The argument `", name, "` clashes with `", formal, "`, which R takes it to abbreviate. ",
+        "Name `", formal, "` in full, and `", name, "` will reach the objective."
+      )
+    }
+  }
+}

@@ -1,0 +1,68 @@
+# From the user's `fn` to the list that src/r_oracle.c opens.
+
+objective_spec <- function(fn) if (inherits(fn, "zosub_objective")) environment(fn)$spec
+
+# An objective's spec together with the extra arguments of this run.
+bound_objective <- function(fn, dots, caller) {
+  if (is_string(fn) && nzchar(fn)) {
+    fn <- get0(fn, caller, mode = "function") %||%
+      abort("`fn` names no function that can be found: ", quoted(fn), ".")
+  }
+  check_function(fn, "fn")
+  bind_dots(objective_spec(fn) %||% list(kind = "closure", fn = fn), dots)
+}
+
+bind_dots <- function(spec, dots) {
+  if (length(dots) > 0 && is.null(spec[["fn"]])) {
+    abort("This objective takes no arguments besides the parameters, but `...` has some.")
+  }
+  list(spec = spec, dots = dots)
+}
+
+# Where C evaluates a call. The extra arguments pass through no function with named formals, so any
+# name is free for them.
+call_frame <- function(dots, bindings) {
+  list2env(bindings, do.call(dots_frame, dots, quote = TRUE))
+}
+
+dots_frame <- function(...) environment()
+
+is_plain_number <- function(value) {
+  length(value) == 1 && !is.factor(value) && (is.numeric(value) || identical(as.vector(value), NA))
+}
+
+value_converter <- function(name) {
+  function(boxed, call_number) {
+    value <- boxed[[1]]
+    if (isS4(value) && inherits(value, "Matrix")) value <- Matrix::as.matrix(value)
+    if (!is.atomic(value) || !is_plain_number(value)) {
+      abort(
+        name, " must return one number, but call ", with_commas(call_number), " returned ",
+        describe(value), "."
+      )
+    }
+    as.double(value)
+  }
+}
+
+caller_spec <- function(frame, call, name) {
+  list(frame = frame, call = call, as_value = value_converter(name))
+}
+
+function_caller <- function(objective) {
+  fn <- objective$spec$fn
+  if (objective$spec$kind == "linear") {
+    caller_spec(call_frame(objective$dots, list(loss = fn)), quote(loss(predictor, ...)), "`loss`")
+  } else {
+    caller_spec(call_frame(objective$dots, list(fn = fn)), quote(fn(par, ...)), "`fn`")
+  }
+}
+
+oracle_spec <- function(objective, setup) {
+  spec <- objective$spec
+  if (!is.null(spec[["fn"]])) spec <- c(spec, function_caller(objective))
+  if (spec$kind == "restricted") spec <- c(spec, restriction_callers(objective))
+  if (spec$kind == "compiled") spec$address <- live_address(spec)
+  if (identical(spec$inner, "iterative") && isTRUE(setup$approximate)) spec$inner <- "reduced"
+  c(spec, list(attributes = setup$attributes))
+}

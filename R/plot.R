@@ -1,0 +1,53 @@
+#' Plot the progress of an optimisation
+#'
+#' `plot()` draws the value against the work done, and `lines()` adds another run to that plot.
+#'
+#' @param x A result of [zosub_optimize()].
+#' @param against A string: the column of `history` for the horizontal axis. `lines()` defaults to
+#'   that of the last `plot()`.
+#' @param show A string: `"best"` for the best value so far, or `"iterate"` for the value at the
+#'   iterate, which can rise.
+#' @param baseline A number to subtract from the values, such as a known minimum. With
+#'   `log = "y"`, that shows how fast the gap closes.
+#' @param xlab,ylab,type Strings, as for [plot.default()].
+#' @param ... Further arguments to [plot.default()] or [lines()].
+#' @returns `x`, invisibly.
+#' @examples
+#' f <- function(x) sum(abs(cumsum(x) - 1))
+#' control <- list(maxeval = 2000)
+#' plot(zosub_optimize(numeric(20), f, control = control), log = "y")
+#' lines(zosub_optimize(numeric(20), f, method = "subspace", control = control), col = "red")
+#' @export
+plot.zosub <- function(x, against = c("evaluations", "iteration", "seconds"),
+                       show = c("best", "iterate"), baseline = 0,
+                       xlab = NULL, ylab = NULL, type = "l", ...) {
+  curve <- progress_curve(x, against, show, baseline)
+  session$plot_axis <- curve$xlab
+  graphics::plot(
+    curve$x, curve$y,
+    xlab = xlab %||% curve$xlab, ylab = ylab %||% curve$ylab,
+    type = if (length(curve$x) == 1) "p" else type, ...
+  )
+  invisible(x)
+}
+
+#' @rdname plot.zosub
+#' @importFrom graphics lines
+#' @export
+lines.zosub <- function(x, against = NULL, show = c("best", "iterate"), baseline = 0, ...) {
+  curve <- progress_curve(x, against %||% session$plot_axis %||% "evaluations", show, baseline)
+  graphics::lines(curve$x, curve$y, ...)
+  invisible(x)
+}
+
+progress_curve <- function(fit, against, show, baseline) {
+  against <- check_choice(against, "against", c("evaluations", "iteration", "seconds"))
+  best <- check_choice(show, "show", c("best", "iterate")) == "best"
+  if (!is_number(baseline)) refuse("baseline", "a number", baseline)
+  if (is.na(fit$value)) abort("`x` has nothing to plot: the run has no values yet.")
+  list(
+    x = fit$history[[against]], y = (if (best) fit$history$value else fit$iterate_values) - baseline,
+    xlab = against,
+    ylab = paste0(if (best) "best value" else "value at the iterate", if (baseline != 0) " less baseline")
+  )
+}

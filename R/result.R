@@ -1,0 +1,76 @@
+# In the order of run_status in src/run.h.
+stop_reasons <- list(
+  list(code = 5L, message = "the run is not finished"),
+  list(code = 0L, message = "reached the target"),
+  list(code = 0L, message = "converged: a fresh descent came back to the same value"),
+  list(code = 0L, message = "every variable is fixed by its bounds"),
+  list(code = 1L, message = "stopped at the limit on evaluations (maxeval)"),
+  list(code = 1L, message = "stopped at the limit on iterations (maxit)"),
+  list(code = 1L, message = "stopped at the limit on time (maxtime)"),
+  list(code = 2L, message = "stopped by the callback"),
+  list(code = 3L, message = "stalled: no more progress, and no proof of a minimum"),
+  list(code = 3L, message = "the objective was constant at every point tried"),
+  list(code = 4L, message = "the objective appears to be unbounded"),
+  list(code = 4L, message = "the iterates diverged; try a smaller step")
+)
+
+# Values are held as for a minimisation, and are infinite before the first.
+user_value <- function(value, setup) replace(value, is.infinite(value), NA) * value_sign(setup)
+
+point_fields <- function(state) {
+  list(
+    par = shaped(state$fields$gate.best, state$setup),
+    value = user_value(state$fields$gate.best_value, state$setup),
+    last = shaped(state$fields$run.x, state$setup)
+  )
+}
+
+# The thinned table, with a last row for where the run now stands.
+history_table <- function(fields) {
+  table <- matrix(fields$history.table[seq_len(5 * fields$history.rows)], ncol = 5, byrow = TRUE)
+  now <- unlist(
+    fields[c("run.iterations", "gate.evaluations", "run.seconds", "gate.best_value", "run.value")],
+    use.names = FALSE
+  )
+  rbind(table[table[, 1] < now[1], , drop = FALSE], now, deparse.level = 0)
+}
+
+evaluations_by_method <- function(state) {
+  fields <- state$fields
+  method <- state$setup$method
+  spent <- c(
+    fields$tuned.walk_evaluations %||% fields$gate.evaluations,
+    fields$tuned.descent_evaluations %||% 0
+  )
+  names(spent) <- c(if (method == "rgf") "rgf" else "subspace", "quasi-newton")
+  spent[spent > 0]
+}
+
+as_count <- function(count) if (count <= .Machine$integer.max) as.integer(count) else count
+
+new_result <- function(state) {
+  fields <- state$fields
+  points <- point_fields(state)
+  reason <- stop_reasons[[fields$run.status + 1]]
+  table <- history_table(fields)
+  spent <- evaluations_by_method(state)
+  structure(class = "zosub", list(
+    par = points$par,
+    value = points$value,
+    counts = c("function" = as_count(fields$gate.evaluations), gradient = NA),
+    convergence = reason$code,
+    message = reason$message,
+    last = points$last,
+    iterations = as_count(fields$run.iterations),
+    history = list2DF(list(
+      iteration = table[, 1], evaluations = table[, 2], seconds = table[, 3],
+      value = user_value(table[, 4], state$setup)
+    )),
+    iterate_values = user_value(table[, 5], state$setup),
+    method = if (length(spent) > 0) paste(names(spent), collapse = " + ") else state$setup$method,
+    spent = spent,
+    noise = if (fields$survey.reach > 0) fields$survey.noise else 0,
+    not_finite = as_count(fields$gate.not_finite),
+    state = sealed(state)
+  ))
+}

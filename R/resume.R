@@ -1,0 +1,95 @@
+#' Go on with a run
+#'
+#' `zosub_resume()` continues a run from its result or its checkpoint file, in this R process or
+#' another. It ends exactly as if it had never stopped. `zosub_last()` gives the result so far of
+#' the last run that was ended by an error or an interrupt.
+#'
+#' Limits count from the start of the whole run: after 1,000 evaluations, `maxeval = 3000` allows
+#' 2,000 more. Giving any limit lifts those that have been reached, and keeps the others. A run that
+#' has converged or stalled stays as it is.
+#'
+#' If `fn` draws random numbers, they go on from where they stood, and the session's own stream is
+#' left as it was.
+#'
+#' Results and checkpoints carry a format version, and later versions of the package will read them.
+#' One that is damaged, edited or from a newer version is refused. They also hold the functions in
+#' `control`, so, like any saved R object, take them only from a source you trust.
+#'
+#' @param fit A result of class `zosub`, or a string: the path of a checkpoint.
+#' @param fn,... The objective and its further arguments, as the run had them. A result holds
+#'   neither.
+#' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
+#'   `callback`, `progress`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or `prox` if the
+#'   run was given one. A `cluster` is not remembered, and must be given again. A run resumed from a
+#'   file saves to that file.
+#' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
+#'   short.
+#' @examples
+#' f <- function(x) sum(abs(cumsum(x) - 1))
+#' fit <- zosub_optimize(numeric(10), f, control = list(maxeval = 100))
+#' zosub_resume(fit, f, control = list(maxeval = 1000))$value
+#'
+#' calls <- 0
+#' fragile <- function(x) if ((calls <<- calls + 1) == 200) stop("out of memory") else f(x)
+#' try(zosub_optimize(numeric(10), fragile))
+#' zosub_resume(zosub_last(), f)$value
+#' @export
+zosub_resume <- function(fit, fn, ..., control = list()) {
+  check_no_clash(sys.call(), parent.frame(), c("fit", "fn"))
+  path <- if (is_string(fit)) fit
+  state <- verified_state(if (is.null(path)) fit else read_checkpoint(path), "fit")
+  if (missing(fn)) abort("`fn` is needed, since a result does not keep its objective.")
+  objective <- bound_objective(fn, list(...), parent.frame())
+  check_same_objective(objective$spec, state)
+  changes <- changed_settings(control)
+  if (!is.null(path) && !is.null(state$control$checkpoint)) state$control$checkpoint <- path
+  state$control <- storable(resumed_control(state, changes))
+  state$control["checkpoint"] <- list(check_checkpoint(state$control$checkpoint))
+  run(state, objective, changes$cluster)
+}
+
+#' @rdname zosub_resume
+#' @export
+zosub_last <- function() session$last
+
+check_same_objective <- function(spec, state) {
+  check_par_fits(state$fields$run.x, spec)
+  if (spec$kind == "restricted" && !state$setup$approximate) {
+    abort("`fn` has a restriction, but the run began without one; resume it with the plain function.")
+  }
+  check_sampling_memory(state$setup, spec)
+}
+
+# A full set from zosub_control() changes only what is not at its default.
+changed_settings <- function(control) {
+  checked <- unclass(as_control(control))
+  if (!inherits(control, "zosub_control")) {
+    return(checked[names(control)])
+  }
+  checked[!mapply(identical, checked, default_settings())]
+}
+
+check_changeable <- function(name, value, control) {
+  free <- c(limit_names, "callback", "progress", "threads", "cluster", "checkpoint")
+  is_set <- function(setting) !is.null(setting) && is_given(setting)
+  replaceable <- name %in% c("step", "mu", "prox") && is_set(value) && is_set(control[[name]])
+  if (!name %in% free && !replaceable && !identical(value, control[[name]])) {
+    abort("`", name, "` cannot be changed in the middle of a run; start a new one from its `par`.")
+  }
+}
+
+resumed_control <- function(state, changes) {
+  control <- state$control
+  fields <- state$fields
+  for (name in names(changes)) check_changeable(name, changes[[name]], control)
+  if (any(limit_names %in% names(changes))) {
+    limit <- limits(control, state$setup$n)
+    reached <- c(
+      fields$gate.evaluations >= limit$maxeval, fields$run.iterations >= limit$maxit,
+      fields$run.seconds >= limit$maxtime, fields$gate.best_value <= limit$target
+    )
+    control[limit_names[reached]] <- list(NULL)
+  }
+  control[names(changes)] <- changes
+  control
+}

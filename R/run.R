@@ -1,0 +1,46 @@
+# One sitting of a run: from a state to a result, keeping what was done if it is cut short.
+
+run <- function(state, objective, cluster = NULL) {
+  if (!is.null(state$fn_seed)) {
+    # The objective's draws go on from where they were, and the session's are put back after.
+    own_seed <- session_seed()
+    on.exit(set_session_seed(own_seed))
+    set_session_seed(state$fn_seed)
+  }
+  spec <- if (uses_cluster(cluster, objective, state$setup)) {
+    cluster_spec(cluster, objective, state$setup)
+  } else {
+    oracle_spec(objective, state$setup)
+  }
+  if (!is.null(spec$close)) on.exit(spec$close(), add = TRUE)
+  watched_advance(state, spec)
+}
+
+watched_advance <- function(state, spec) {
+  progress <- new_progress(state)
+  saver <- new_checkpointer(state$control$checkpoint)
+  first_seed <- session_seed()
+  result_from <- function(fields) {
+    state$fields <- fields
+    if (!identical(session_seed(), first_seed)) state$fn_seed <- session_seed()
+    new_result(state)
+  }
+  tick <- function(fields) {
+    if (!is.null(progress)) progress$update(fields)
+    if (!is.null(saver)) saver$update(result_from(fields))
+  }
+  outbox <- new.env()
+  conclude <- function(finished) {
+    fit <- result_from(outbox$fields)
+    if (!finished) session$last <- fit
+    if (!is.null(progress)) progress$close(outbox$fields)
+    if (!is.null(saver)) saver$close(fit)
+    fit
+  }
+  on.exit(if (!is.null(outbox$fields)) conclude(finished = FALSE))
+  hooks <- new_hooks(state, if (!is.null(progress) || !is.null(saver)) tick)
+  .Call(C_advance, state$fields, full_setup(state), spec, hooks, NULL, outbox)
+  fit <- conclude(finished = TRUE)
+  on.exit()
+  fit
+}

@@ -1,0 +1,112 @@
+# Turns the user's settings into the figures that C reads, with every default filled in.
+
+method_names <- c("auto", "subspace", "rgf", "quasi-newton")
+
+is_given <- function(setting) !identical(setting, "auto")
+
+resolve_method <- function(method, control) {
+  method <- check_choice(method, "method", method_names)
+  unusable <- c(step = is_given(control$step), mu = is_given(control$mu), prox = !is.null(control$prox))
+  if (method == "quasi-newton" && any(unusable)) {
+    abort(
+      "`", names(which(unusable))[1], "` cannot be used with method \"quasi-newton\", which ",
+      "chooses its own steps; use \"auto\", \"subspace\" or \"rgf\"."
+    )
+  }
+  if (!is.null(control$prox) && !is.null(control$parscale)) {
+    abort("`prox` cannot be used with `parscale`: a projection in one scale is not one in another.")
+  }
+  if (method == "auto" && (unusable[["step"]] || unusable[["mu"]])) "subspace" else method
+}
+
+# A subspace costs a model one pass over its data whatever its size, but gains little from having
+# more dimensions than the data have rows.
+model_subspace <- function(spec) {
+  design <- spec$design
+  entries <- if (is.null(design$dense)) length(design$by_row$value) else length(design$dense)
+  max(8, min(design$rows, entries %/% design$rows, if (spec$kind == "linear") 256 else 16))
+}
+
+automatic_samples <- function(n, hashed, control, spec) {
+  if (!hashed) {
+    return(max(1, min(n, 8, 1.6e7 %/% n)))
+  }
+  # A projection bends a partial gradient out of its subspace, so whole ones are better.
+  if (!is.null(control$prox) && n <= 1000) {
+    return(n)
+  }
+  if (is.null(spec$design)) 8 else model_subspace(spec)
+}
+
+default_samples <- function(n, hashed, control, spec) {
+  workers <- max(1, length(control$cluster))
+  if (is_given(control$step)) {
+    return(if (identical(control$difference, "forward")) max(1, workers - 1) else ceiling(workers / 2))
+  }
+  samples <- automatic_samples(n, hashed, control, spec)
+  # One fewer than a multiple of the workers, since the base is probed too.
+  if (workers > 1 && samples < n) workers * ceiling(samples / workers) - 1 else samples
+}
+
+resolve_sampling <- function(n, method, control, spec) {
+  own_choice <- method %in% c("auto", "quasi-newton")
+  hashed <- method == "quasi-newton" || (method == "auto" && is.null(control$directions))
+  dim <- check_count(control$dim %||% min(n, 100), "dim", most = n)
+  samples <- control$samples %||% (if (own_choice) control$dim) %||%
+    default_samples(n, hashed, control, spec)
+  width <- min(control$samples %||% max(1, length(control$cluster)), 256)
+  # The basis that a user's restriction is given is a dense matrix.
+  block <- if (identical(spec$kind, "restricted")) max(1, min(256, 1.6e7 %/% n)) else 256
+  list(
+    dim = dim, samples = if (hashed) min(samples, n, 65536) else samples,
+    width = width, block = min(n, block),
+    directions = if (hashed) "hashed" else control$directions %||% "gaussian",
+    difference = control$difference %||% if (own_choice) "either" else "central"
+  )
+}
+
+check_sampling_memory <- function(setup, spec) {
+  columns <- if (setup$method == "subspace") min(setup$dim, setup$samples) else setup$samples
+  cause <- paste0("`samples` = ", with_commas(setup$samples))
+  if (setup$method == "subspace") {
+    cause <- paste0("`dim` = ", with_commas(setup$dim), " with ", cause)
+    check_memory(setup$dim * setup$samples, cause)
+  }
+  if (setup$directions != "hashed" || identical(spec$kind, "restricted")) {
+    size <- max(setup$n, spec$design$rows * as.double(spec$outputs))
+    if (columns > 1) check_memory(size * columns, cause)
+  }
+}
+
+new_setup <- function(domain, method, control, spec) {
+  method <- resolve_method(method, control)
+  reduced <- identical(spec$inner, "iterative") && method == "subspace" && is.null(domain$unit)
+  setup <- c(domain, resolve_sampling(domain$n, method, control, spec), list(
+    method = method, rng = control$rng, maximize = control$maximize,
+    has_prox = !is.null(control$prox), has_step = is_given(control$step),
+    has_mu = is_given(control$mu), approximate = reduced || identical(spec$kind, "restricted"),
+    noise = if (is_given(control$noise)) control$noise else NaN, tolerance = control$tolerance,
+    classifier = classifier_of(spec)
+  ))
+  check_sampling_memory(setup, spec)
+  setup
+}
+
+limit_names <- c("maxeval", "maxit", "maxtime", "target")
+
+limits <- function(control, n) {
+  unlimited <- all(vapply(control[limit_names], is.null, NA))
+  list(
+    maxeval = control$maxeval %||% if (unlimited) min(2000 + 1000 * n, 1e5) else Inf,
+    maxit = control$maxit %||% Inf,
+    maxtime = control$maxtime %||% Inf,
+    target = if (is.null(control$target)) -Inf else control$target * value_sign(control)
+  )
+}
+
+value_sign <- function(settings) if (settings$maximize) -1 else 1
+
+# The setup, with what may change from one sitting of a run to the next.
+full_setup <- function(state) {
+  c(state$setup, limits(state$control, state$setup$n), machine(state$control$threads))
+}

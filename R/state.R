@@ -1,0 +1,58 @@
+# A state is a list of `format`; the `setup` that is fixed for the run; the user's `control`; C's
+# `fields`; `fn_seed`, where the objective's own random numbers stand; and a `checksum` of the rest.
+
+state_format <- 1L
+
+new_state <- function(par, method, lower, upper, control, spec = NULL) {
+  domain <- new_domain(par, lower, upper, control$parscale)
+  check_par_fits(par, spec)
+  setup <- new_setup(domain, method, control, spec)
+  fields <- list(start = start_in_box(par, domain), generator.position = first_position(setup$rng))
+  setup$worker_key <- worker_key()
+  list(format = state_format, setup = setup, control = storable(control), fields = fields)
+}
+
+# A cluster's connections mean nothing in another process.
+storable <- function(control) {
+  control <- unclass(control)
+  control["cluster"] <- list(NULL)
+  control
+}
+
+state_checksum <- function(state) .Call(C_checksum, state[names(state) != "checksum"])
+
+sealed <- function(state) {
+  state$checksum <- state_checksum(state)
+  state
+}
+
+check_format <- function(state, name) {
+  format <- if (is.list(state)) state[["format"]]
+  if (!is_number(format)) abort("`", name, "` is damaged: it has no state to go on from.")
+  if (format > state_format) {
+    abort(
+      "`", name, "` was saved in format ", format, " by a newer zosub; this one reads format ",
+      state_format, ". Update the package."
+    )
+  }
+}
+
+# The state inside a result, once it is known to be whole.
+verified_state <- function(fit, name) {
+  if (!inherits(fit, "zosub") || !is.list(fit)) refuse(name, "a result or state of zosub", fit)
+  state <- fit[["state"]]
+  check_format(state, name)
+  if (!identical(state[["checksum"]], state_checksum(state))) {
+    abort("`", name, "` is damaged or has been edited: its state fails its checksum.")
+  }
+  shown <- point_fields(state)
+  for (field in names(shown)) {
+    if (!identical(as.vector(fit[[field]]), as.vector(shown[[field]]))) {
+      abort(
+        "`", name, "` has been edited: its `", field, "` is not the run's. To go on from another ",
+        "point, start a new run there."
+      )
+    }
+  }
+  state
+}

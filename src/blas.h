@@ -1,0 +1,18 @@
+/* The few dense products, from R's BLAS. Matrices are stored by columns. */
+#ifndef ZOSUB_BLAS_H
+#define ZOSUB_BLAS_H
+
+#include <stddef.h>
+
+/* out += X W', with X rows x features and W outputs x features. */
+void blas_add_transposed(const double *x, size_t rows, size_t features, const double *w,
+                         size_t outputs, double *out);
+/* out += X V, with V features x count and its columns `stride` apart. */
+void blas_add_product(const double *x, size_t rows, size_t features, const double *v, size_t stride,
+                      size_t count, double *out);
+/* out = factor * A v, from the upper triangle of the symmetric A. */
+void blas_symmetric_product(const double *a, size_t n, double factor, const double *v, double *out);
+/* A += factor * (u v' + v u'), in the upper triangle. */
+void blas_symmetric_update(double *a, size_t n, double factor, const double *u, const double *v);
+
+#endif

@@ -1,0 +1,30 @@
+/* Gradients by differences, with widths that follow the noise and the progress of the descent. */
+#ifndef ZOSUB_GRADIENT_H
+#define ZOSUB_GRADIENT_H
+
+#include "axes.h"
+
+typedef struct {
+  /* Slopes in natural units, with 0 for a variable that a bound or a kink holds. */
+  double *slopes;
+  /* For each variable, +1 or -1 if it may only rise or only fall, 2 if it is held, else 0. */
+  int *restraint;
+  /* The width of each difference, and the running share of each slope in the squared norm. */
+  double *width, *share;
+  double norm;
+  /* What rounding and noise leave uncertain in the value. */
+  double noise;
+  int central, met_wall;
+} gradient;
+
+#define HELD 2
+
+void gradient_open(gradient *g, run *r);
+/* Plans the first sweep of a descent. */
+void gradient_plan_first(gradient *g, axes *a);
+/* Plans a later one, when steps have been gaining about `gain`. */
+void gradient_plan(gradient *g, axes *a, double gain, int central);
+/* Reads a complete sweep. `step` led here, in natural units; `change` gets the change in slopes. */
+void gradient_read(gradient *g, axes *a, const double *step, double *change);
+
+#endif

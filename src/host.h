@@ -1,0 +1,20 @@
+/* What the numerical code needs from R, with no SEXP in sight. */
+#ifndef ZOSUB_HOST_H
+#define ZOSUB_HOST_H
+
+#include <stddef.h>
+
+/* Zeroed memory that R frees when the .Call ends, however it ends. */
+void *host_memory(size_t count, size_t size);
+/* Jumps out if the user has interrupted. Call it only where the state is whole. */
+void host_poll(void);
+/* Raises an R error and does not return. */
+void host_fail(const char *message);
+double host_seconds(void);
+
+/* Draws from R's generator at the position `seed`, a private .Random.seed, and advance it. The
+   session's own position is left alone. */
+void host_normals(int *seed, size_t seed_length, double *out, size_t n);
+void host_bits(int *seed, size_t seed_length, unsigned short *out, size_t n);
+
+#endif

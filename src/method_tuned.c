@@ -1,0 +1,233 @@
+/* Every method that sets its own step. This file is the policy: which stage runs when. It never
+   looks at the budget, so a longer run only continues a shorter one. */
+#include "host.h"
+#include "newton.h"
+#include "restart.h"
+#include "scout.h"
+#include "wide.h"
+
+/* Random steps go first, for this many times n evaluations: until then, whole gradients would have
+   bought next to nothing. With few variables there is no such wait. */
+#define WALK_FIRST tune("WALK", 2)
+#define FEWEST_TO_WALK ((size_t)tune("FEWEST", 30))
+#define FEWEST_TO_STICK 4
+/* Descents in a row that may fail to agree before the run gives up. */
+#define MOST_FAILURES 12
+
+typedef enum { SURVEYING, SCOUTING, WALKING, TESTING_ZEROS, DESCENDING, WIDENING, RESTARTING } stage;
+typedef enum { THEN_START, THEN_WALK, THEN_DESCEND, THEN_JUDGE } sequel;
+
+typedef struct {
+  search search;
+  scout scout;
+  walk walk;
+  axes axes;
+  newton newton;
+  wide wide;
+  restart restart;
+  int stage, after_survey, has_axes;
+  /* The count of evaluations at which the walk hands over. */
+  double walk_until;
+  /* The noise when the descent last gave way to the walk because of it. */
+  double noise_at_handover;
+  double walk_evaluations, descent_evaluations;
+} tuned;
+
+static int may_walk(const run *r) { return r->settings.method != METHOD_QUASI_NEWTON; }
+
+static int may_descend(const run *r) {
+  const settings *set = &r->settings;
+  return set->method == METHOD_QUASI_NEWTON || (set->method == METHOD_AUTO && !set->has_prox);
+}
+
+/* These hold a few dozen vectors, so a run that never affords a gradient never allocates them. */
+static void open_axes(tuned *t, run *r) {
+  axes_open(&t->axes, &t->search);
+  newton_open(&t->newton, r);
+  wide_open(&t->wide, r);
+  restart_open(&t->restart, r->store);
+  t->has_axes = 1;
+}
+
+static void *tuned_open(run *r) {
+  tuned *t = host_memory(1, sizeof *t);
+  store *s = r->store;
+  search_open(&t->search, r);
+  store_flag(s, "tuned.has_axes", &t->has_axes);
+  store_int(s, "tuned.stage", &t->stage, SURVEYING, SURVEYING, t->has_axes ? RESTARTING : WALKING);
+  store_int(s, "tuned.after_survey", &t->after_survey, THEN_START, THEN_START, t->has_axes ? THEN_JUDGE : THEN_WALK);
+  store_real(s, "tuned.walk_until", &t->walk_until, may_descend(r) ? WALK_FIRST * (double)r->domain.n : INFINITY);
+  store_real(s, "tuned.noise_at_handover", &t->noise_at_handover, 0);
+  store_real(s, "tuned.walk_evaluations", &t->walk_evaluations, 0);
+  store_real(s, "tuned.descent_evaluations", &t->descent_evaluations, 0);
+  scout_open(&t->scout, s);
+  walk_open(&t->walk, r);
+  if (t->has_axes) open_axes(t, r);
+  return t;
+}
+
+static void tuned_propose(void *self, run *r) {
+  tuned *t = self;
+  switch ((stage)t->stage) {
+  case SURVEYING: survey_propose(&t->search.survey, r); break;
+  case SCOUTING: scout_propose(&t->scout, &t->walk, &t->search); break;
+  case WALKING: walk_propose(&t->walk, &t->search); break;
+  case TESTING_ZEROS: axes_propose_zeros(&t->axes); break;
+  case DESCENDING: newton_propose(&t->newton, &t->axes); break;
+  case WIDENING: wide_propose(&t->wide, &t->axes); break;
+  case RESTARTING: restart_propose(&t->restart, &t->axes); break;
+  }
+}
+
+static void survey_then(tuned *t, sequel next) {
+  survey_again(&t->search.survey);
+  t->stage = SURVEYING;
+  t->after_survey = next;
+}
+
+/* Rounding, and much noise, shrinks with the value. */
+static int noise_is_stale(const tuned *t, const run *r) {
+  const survey *s = &t->search.survey;
+  return s->reach > 0 && isnan(r->settings.noise) && fabs(r->value) < fabs(s->measured_at) / 4;
+}
+
+static void begin_descent(tuned *t, const run *r, double length) {
+  newton_begin(&t->newton, &t->axes, length);
+  wide_reset(&t->wide, r);
+  t->stage = DESCENDING;
+}
+
+static double first_length(const tuned *t) {
+  return t->walk.length > 0 ? 3 * t->walk.length : 0.1 * t->search.survey.size;
+}
+
+static void take_over_from_walk(tuned *t, run *r) {
+  const int first = !t->has_axes;
+  run_return_to_best(r);
+  if (first) open_axes(t, r);
+  axes_begin(&t->axes);
+  t->search.rise = NAN;
+  if (first && r->domain.n >= FEWEST_TO_STICK && t->search.survey.reach == 0 && tune("STICK", 1))
+    t->stage = TESTING_ZEROS;
+  else
+    begin_descent(t, r, first_length(t));
+}
+
+static void hand_over_to_walk(tuned *t, run *r, double evaluations) {
+  search *s = &t->search;
+  run_return_to_best(r);
+  t->walk_until = r->gate.evaluations + evaluations;
+  const double scale = fmax(t->walk.longest, 0.1 * s->survey.size);
+  walk_begin(&t->walk, s, search_is_noisy(s) ? tune("HAND", 0.3) * s->survey.reach : 0.1 * scale, 0);
+  t->stage = WALKING;
+}
+
+/* Returns whether the run is over. */
+static int judge(tuned *t, run *r) {
+  search *s = &t->search;
+  if (search_judge(s) == AGREED)
+    r->verdict = !r->gate.varied ? STOP_CONSTANT : search_is_noisy(s) ? STOP_STALLED : STOP_CONVERGED;
+  if (s->failures >= MOST_FAILURES) r->verdict = STOP_STALLED;
+  return r->verdict != RUNNING;
+}
+
+static void after_stalled_descent(tuned *t, run *r) {
+  search *s = &t->search;
+  if (search_is_noisy(s) && may_walk(r)) {
+    t->noise_at_handover = s->survey.noise;
+    hand_over_to_walk(t, r, INFINITY);
+  } else if (!judge(t, r)) {
+    restart_begin(&t->restart, &t->axes);
+    t->stage = RESTARTING;
+  }
+}
+
+static void continue_descent(tuned *t, const run *r) {
+  if (noise_is_stale(t, r)) {
+    survey_then(t, THEN_DESCEND);
+  } else if (wide_is_due(&t->wide) && tune("USEWIDE", 1)) {
+    wide_begin(&t->wide, &t->axes);
+    t->stage = WIDENING;
+  } else {
+    newton_continue(&t->newton, &t->axes);
+    t->stage = DESCENDING;
+  }
+}
+
+static void after_survey(tuned *t, run *r) {
+  switch ((sequel)t->after_survey) {
+  case THEN_START:
+    if (may_descend(r) && (!may_walk(r) || r->domain.n < FEWEST_TO_WALK))
+      take_over_from_walk(t, r);
+    else
+      t->stage = SCOUTING;
+    break;
+  case THEN_WALK:
+    t->stage = WALKING;
+    if (t->search.survey.noise < t->noise_at_handover / 5) take_over_from_walk(t, r);
+    break;
+  case THEN_DESCEND: continue_descent(t, r); break;
+  case THEN_JUDGE: after_stalled_descent(t, r); break;
+  }
+}
+
+static void after_scout(tuned *t, run *r, stage_outcome outcome) {
+  if (outcome == PAUSED) t->stage = WALKING;
+  if (outcome != STALLED) return;
+  if (may_descend(r))
+    take_over_from_walk(t, r);
+  else
+    r->verdict = r->gate.varied ? STOP_STALLED : STOP_CONSTANT;
+}
+
+static void after_walk(tuned *t, run *r, stage_outcome outcome) {
+  if (outcome == GOING) return;
+  if (may_descend(r) && (outcome == STALLED || r->gate.evaluations >= t->walk_until)) {
+    take_over_from_walk(t, r);
+  } else if (outcome == STALLED) {
+    if (!judge(t, r)) walk_push(&t->walk, &t->search);
+  } else if (noise_is_stale(t, r) && !r->settings.has_prox) {
+    walk_step_back(&t->walk, r);
+    survey_then(t, THEN_WALK);
+  }
+}
+
+static void take_descent(tuned *t, run *r) {
+  const double lowest = t->search.lowest;
+  const stage_outcome outcome = newton_take(&t->newton, &t->axes);
+  if (outcome == PAUSED) {
+    wide_note_rival(&t->wide, &t->axes, lowest - t->search.lowest);
+    continue_descent(t, r);
+  } else if (outcome == STALLED && t->search.survey.reach > 0) {
+    survey_then(t, THEN_JUDGE);
+  } else if (outcome == STALLED) {
+    after_stalled_descent(t, r);
+  }
+}
+
+static void tuned_take(void *self, run *r) {
+  tuned *t = self;
+  if (t->stage != SURVEYING)
+    *(t->stage <= WALKING ? &t->walk_evaluations : &t->descent_evaluations) += r->batch.count;
+  if (tune("DEBUG", 0)) { extern void Rprintf(const char*, ...); Rprintf("st %d ev %.0f cnt %d f %.12g best %.12g noise %.2g reach %.2g | len %.3g wr %.3g dis %.2g hold %g | srch %d cen %d idle %.2f w0 %.2g t %.3g v %.12g\n", t->stage, r->gate.evaluations, r->batch.count, r->value, r->gate.best_value, t->search.survey.noise, t->search.survey.reach, t->walk.length, t->walk.reach, t->walk.disagreement, t->walk.hold, t->newton.searching, t->newton.gradient.central, t->newton.idle, t->has_axes ? t->newton.gradient.width[0] : 0, r->batch.scale[0], r->batch.values[0]); }
+  switch ((stage)t->stage) {
+  case SURVEYING:
+    if (survey_take(&t->search.survey, r)) after_survey(t, r);
+    break;
+  case SCOUTING: after_scout(t, r, scout_take(&t->scout, &t->walk, &t->search)); break;
+  case WALKING: after_walk(t, r, walk_take(&t->walk, &t->search)); break;
+  case TESTING_ZEROS:
+    axes_take_zeros(&t->axes);
+    begin_descent(t, r, first_length(t));
+    break;
+  case DESCENDING: take_descent(t, r); break;
+  case WIDENING:
+    if (wide_take(&t->wide, &t->axes)) continue_descent(t, r);
+    break;
+  case RESTARTING:
+    if (restart_take(&t->restart, &t->axes)) begin_descent(t, r, 0.5);
+    break;
+  }
+}
+
+const method method_tuned = {tuned_open, tuned_propose, tuned_take};

@@ -1,0 +1,59 @@
+/* The reader's entry points. */
+#include "host.h"
+#include "libsvm.h"
+#include "r_entry.h"
+#include "r_values.h"
+
+#include <limits.h>
+
+static SEXP describe_fault(libsvm_fault fault, const libsvm_table *t) {
+  const char *names[] = {"fault", "line", "offset", "length", ""};
+  const double figures[] = {fault, (double)t->line, (double)t->token_offset, (double)t->token_length};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  for (int k = 0; k < 4; k++) SET_VECTOR_ELT(out, k, Rf_ScalarReal(figures[k]));
+  UNPROTECT(1);
+  return out;
+}
+
+static SEXP describe_table(const libsvm_table *t) {
+  const char *names[] = {"label", "start", "index", "value", "least", "most", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(out, 0, new_reals(t->label, t->rows));
+  SET_VECTOR_ELT(out, 1, new_ints(t->start, t->rows + 1));
+  SET_VECTOR_ELT(out, 2, new_ints(t->index, t->entries));
+  SET_VECTOR_ELT(out, 3, new_reals(t->value, t->entries));
+  SET_VECTOR_ELT(out, 4, Rf_ScalarInteger(t->least_index));
+  SET_VECTOR_ELT(out, 5, Rf_ScalarInteger(t->most_index));
+  UNPROTECT(1);
+  return out;
+}
+
+SEXP zosub_parse_libsvm(SEXP bytes, SEXP options) {
+  const char *text = (const char *)RAW_RO(bytes);
+  const size_t length = (size_t)XLENGTH(bytes);
+  size_t rows, entries;
+  libsvm_measure(text, length, &rows, &entries);
+  if (rows >= INT_MAX || entries >= INT_MAX)
+    host_fail("`file` is too large: a sparse matrix holds at most 2,147,483,646 rows or entries.");
+  libsvm_table t = {.least_allowed = list_int(options, "least", 0, 1),
+                    .most_allowed = list_int(options, "most", 0, LIBSVM_LARGEST_INDEX),
+                    .label = (double *)R_alloc(rows, sizeof(double)),
+                    .start = (int *)R_alloc(rows + 1, sizeof(int)),
+                    .index = (int *)R_alloc(entries + 1, sizeof(int)),
+                    .value = (double *)R_alloc(entries + 1, sizeof(double)),
+                    .scratch = (int *)R_alloc(entries + 1, sizeof(int))};
+  const libsvm_fault fault = libsvm_parse(text, length, &t);
+  return fault ? describe_fault(fault, &t) : describe_table(&t);
+}
+
+/* The check value of the gzip format (RFC 1952). */
+SEXP zosub_crc32(SEXP bytes) {
+  uint32_t table[256], crc = 0xffffffff;
+  for (uint32_t byte = 0; byte < 256; byte++) {
+    table[byte] = byte;
+    for (int bit = 0; bit < 8; bit++) table[byte] = table[byte] >> 1 ^ (table[byte] & 1) * 0xedb88320;
+  }
+  const Rbyte *data = RAW_RO(bytes);
+  for (R_xlen_t i = 0, n = XLENGTH(bytes); i < n; i++) crc = table[(crc ^ data[i]) & 0xff] ^ crc >> 8;
+  return Rf_ScalarReal(crc ^ 0xffffffff);
+}

@@ -1,0 +1,97 @@
+/* One run, and the contract between the driver and a method. */
+#ifndef ZOSUB_RUN_H
+#define ZOSUB_RUN_H
+
+#include "directions.h"
+#include "gate.h"
+#include "history.h"
+#include "oracle.h"
+
+/* Why a run stands still. R/result.R has the messages, in this order. */
+typedef enum {
+  RUNNING,
+  STOP_TARGET,
+  STOP_CONVERGED,
+  STOP_ALL_FIXED,
+  STOP_MAXEVAL,
+  STOP_MAXIT,
+  STOP_MAXTIME,
+  STOP_CALLBACK,
+  STOP_STALLED,
+  STOP_CONSTANT,
+  STOP_UNBOUNDED,
+  STOP_DIVERGED
+} run_status;
+
+typedef struct run run;
+
+/* The user's R functions. Each may jump out, and is called again when the run resumes. */
+typedef struct {
+  void *self;
+  double (*step)(void *self, double iteration);
+  double (*mu)(void *self, double iteration);
+  /* Replaces x, and returns whether the map has shown that it is not a projection. */
+  int (*prox)(void *self, double *x, double step, double iteration);
+  /* Optional; returns whether to stop. */
+  int (*callback)(void *self, const run *r);
+  /* Optional; called a few times a second while the state is whole. */
+  void (*tick)(void *self, const run *r);
+} hooks;
+
+/* A method never calls the objective. */
+typedef struct {
+  void *(*open)(run *r);
+  /* Describes the next batch around r->x. It may be interrupted and called again, so it changes
+     nothing but the batch and the generator, unless a second call would do just the same. */
+  void (*propose)(void *self, run *r);
+  /* Reads the batch's values and moves on. It must not jump out. */
+  void (*take)(void *self, run *r);
+} method;
+
+extern const method method_paper, method_tuned;
+
+struct run {
+  domain domain;
+  settings settings;
+  hooks hooks;
+  store *store;
+  generator generator;
+  sampler sampler;
+  batch batch;
+  gate gate;
+  history history;
+  const method *method;
+  void *method_state;
+
+  /* The iterate, and the latest value seen at or around it. */
+  double *x;
+  double value;
+  double iterations, seconds;
+  /* Set by a method that has moved x: the step that `prox` is due with. NaN when none is due. */
+  double prox_step;
+  int phase, iteration_ended, callback_stopped;
+  /* Set by a method that will go no further. */
+  int verdict;
+  int status;
+
+  double clock_origin, last_poll, last_tick;
+  double *scratch;
+};
+
+/* The domain, settings, hooks and store must be in place. `start` is NULL for a saved run. */
+void run_open(run *r, const double *start);
+/* Goes on until the run stops or, with no oracle, until it needs values. */
+void run_advance(run *r, const oracle *o);
+/* How many probes of the batch may be evaluated now. */
+int run_allowance(const run *r);
+/* Makes the state whole, after a return or a jump out of run_advance(). */
+void run_pause(run *r);
+
+/* For methods. */
+void run_end_iteration(run *r);
+void run_return_to_best(run *r);
+
+/* The one stopping test. */
+run_status stop_reason(const run *r, int between_batches);
+
+#endif

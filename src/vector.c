@@ -1,0 +1,115 @@
+#include "vector.h"
+
+#include <string.h>
+
+#define MOST_BLOCKS 64
+#define GRAIN 4096
+/* Below this many operations, waking a thread costs more than it saves. */
+#define WORK_FOR_A_THREAD 1e5
+
+static size_t block_size(size_t n, size_t grain) { return grain * ((n - 1) / (grain * MOST_BLOCKS) + 1); }
+
+double sum_blocks(const machine *m, size_t n, size_t grain, double cost, block_task task,
+                  const void *context) {
+  if (n <= grain) return task(context, 0, n);
+  const size_t size = block_size(n, grain);
+  const int blocks = (int)((n - 1) / size + 1);
+  const int threads = (int)clamp(cost * (double)n / WORK_FOR_A_THREAD, 1, m->threads);
+  double part[MOST_BLOCKS], sum = 0;
+  (void)threads;
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) if (threads > 1) schedule(static)
+#endif
+  for (int k = 0; k < blocks; k++)
+    part[k] = task(context, (size_t)k * size, smaller_size(n, (size_t)(k + 1) * size));
+  for (int k = 0; k < blocks; k++) sum += part[k];
+  return sum;
+}
+
+typedef struct {
+  const kernel_table *kernels;
+  double *out;
+  const double *x, *d;
+  double t;
+  uint64_t seed;
+} operands;
+
+/* Every GRAIN draws have streams of their own, whatever the blocks are. */
+static double normals_block(const void *context, size_t begin, size_t end) {
+  const operands *o = context;
+  for (size_t at = begin; at < end; at += GRAIN)
+    o->kernels->normals(scramble(o->seed ^ scramble(at)), o->out + at,
+                        smaller_size(GRAIN, end - at));
+  return 0;
+}
+
+void vector_normals(const machine *m, uint64_t seed, double *out, size_t n) {
+  const operands o = {.kernels = m->kernels, .out = out, .seed = seed};
+  sum_blocks(m, n, GRAIN, 5, normals_block, &o);
+}
+
+static double copy_block(const void *context, size_t begin, size_t end) {
+  const operands *o = context;
+  memcpy(o->out + begin, o->x + begin, (end - begin) * sizeof(double));
+  return 0;
+}
+
+void vector_copy(const machine *m, double *out, const double *x, size_t n) {
+  const operands o = {.out = out, .x = x};
+  sum_blocks(m, n, GRAIN, 1, copy_block, &o);
+}
+
+static double step_block(const void *context, size_t begin, size_t end) {
+  const operands *o = context;
+  o->kernels->step(o->out + begin, o->x + begin, o->t, o->d + begin, end - begin);
+  return 0;
+}
+
+void vector_step(const machine *m, double *out, const double *x, double t, const double *d,
+                 size_t n) {
+  const operands o = {.kernels = m->kernels, .out = out, .x = x, .d = d, .t = t};
+  sum_blocks(m, n, GRAIN, 1, step_block, &o);
+}
+
+static double dot_block(const void *context, size_t begin, size_t end) {
+  const operands *o = context;
+  return o->kernels->dot(o->x + begin, o->d + begin, end - begin);
+}
+
+double vector_dot(const machine *m, const double *a, const double *b, size_t n) {
+  const operands o = {.kernels = m->kernels, .x = a, .d = b};
+  return sum_blocks(m, n, GRAIN, 1, dot_block, &o);
+}
+
+typedef struct {
+  operands operands;
+  size_t block;
+  l1_sums *parts;
+} l1_task;
+
+static double l1_block(const void *context, size_t begin, size_t end) {
+  const l1_task *task = context;
+  const operands *o = &task->operands;
+  task->parts[begin / task->block] = o->kernels->l1_around(o->x + begin, o->t, o->d + begin, end - begin);
+  return 0;
+}
+
+l1_sums vector_l1_around(const machine *m, const double *x, double t, const double *d, size_t n) {
+  l1_sums parts[MOST_BLOCKS], sums = {0, 0, 0};
+  const l1_task task = {{.kernels = m->kernels, .x = x, .d = d, .t = t}, block_size(n, GRAIN), parts};
+  sum_blocks(m, n, GRAIN, 2, l1_block, &task);
+  for (size_t k = 0; k * task.block < n; k++) {
+    sums.norm += parts[k].norm;
+    sums.forward += parts[k].forward;
+    sums.backward += parts[k].backward;
+  }
+  return sums;
+}
+
+void vector_scale(double *x, double factor, size_t n) {
+  for (size_t i = 0; i < n; i++) x[i] *= factor;
+}
+
+void vector_fill(double *x, double value, size_t n) {
+  for (size_t i = 0; i < n; i++) x[i] = value;
+}

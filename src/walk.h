@@ -1,0 +1,42 @@
+/* The paper's random steps, with the length of the step set by what it achieves. */
+#ifndef ZOSUB_WALK_H
+#define ZOSUB_WALK_H
+
+#include "search.h"
+
+typedef struct {
+  /* The distance of a typical step, in the units of parscale, and the longest so far. */
+  double length, longest;
+  /* The running root mean square of the slopes' norm, by which steps are divided. */
+  double steepness;
+  /* The share of the promised decrease that a step is to achieve. */
+  double target;
+  /* The decrease that the last step promised; NaN when there is no step to judge. */
+  double promised;
+  /* The least distance at which probes are clear of the noise. */
+  double reach;
+  /* How far narrow forward differences have lately been from wide central ones. */
+  double disagreement;
+  /* The share of the last steps' length that the bounds or `prox` let through. */
+  double freedom;
+  double steps, averaged, hold;
+  int averaging, idle;
+  double *previous, *average;
+  /* The last step before bounds and `prox`; NULL without them. */
+  double *pull;
+} walk;
+
+void walk_open(walk *w, run *r);
+/* Starts from the iterate with steps of `length`, which stays fixed for `hold` steps. */
+void walk_begin(walk *w, search *s, double length, double hold);
+/* Starts again from a push away from the best point. The batch must hold the walk's directions. */
+void walk_push(walk *w, search *s);
+/* Undoes the last step, so that the iterate is again a point whose value is known. */
+void walk_step_back(walk *w, run *r);
+void walk_propose(walk *w, search *s);
+stage_outcome walk_take(walk *w, search *s);
+
+/* The slope at the iterate from the values at `distance` on both sides; either may be infinite. */
+double walk_slope(double up, double centre, double down, double distance);
+
+#endif
