@@ -4,7 +4,7 @@
 #' plain list of the same names. `NULL` stands for a setting's default.
 #'
 #' @param maxeval,maxit Whole numbers. Stop after so many calls of `fn`, or so many iterations.
-#'   With no stopping rule given, `maxeval` is `2000 + 1000 * n` for `n` variables, up to 100,000;
+#'   With no stopping rule given, `maxeval` is `5000 + 2000 * n` for `n` variables, up to 100,000;
 #'   giving any of the four rules lifts that default.
 #' @param maxtime A positive number. Stop after so many seconds.
 #' @param target A number. Stop on reaching this value. It is tested after each batch of probes.

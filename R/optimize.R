@@ -5,9 +5,10 @@
 #'
 #' @section Methods:
 #' `"auto"` first measures the noise in `fn`. With 30 or more variables it then takes random
-#' subspace steps for `2 * n` evaluations, since until then whole gradients would buy next to
-#' nothing. After that it takes quasi-Newton steps. When those stall it restarts them from a
-#' rescaled push, or, if noise is the cause, goes back to random steps and averages them. The
+#' subspace steps for `0.75 * n` evaluations, or up to `4 * n` while they close in fast, since a
+#' whole gradient buys nothing until it is complete. After that it takes quasi-Newton steps. When
+#' those stall it restarts them from a rescaled push; if that keeps failing it tries a spell of
+#' random steps, and if noise is the cause it goes back to them for good and averages. The
 #' policy never looks at the budget, so a longer run continues a shorter one. Its subspaces are
 #' hashed: each variable falls in one of `samples` buckets with a random sign, which takes few
 #' random numbers. Given a `step` or `mu`, `"auto"` means `"subspace"`.
@@ -32,7 +33,7 @@
 #'
 #' @section Convergence:
 #' A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
-#' descent begun afresh, and convergence is claimed only when it comes back to the same value. That
+#' descent begun afresh, and convergence is claimed only when it comes back to the same point and value (or, on a flat minimum, to the very same value). That
 #' is strong evidence of a local minimum, though no test on values alone is proof. It is never
 #' claimed under noticeable noise, nor with a given `step`.
 #'

@@ -2,7 +2,7 @@
 stop_reasons <- list(
   list(code = 5L, message = "the run is not finished"),
   list(code = 0L, message = "reached the target"),
-  list(code = 0L, message = "converged: a fresh descent came back to the same value"),
+  list(code = 0L, message = "converged: a fresh descent came back to the same answer"),
   list(code = 0L, message = "every variable is fixed by its bounds"),
   list(code = 1L, message = "stopped at the limit on evaluations (maxeval)"),
   list(code = 1L, message = "stopped at the limit on iterations (maxit)"),

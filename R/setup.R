@@ -97,7 +97,7 @@ limit_names <- c("maxeval", "maxit", "maxtime", "target")
 limits <- function(control, n) {
   unlimited <- all(vapply(control[limit_names], is.null, NA))
   list(
-    maxeval = control$maxeval %||% if (unlimited) min(2000 + 1000 * n, 1e5) else Inf,
+    maxeval = control$maxeval %||% if (unlimited) min(5000 + 2000 * n, 1e5) else Inf,
     maxit = control$maxit %||% Inf,
     maxtime = control$maxtime %||% Inf,
     target = if (is.null(control$target)) -Inf else control$target * value_sign(control)

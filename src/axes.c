@@ -25,15 +25,12 @@ void axes_propose_line(axes *a) {
 }
 
 double axes_distance(const axes *a, const double *u, const double *v) {
-  double squares = 0;
-  for (size_t i = 0; i < a->search->run->domain.n; i++) {
-    const double apart = a->scale[i] > 0 ? (u[i] - (v ? v[i] : 0)) / a->scale[i] : 0;
-    squares += apart * apart;
-  }
-  return sqrt(squares);
+  return scaled_distance(u, v, a->scale, a->search->run->domain.n);
 }
 
-static double test_width(const axes *a, size_t i) { return 1e-6 * a->search->survey.size * a->scale[i]; }
+static double test_width(const axes *a, size_t i) {
+  return 1e-6 * a->search->survey.size * a->scale[i];
+}
 
 static int spans_zero(const axes *a, size_t i) {
   const domain *d = &a->search->run->domain;

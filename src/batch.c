@@ -9,7 +9,7 @@
 
 static int largest(int a, int b) { return a > b ? a : b; }
 
-static int dense_columns(const settings *set) {
+static int drawn_columns(const settings *set) {
   if (set->method == METHOD_QUASI_NEWTON || set->directions == HASHED) return 1;
   return set->method == METHOD_SUBSPACE && set->dim < set->samples ? set->dim : set->samples;
 }
@@ -23,13 +23,17 @@ static void check_room(const batch *b, int columns, size_t members, size_t mix) 
   const size_t directions = (size_t)b->directions;
   const int fits = batch_is_sparse(b)
                        ? directions * (size_t)b->span <= members
-                       : b->columns <= columns && (b->basis == BASIS_DENSE || directions * (size_t)b->columns <= mix);
+                       : b->columns <= columns &&
+                             (b->basis == BASIS_DENSE || directions * (size_t)b->columns <= mix);
   if (!fits || b->done > b->count) host_fail("The saved state is damaged: its probes do not fit.");
 }
 
 void batch_open(batch *b, store *s, const domain *d, const settings *set, const double *base) {
-  const int columns = dense_columns(set);
-  const int probes = largest(largest(3 * set->samples + 1, 2 * set->block), largest(set->width, FEWEST_PROBES));
+  const int whitens = d->n <= LARGEST_WHITENED &&
+                      (set->method == METHOD_AUTO || set->method == METHOD_QUASI_NEWTON);
+  const int columns = largest(drawn_columns(set), whitens ? (int)d->n : 1);
+  const int probes =
+      largest(largest(3 * set->samples + 1, 2 * set->block), largest(set->width, FEWEST_PROBES));
   const size_t members = member_capacity(d, set);
   const int mixes = set->method == METHOD_SUBSPACE && set->directions != HASHED;
   const size_t mix = mixes ? (size_t)columns * (size_t)set->samples : 0;
@@ -108,8 +112,25 @@ void batch_move(const batch *b, int direction, double t, double *x) {
     vector_step(m, x, x, t, column(b, direction), b->domain->n);
   } else {
     const double *mix = b->mix + (size_t)direction * (size_t)b->columns;
-    for (int k = 0; k < b->columns; k++) vector_step(m, x, x, t * mix[k], column(b, k), b->domain->n);
+    for (int k = 0; k < b->columns; k++)
+      vector_step(m, x, x, t * mix[k], column(b, k), b->domain->n);
   }
+}
+
+double batch_dot(const batch *b, int direction, const double *v) {
+  const machine *m = &b->domain->machine;
+  if (b->basis == BASIS_DENSE) return vector_dot(m, column(b, direction), v, b->domain->n);
+  double sum = 0;
+  if (b->basis == BASIS_MIXED) {
+    const double *mix = b->mix + (size_t)direction * (size_t)b->columns;
+    for (int k = 0; k < b->columns; k++)
+      sum += mix[k] * vector_dot(m, column(b, k), v, b->domain->n);
+    return sum;
+  }
+  const int *members = batch_members(b, direction);
+  for (int k = 0; k < b->span; k++)
+    if (members[k]) sum += member_weight(b, members[k]) * v[member_index(members[k])];
+  return sum;
 }
 
 void clamp_to_box(const domain *d, double *x) {
@@ -146,7 +167,9 @@ void batch_point(const batch *b, int probe, double *out) {
   batch_point_at(b, b->direction[probe], b->scale[probe], out);
 }
 
-static int within(const domain *d, size_t i, double x) { return x >= d->lower[i] && x <= d->upper[i]; }
+static int within(const domain *d, size_t i, double x) {
+  return x >= d->lower[i] && x <= d->upper[i];
+}
 
 static int probe_inside(const batch *b, int direction, double t, double *scratch) {
   const domain *d = b->domain;
@@ -167,6 +190,7 @@ static int probe_inside(const batch *b, int direction, double t, double *scratch
 
 int batch_inside(const batch *b, double *scratch) {
   for (int j = 0; b->domain->lower && j < b->count; j++)
-    if (b->direction[j] != NONE && !probe_inside(b, b->direction[j], b->scale[j], scratch)) return 0;
+    if (b->direction[j] != NONE && !probe_inside(b, b->direction[j], b->scale[j], scratch))
+      return 0;
   return 1;
 }

@@ -9,6 +9,9 @@
 /* The direction of a probe at the base itself, and the index of no probe. */
 #define NONE (-1)
 
+/* The most variables for which a batch has room for n dense directions. */
+#define LARGEST_WHITENED 128
+
 typedef enum {
   /* Direction k is column k of `dense`. */
   BASIS_DENSE,
@@ -60,7 +63,9 @@ double *batch_line(batch *b);
 
 static inline int batch_is_sparse(const batch *b) { return b->basis >= BASIS_HASHED; }
 
-static inline size_t member_index(int member) { return (size_t)(member < 0 ? -member : member) - 1; }
+static inline size_t member_index(int member) {
+  return (size_t)(member < 0 ? -member : member) - 1;
+}
 
 /* Signs are random, so a branch on them would be mispredicted half the time. */
 static inline double member_weight(const batch *b, int member) {
@@ -74,6 +79,7 @@ static inline const int *batch_members(const batch *b, int direction) {
 
 /* x += t * direction */
 void batch_move(const batch *b, int direction, double t, double *x);
+double batch_dot(const batch *b, int direction, const double *v);
 /* The point base + t * direction, as a probe would have it. `out` may be the base. */
 void batch_point_at(const batch *b, int direction, double t, double *out);
 void batch_point(const batch *b, int probe, double *out);

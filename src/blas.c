@@ -19,7 +19,8 @@ void blas_add_product(const double *x, size_t rows, size_t features, const doubl
   F77_CALL(dgemm)("N", "N", &m, &n, &k, &one, x, &m, v, &lead, &one, out, &m FCONE FCONE);
 }
 
-void blas_symmetric_product(const double *a, size_t n, double factor, const double *v, double *out) {
+void blas_symmetric_product(const double *a, size_t n, double factor, const double *v,
+                            double *out) {
   const int size = (int)n;
   F77_CALL(dsymv)("U", &size, &factor, a, &size, v, &unit_stride, &zero, out, &unit_stride FCONE);
 }

@@ -15,7 +15,9 @@ typedef struct {
   long long exponent;
 } decimal;
 
-static int is_digit(const char *at, const char *end) { return at < end && *at >= '0' && *at <= '9'; }
+static int is_digit(const char *at, const char *end) {
+  return at < end && *at >= '0' && *at <= '9';
+}
 
 static int read_sign(const char **at, const char *end) {
   if (*at == end || (**at != '-' && **at != '+')) return 1;
@@ -48,8 +50,9 @@ static int read_exponent(const char *at, const char *end, decimal *d) {
   return at == end;
 }
 
-/* Up to 15 digits and a power of ten up to 22 are exact, so one operation rounds correctly (Clinger,
-   1990). The rest goes to strtod() without a decimal point, the one thing that a locale changes. */
+/* Up to 15 digits and a power of ten up to 22 are exact, so one operation rounds correctly
+   (Clinger, 1990). The rest goes to strtod() without a decimal point, the one thing that a locale
+   changes. */
 static double magnitude(decimal *d) {
   static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                   1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,

@@ -23,7 +23,8 @@ static void apply_dense(const design *x, const double *w, size_t count, double *
     const double *columns = x->dense + first * x->rows;
     if (x->outputs == 1) blas_add_product(columns, x->rows, width, w + first, n, count, out);
     for (size_t k = 0; x->outputs > 1 && k < count; k++)
-      blas_add_transposed(columns, x->rows, width, w + k * n + first * x->outputs, x->outputs, out + k * size);
+      blas_add_transposed(columns, x->rows, width, w + k * n + first * x->outputs, x->outputs,
+                          out + k * size);
     work += (double)width * (double)size * (double)count;
     if (work < POLL_WORK) continue;
     work = 0;
@@ -88,7 +89,8 @@ static void apply_sparse(design *x, const double *w, size_t count, double *out) 
   for (size_t k = 0; k < count; k += group) {
     const size_t together = smaller_size(group, count - k);
     const double *first = w + k * design_parameters(x);
-    multiply(x, together > 1 ? interleave(x, first, together) : first, together * x->outputs, out + k * design_margins(x));
+    multiply(x, together > 1 ? interleave(x, first, together) : first, together * x->outputs,
+             out + k * design_margins(x));
     if (count > group) host_poll();
   }
 }

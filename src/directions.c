@@ -5,7 +5,9 @@
 static size_t hashed_span(size_t n, size_t buckets) { return (n - 1) / buckets + 1; }
 
 /* One word to turn each run of coordinates, and one bit for each sign. */
-static size_t hashed_words(size_t n, size_t buckets) { return hashed_span(n, buckets) + n / 16 + 1; }
+static size_t hashed_words(size_t n, size_t buckets) {
+  return hashed_span(n, buckets) + n / 16 + 1;
+}
 
 void sampler_open(sampler *s, const domain *d, const settings *set, generator *g) {
   s->settings = set;

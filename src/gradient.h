@@ -2,7 +2,7 @@
 #ifndef ZOSUB_GRADIENT_H
 #define ZOSUB_GRADIENT_H
 
-#include "axes.h"
+#include "whitened.h"
 
 typedef struct {
   /* Slopes in natural units, with 0 for a variable that a bound or a kink holds. */
@@ -15,6 +15,9 @@ typedef struct {
   /* What rounding and noise leave uncertain in the value. */
   double noise;
   int central, met_wall;
+  /* Used in place of a sweep where it can be. */
+  whitened whitened;
+  int is_whitened;
 } gradient;
 
 #define HELD 2
@@ -23,8 +26,15 @@ void gradient_open(gradient *g, run *r);
 /* Plans the first sweep of a descent. */
 void gradient_plan_first(gradient *g, axes *a);
 /* Plans a later one, when steps have been gaining about `gain`. */
-void gradient_plan(gradient *g, axes *a, double gain, int central);
-/* Reads a complete sweep. `step` led here, in natural units; `change` gets the change in slopes. */
-void gradient_read(gradient *g, axes *a, const double *step, double *change);
+void gradient_plan(gradient *g, axes *a, const metric *h, double gain, int central);
+void gradient_propose(const gradient *g, axes *a);
+/* Returns whether all the probes are in. */
+int gradient_take(gradient *g, axes *a);
+/* Then reads them. `step` led here, in natural units; `change` gets the change in the slopes. */
+void gradient_read(gradient *g, const axes *a, const double *step, double *change);
+/* Whether most free variables had no effect at all on the value. */
+int gradient_is_blind(const gradient *g, const run *r);
+/* Takes the scales from a first gradient, if its slopes differ by orders of magnitude. */
+void gradient_balance(gradient *g, axes *a);
 
 #endif

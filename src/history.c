@@ -21,7 +21,8 @@ static void thin(history *h) {
 
 void history_record(history *h, history_row row) {
   if (fmod(row.iteration, h->stride) != 0) return;
-  const double fields[FIELDS] = {row.iteration, row.evaluations, row.seconds, row.best, row.current};
+  const double fields[FIELDS] = {row.iteration, row.evaluations, row.seconds, row.best,
+                                 row.current};
   memcpy(h->table + FIELDS * h->rows++, fields, sizeof fields);
   if (h->rows == MOST_ROWS) thin(h);
 }

@@ -27,13 +27,15 @@ typedef struct {
   const int *label;
 } class_margins;
 
-/* |x|_1, and its changes on moving to x + t d and to x - t d. Those are summed term by term, so that
-   a tiny change keeps its digits. */
+/* |x|_1, and its changes on moving to x + t d and to x - t d. Those are summed term by term, so
+   that a tiny change keeps its digits. */
 typedef struct {
   double norm, forward, backward;
 } l1_sums;
 
-static inline size_t padded_outputs(size_t outputs) { return outputs == 1 ? 1 : (outputs + 7) / 8 * 8; }
+static inline size_t padded_outputs(size_t outputs) {
+  return outputs == 1 ? 1 : (outputs + 7) / 8 * 8;
+}
 
 typedef struct {
   const char *name;
@@ -49,8 +51,8 @@ typedef struct {
                          size_t outputs, double *sums);
   /* The cross-entropy summed over rows `begin` to `end` - 1. */
   double (*softmax_loss)(const class_margins *z, size_t begin, size_t end);
-  /* The logistic loss of one column of margins, each moved by `shift`, summed over all rows; and its
-     derivative in the shift. */
+  /* The logistic loss of one column of margins, each moved by `shift`, summed over all rows; and
+     its derivative in the shift. */
   double (*logistic_loss)(const class_margins *z, double shift);
   double (*logistic_slope)(const class_margins *z, double shift);
 } kernel_table;

@@ -168,7 +168,8 @@ static TARGET double softmax_loss(const class_margins *z, size_t begin, size_t e
 }
 
 /* The margins of `count` rows, signed so that positive is right; `sign` is 0 in unused lanes. */
-INLINE reals signed_margins(const class_margins *z, double shift, size_t row, size_t count, reals *sign) {
+INLINE reals signed_margins(const class_margins *z, double shift, size_t row, size_t count,
+                            reals *sign) {
   *sign = all(0);
   for (size_t lane = 0; lane < count; lane++) (*sign)[lane] = 2 * z->label[row + lane] - 1;
   return *sign * (margins_of(z, row, 0, count) + shift);
@@ -205,4 +206,6 @@ static TARGET double logistic_slope(const class_margins *z, double shift) {
   return total(sum);
 }
 
-const kernel_table KERNEL_TABLE = {KERNEL_NAME, normals, step, dot, l1_around, sparse_product, softmax_loss, logistic_loss, logistic_slope};
+const kernel_table KERNEL_TABLE = {KERNEL_NAME,  normals,       step,
+                                   dot,          l1_around,     sparse_product,
+                                   softmax_loss, logistic_loss, logistic_slope};

@@ -42,7 +42,9 @@ static span next_token(span *rest) {
   if (at < end && *at == '#')
     while (at < end && !ends_line(*at)) at++;
   span token = {at, at};
-  while (at < end && ((*at >= '-' && *at <= ':') || !(ends_line(*at) || *at == '#' || blank_length(at, end)))) at++;
+  while (at < end &&
+         ((*at >= '-' && *at <= ':') || !(ends_line(*at) || *at == '#' || blank_length(at, end))))
+    at++;
   rest->begin = token.end = at;
   return token;
 }

@@ -28,7 +28,10 @@ void line_open(line *l, store *s) {
 
 void line_begin(line *l, const run *r, line_request request) {
   const line_point origin = {0, r->value};
-  *l = (line){.request = request, .origin_value = r->value, .below = origin, .best = origin,
+  *l = (line){.request = request,
+              .origin_value = r->value,
+              .below = origin,
+              .best = origin,
               .above = {INFINITY, INFINITY}};
 }
 
@@ -137,7 +140,7 @@ static int take_overshoot(line *l, const batch *b) {
 
 static int refinements_wanted(const line *l, const run *r) {
   if (!isfinite(l->above.value)) return WALL_REFINEMENTS;
-  return r->domain.n < 10 ? (int)tune("REFS", 2) : (int)tune("REF", 3);
+  return r->domain.n < 10 ? 2 : 3;
 }
 
 int line_take(line *l, const run *r) {
@@ -145,7 +148,8 @@ int line_take(line *l, const run *r) {
   if (l->overshoots > 0) return take_overshoot(l, b);
   const int refining = has_decrease(l) && has_end(l), lowest = lowest_trial(b);
   /* An unchanged value means a step lost in rounding, which a shorter one will not cure. */
-  if (++l->rounds < 6 && !has_decrease(l) && !has_end(l) && b->values[lowest] == l->origin_value && b->values[b->count - 1] == l->origin_value) {
+  if (++l->rounds < 6 && !has_decrease(l) && !has_end(l) && b->values[lowest] == l->origin_value &&
+      b->values[b->count - 1] == l->origin_value) {
     l->request.first *= 10;
     return 0;
   }

@@ -37,7 +37,8 @@ static int needs_base(const run *r) {
 
 static double automatic_mu(const paper *p, const run *r) {
   const double length = fmax(sqrt(DBL_EPSILON) * survey_radius(&p->survey, r), p->survey.reach);
-  return length / (direction_length(&r->sampler, &r->domain) * probe_factor(&r->sampler, &r->domain));
+  return length /
+         (direction_length(&r->sampler, &r->domain) * probe_factor(&r->sampler, &r->domain));
 }
 
 static void paper_propose(void *self, run *r) {

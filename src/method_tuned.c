@@ -6,15 +6,26 @@
 #include "scout.h"
 #include "wide.h"
 
-/* Random steps go first, for this many times n evaluations: until then, whole gradients would have
-   bought next to nothing. With few variables there is no such wait. */
-#define WALK_FIRST tune("WALK", 2)
-#define FEWEST_TO_WALK ((size_t)tune("FEWEST", 30))
+/* Random steps go first, since a whole gradient buys nothing until it is complete. They take this
+   share of its cost, or up to the longest while they close in as fast as few dimensions allow. */
+#define WALK_FIRST 0.75
+#define WALK_LONGEST 4
+#define FEWEST_TO_WALK 30
 #define FEWEST_TO_STICK 4
 /* Descents in a row that may fail to agree before the run gives up. */
 #define MOST_FAILURES 12
+/* Evaluations for each variable in a spell of random steps between descents. */
+#define SPELL 200
 
-typedef enum { SURVEYING, SCOUTING, WALKING, TESTING_ZEROS, DESCENDING, WIDENING, RESTARTING } stage;
+typedef enum {
+  SURVEYING,
+  SCOUTING,
+  WALKING,
+  TESTING_ZEROS,
+  DESCENDING,
+  WIDENING,
+  RESTARTING
+} stage;
 typedef enum { THEN_START, THEN_WALK, THEN_DESCEND, THEN_JUDGE } sequel;
 
 typedef struct {
@@ -55,8 +66,10 @@ static void *tuned_open(run *r) {
   search_open(&t->search, r);
   store_flag(s, "tuned.has_axes", &t->has_axes);
   store_int(s, "tuned.stage", &t->stage, SURVEYING, SURVEYING, t->has_axes ? RESTARTING : WALKING);
-  store_int(s, "tuned.after_survey", &t->after_survey, THEN_START, THEN_START, t->has_axes ? THEN_JUDGE : THEN_WALK);
-  store_real(s, "tuned.walk_until", &t->walk_until, may_descend(r) ? WALK_FIRST * (double)r->domain.n : INFINITY);
+  store_int(s, "tuned.after_survey", &t->after_survey, THEN_START, THEN_START,
+            t->has_axes ? THEN_JUDGE : THEN_WALK);
+  store_real(s, "tuned.walk_until", &t->walk_until,
+             may_descend(r) ? WALK_FIRST * (double)r->domain.n : INFINITY);
   store_real(s, "tuned.noise_at_handover", &t->noise_at_handover, 0);
   store_real(s, "tuned.walk_evaluations", &t->walk_evaluations, 0);
   store_real(s, "tuned.descent_evaluations", &t->descent_evaluations, 0);
@@ -69,13 +82,27 @@ static void *tuned_open(run *r) {
 static void tuned_propose(void *self, run *r) {
   tuned *t = self;
   switch ((stage)t->stage) {
-  case SURVEYING: survey_propose(&t->search.survey, r); break;
-  case SCOUTING: scout_propose(&t->scout, &t->walk, &t->search); break;
-  case WALKING: walk_propose(&t->walk, &t->search); break;
-  case TESTING_ZEROS: axes_propose_zeros(&t->axes); break;
-  case DESCENDING: newton_propose(&t->newton, &t->axes); break;
-  case WIDENING: wide_propose(&t->wide, &t->axes); break;
-  case RESTARTING: restart_propose(&t->restart, &t->axes); break;
+  case SURVEYING:
+    survey_propose(&t->search.survey, r);
+    break;
+  case SCOUTING:
+    scout_propose(&t->scout, &t->walk, &t->search);
+    break;
+  case WALKING:
+    walk_propose(&t->walk, &t->search);
+    break;
+  case TESTING_ZEROS:
+    axes_propose_zeros(&t->axes);
+    break;
+  case DESCENDING:
+    newton_propose(&t->newton, &t->axes);
+    break;
+  case WIDENING:
+    wide_propose(&t->wide, &t->axes);
+    break;
+  case RESTARTING:
+    restart_propose(&t->restart, &t->axes);
+    break;
   }
 }
 
@@ -107,7 +134,7 @@ static void take_over_from_walk(tuned *t, run *r) {
   if (first) open_axes(t, r);
   axes_begin(&t->axes);
   t->search.rise = NAN;
-  if (first && r->domain.n >= FEWEST_TO_STICK && t->search.survey.reach == 0 && tune("STICK", 1))
+  if (first && r->domain.n >= FEWEST_TO_STICK && t->search.survey.reach == 0)
     t->stage = TESTING_ZEROS;
   else
     begin_descent(t, r, first_length(t));
@@ -118,17 +145,26 @@ static void hand_over_to_walk(tuned *t, run *r, double evaluations) {
   run_return_to_best(r);
   t->walk_until = r->gate.evaluations + evaluations;
   const double scale = fmax(t->walk.longest, 0.1 * s->survey.size);
-  walk_begin(&t->walk, s, search_is_noisy(s) ? tune("HAND", 0.3) * s->survey.reach : 0.1 * scale, 0);
+  walk_begin(&t->walk, s, search_is_noisy(s) ? 0.3 * s->survey.reach : 0.1 * scale, 0);
   t->stage = WALKING;
 }
 
-/* Returns whether the run is over. */
-static int judge(tuned *t, run *r) {
-  search *s = &t->search;
-  if (search_judge(s) == AGREED)
-    r->verdict = !r->gate.varied ? STOP_CONSTANT : search_is_noisy(s) ? STOP_STALLED : STOP_CONVERGED;
-  if (s->failures >= MOST_FAILURES) r->verdict = STOP_STALLED;
-  return r->verdict != RUNNING;
+static void conclude(const tuned *t, run *r) {
+  r->verdict = !r->gate.varied               ? STOP_CONSTANT
+               : search_is_noisy(&t->search) ? STOP_STALLED
+                                             : STOP_CONVERGED;
+}
+
+/* Returns whether the run goes on. */
+static int survives_stall(tuned *t, run *r) {
+  search_note_stall(&t->search);
+  if (t->search.failures >= MOST_FAILURES) r->verdict = STOP_STALLED;
+  return r->verdict == RUNNING;
+}
+
+static void begin_restart(tuned *t) {
+  restart_begin(&t->restart, &t->axes);
+  t->stage = RESTARTING;
 }
 
 static void after_stalled_descent(tuned *t, run *r) {
@@ -136,16 +172,21 @@ static void after_stalled_descent(tuned *t, run *r) {
   if (search_is_noisy(s) && may_walk(r)) {
     t->noise_at_handover = s->survey.noise;
     hand_over_to_walk(t, r, INFINITY);
-  } else if (!judge(t, r)) {
-    restart_begin(&t->restart, &t->axes);
-    t->stage = RESTARTING;
+  } else if (search_is_level(s)) {
+    conclude(t, r);
+  } else if (!survives_stall(t, r)) {
+    return;
+  } else if (may_walk(r) && s->failures % 4 == 3) {
+    hand_over_to_walk(t, r, SPELL * (double)(r->domain.n + 10));
+  } else {
+    begin_restart(t);
   }
 }
 
 static void continue_descent(tuned *t, const run *r) {
   if (noise_is_stale(t, r)) {
     survey_then(t, THEN_DESCEND);
-  } else if (wide_is_due(&t->wide) && tune("USEWIDE", 1)) {
+  } else if (wide_is_due(&t->wide)) {
     wide_begin(&t->wide, &t->axes);
     t->stage = WIDENING;
   } else {
@@ -166,8 +207,12 @@ static void after_survey(tuned *t, run *r) {
     t->stage = WALKING;
     if (t->search.survey.noise < t->noise_at_handover / 5) take_over_from_walk(t, r);
     break;
-  case THEN_DESCEND: continue_descent(t, r); break;
-  case THEN_JUDGE: after_stalled_descent(t, r); break;
+  case THEN_DESCEND:
+    continue_descent(t, r);
+    break;
+  case THEN_JUDGE:
+    after_stalled_descent(t, r);
+    break;
   }
 }
 
@@ -181,11 +226,21 @@ static void after_scout(tuned *t, run *r, stage_outcome outcome) {
 }
 
 static void after_walk(tuned *t, run *r, stage_outcome outcome) {
+  const double n = (double)r->domain.n;
   if (outcome == GOING) return;
-  if (may_descend(r) && (outcome == STALLED || r->gate.evaluations >= t->walk_until)) {
-    take_over_from_walk(t, r);
+  const int closing_in = t->walk.length < t->walk.longest / 5;
+  if (r->gate.evaluations >= t->walk_until && !t->has_axes && closing_in &&
+      t->walk_until + n < WALK_LONGEST * n)
+    t->walk_until += n;
+  if (outcome == RETURNED) {
+    conclude(t, r);
+  } else if (may_descend(r) && (outcome == STALLED || r->gate.evaluations >= t->walk_until)) {
+    if (t->has_axes && !search_is_noisy(&t->search))
+      begin_restart(t);
+    else
+      take_over_from_walk(t, r);
   } else if (outcome == STALLED) {
-    if (!judge(t, r)) walk_push(&t->walk, &t->search);
+    if (survives_stall(t, r)) walk_push(&t->walk, &t->search);
   } else if (noise_is_stale(t, r) && !r->settings.has_prox) {
     walk_step_back(&t->walk, r);
     survey_then(t, THEN_WALK);
@@ -195,13 +250,14 @@ static void after_walk(tuned *t, run *r, stage_outcome outcome) {
 static void take_descent(tuned *t, run *r) {
   const double lowest = t->search.lowest;
   const stage_outcome outcome = newton_take(&t->newton, &t->axes);
-  if (outcome == PAUSED) {
-    wide_note_rival(&t->wide, &t->axes, lowest - t->search.lowest);
+  if (outcome == RETURNED && !search_is_noisy(&t->search)) {
+    conclude(t, r);
+  } else if (outcome == PAUSED) {
+    wide_note_rival(&t->wide, &t->axes, lowest - t->search.lowest,
+                    gradient_is_blind(&t->newton.gradient, r));
     continue_descent(t, r);
-  } else if (outcome == STALLED && t->search.survey.reach > 0) {
+  } else if (outcome != GOING) {
     survey_then(t, THEN_JUDGE);
-  } else if (outcome == STALLED) {
-    after_stalled_descent(t, r);
   }
 }
 
@@ -209,18 +265,23 @@ static void tuned_take(void *self, run *r) {
   tuned *t = self;
   if (t->stage != SURVEYING)
     *(t->stage <= WALKING ? &t->walk_evaluations : &t->descent_evaluations) += r->batch.count;
-  if (tune("DEBUG", 0)) { extern void Rprintf(const char*, ...); Rprintf("st %d ev %.0f cnt %d f %.12g best %.12g noise %.2g reach %.2g | len %.3g wr %.3g dis %.2g hold %g | srch %d cen %d idle %.2f w0 %.2g t %.3g v %.12g\n", t->stage, r->gate.evaluations, r->batch.count, r->value, r->gate.best_value, t->search.survey.noise, t->search.survey.reach, t->walk.length, t->walk.reach, t->walk.disagreement, t->walk.hold, t->newton.searching, t->newton.gradient.central, t->newton.idle, t->has_axes ? t->newton.gradient.width[0] : 0, r->batch.scale[0], r->batch.values[0]); }
   switch ((stage)t->stage) {
   case SURVEYING:
     if (survey_take(&t->search.survey, r)) after_survey(t, r);
     break;
-  case SCOUTING: after_scout(t, r, scout_take(&t->scout, &t->walk, &t->search)); break;
-  case WALKING: after_walk(t, r, walk_take(&t->walk, &t->search)); break;
+  case SCOUTING:
+    after_scout(t, r, scout_take(&t->scout, &t->walk, &t->search));
+    break;
+  case WALKING:
+    after_walk(t, r, walk_take(&t->walk, &t->search));
+    break;
   case TESTING_ZEROS:
     axes_take_zeros(&t->axes);
     begin_descent(t, r, first_length(t));
     break;
-  case DESCENDING: take_descent(t, r); break;
+  case DESCENDING:
+    take_descent(t, r);
+    break;
   case WIDENING:
     if (wide_take(&t->wide, &t->axes)) continue_descent(t, r);
     break;

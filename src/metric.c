@@ -3,13 +3,14 @@
 #include "blas.h"
 #include "host.h"
 
-#define LARGEST_DENSE ((size_t)tune("DENSE", 1000))
+#define LARGEST_DENSE 1000
 #define MOST_PAIRS 60
 /* Doubles that the pairs may fill. */
 #define PAIR_BUDGET 1.6e7
-/* The whole matrix is scaled up at once when it is too small, but down only by this power of the
-   excess: across a kink the curvature is huge, and says nothing of the other directions. */
-#define SHRINK_POWER tune("DOWN", 0.03)
+/* The metric is scaled up at once when a step finds it too small. It is not scaled down, or with
+   limited memory only by this power of the excess: across a kink the curvature is huge, and says
+   nothing of the other directions. */
+#define SHRINK_POWER 0.03
 
 void metric_open(metric *h, run *r) {
   store *s = r->store;
@@ -45,7 +46,7 @@ static void learn_dense(metric *h, const double *s, const double *y, double sy, 
     metric_forget(h);
     return;
   }
-  const double rescale = ratio > 1 ? pow(fmin(ratio, tune("UPMAX", 1e9)), tune("UP", 1)) : pow(ratio, SHRINK_POWER);
+  const double rescale = clamp(ratio, 1, 1e9);
   h->factor *= rescale;
   /* H += (s u' + u s') / sy is the BFGS update when u = (1 + y'Hy / sy) s / 2 - H y. */
   for (size_t i = 0; i < n; i++) u[i] = ((1 + rescale / ratio) / 2 * s[i] - rescale * u[i]) / sy;
@@ -61,7 +62,7 @@ static void learn_limited(metric *h, const double *s, const double *y, double sy
   vector_copy(h->machine, h->changes + at, y, h->n);
   h->curvatures[h->next] = sy;
   const double ratio = sy / yy / h->factor;
-  h->factor *= h->pairs == 0 || ratio > 1 ? ratio : pow(ratio, tune("LDOWN", 0.3));
+  h->factor *= h->pairs == 0 || ratio > 1 ? ratio : pow(ratio, SHRINK_POWER);
   h->next = (h->next + 1) % h->memory;
   if (h->pairs < h->memory) h->pairs++;
 }
@@ -72,7 +73,9 @@ void metric_learn(metric *h, const double *s, const double *y) {
   (h->memory ? learn_limited : learn_dense)(h, s, y, sy, yy);
 }
 
-static size_t slot(const metric *h, int age) { return (size_t)((h->next - 1 - age + h->memory) % h->memory); }
+static size_t slot(const metric *h, int age) {
+  return (size_t)((h->next - 1 - age + h->memory) % h->memory);
+}
 
 /* Nocedal's two-loop recursion. */
 static void apply_limited(const metric *h, const double *g, double *out) {

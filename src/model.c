@@ -155,7 +155,8 @@ static double l1_at(model_state *s, const batch *b, int direction, double t) {
                                : vector_l1_around(machine_of(s), b->base, fabs(t), s->vector, s->n);
     if (!batch_is_sparse(b)) s->base_l1 = s->l1.norm;
   }
-  if (isnan(s->base_l1)) s->base_l1 = vector_l1_around(machine_of(s), b->base, 0, b->base, s->n).norm;
+  if (isnan(s->base_l1))
+    s->base_l1 = vector_l1_around(machine_of(s), b->base, 0, b->base, s->n).norm;
   return s->base_l1 + (direction == NONE ? 0 : t > 0 ? s->l1.forward : s->l1.backward);
 }
 

@@ -67,8 +67,10 @@ static double ascend(const robust *s, const model_point *at, const double *w, si
    first axis and u, so two coordinates stand for all d + 1. */
 static double reduced_loss(const robust *s, const model_point *at) {
   const batch *b = at->batch;
-  const double length = sqrt(vector_dot(s->design.machine, at->origin, at->origin, s->design.features));
-  const double w[2] = {length, fabs(at->scale) * sqrt((double)b->domain->n) * b->radius[at->direction]};
+  const double length =
+      sqrt(vector_dot(s->design.machine, at->origin, at->origin, s->design.features));
+  const double w[2] = {length,
+                       fabs(at->scale) * sqrt((double)b->domain->n) * b->radius[at->direction]};
   return ascend(s, at, w, 2);
 }
 

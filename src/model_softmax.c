@@ -18,13 +18,15 @@ static double softmax_loss(void *self, const model_point *at) {
   z->base = at->base;
   z->change = at->change;
   z->scale = at->scale;
-  return sum_blocks(s->machine, z->rows, 256, 5 * (double)z->classes, loss_block, s) / (double)z->rows;
+  return sum_blocks(s->machine, z->rows, 256, 5 * (double)z->classes, loss_block, s) /
+         (double)z->rows;
 }
 
 void softmax_model(model *m, const int *label) {
   softmax *s = host_memory(1, sizeof *s);
   s->machine = m->design.machine;
-  s->margins = (class_margins){.rows = m->design.rows, .classes = m->design.outputs, .label = label};
+  s->margins =
+      (class_margins){.rows = m->design.rows, .classes = m->design.outputs, .label = label};
   m->self = s;
   m->loss = softmax_loss;
 }

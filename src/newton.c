@@ -2,7 +2,7 @@
 
 #include "host.h"
 
-#define OVERSHOOT tune("OVER", 0.2)
+#define OVERSHOOT 0.2
 /* A step that gains nothing still ends this many difference widths away, clear of the kink. */
 #define CLEARANCE 10
 
@@ -32,13 +32,13 @@ void newton_begin(newton *q, axes *a, double length) {
 
 void newton_continue(newton *q, axes *a) {
   q->searching = 0;
-  gradient_plan(&q->gradient, a, q->gain, q->idle >= 0.5);
+  gradient_plan(&q->gradient, a, &q->metric, q->gain, q->idle >= 0.5);
 }
 
 void newton_propose(newton *q, axes *a) {
   run *r = a->search->run;
   if (!q->searching) {
-    sweep_propose(&a->sweep, r);
+    gradient_propose(&q->gradient, a);
     return;
   }
   axes_propose_line(a);
@@ -47,10 +47,12 @@ void newton_propose(newton *q, axes *a) {
 
 static void learn(newton *q, axes *a) {
   const run *r = a->search->run;
+  const int first = !q->has_previous;
   for (size_t i = 0; i < r->domain.n; i++)
-    q->step[i] = q->has_previous && a->scale[i] > 0 ? (r->x[i] - q->previous[i]) / a->scale[i] : 0;
+    q->step[i] = !first && a->scale[i] > 0 ? (r->x[i] - q->previous[i]) / a->scale[i] : 0;
   gradient_read(&q->gradient, a, q->step, q->change);
-  metric_learn(&q->metric, q->step, q->change);
+  if (first && isnan(a->search->rise)) gradient_balance(&q->gradient, a);
+  if (!first) metric_learn(&q->metric, q->step, q->change);
   vector_copy(&r->domain.machine, q->previous, r->x, r->domain.n);
   q->has_previous = 1;
 }
@@ -69,11 +71,13 @@ static double aim(newton *q, axes *a) {
   return slope;
 }
 
-static double shortest_step(const newton *q, const axes *a) {
-  double widths = 0;
-  for (size_t i = 0; i < a->search->run->domain.n; i++)
-    if (a->direction[i] != 0) widths = fmax(widths, fabs(a->direction[i]) / q->gradient.width[i]);
-  return (a->search->survey.reach > 0 ? tune("NCLEAR", 0.3) : CLEARANCE) / widths;
+static double shortest_step(const newton *q, const axes *a, double slope) {
+  const gradient *g = &q->gradient;
+  /* In the metric, the direction's length is the root of the decrease it promises. */
+  double widths = g->is_whitened ? sqrt(-slope) / g->whitened.width : 0;
+  for (size_t i = 0; !g->is_whitened && i < a->search->run->domain.n; i++)
+    if (a->direction[i] != 0) widths = fmax(widths, fabs(a->direction[i]) / g->width[i]);
+  return (a->search->survey.reach > 0 ? 0.3 : CLEARANCE) / widths;
 }
 
 static stage_outcome begin_line(newton *q, axes *a) {
@@ -89,7 +93,8 @@ static stage_outcome begin_line(newton *q, axes *a) {
     return STALLED;
   }
   const double first = fmin(1, 10 * q->length / axes_distance(a, a->direction, NULL));
-  line_begin(&a->search->line, r, (line_request){slope, first, shortest_step(q, a), OVERSHOOT});
+  line_begin(&a->search->line, r,
+             (line_request){slope, first, shortest_step(q, a, slope), OVERSHOOT});
   q->searching = 1;
   return GOING;
 }
@@ -98,12 +103,12 @@ static stage_outcome begin_line(newton *q, axes *a) {
    But when the model itself promises nothing, one look with central differences is enough. */
 static void spend_patience(newton *q, const axes *a) {
   const search *s = a->search;
-  const double least = search_least_gain(s, q->gradient.noise);
+  const double least = search_stall_gain(s, q->gradient.noise);
   if (s->lowest < q->mark - least) {
     q->mark = s->lowest;
     q->idle = 0;
   } else if (-s->line.request.slope <= least || search_is_noisy(s)) {
-    q->idle += tune("IDLE", 0.5);
+    q->idle += 0.5;
   } else {
     q->idle += 1 / (6 + fmin((double)s->run->domain.n, 40));
   }
@@ -122,11 +127,12 @@ static stage_outcome end_line(newton *q, axes *a) {
   s->lowest = fmin(s->lowest, l->best.value);
   spend_patience(q, a);
   run_end_iteration(r);
+  if (search_has_returned(s, a->scale, 1)) return RETURNED;
   return q->idle >= 1 ? STALLED : PAUSED;
 }
 
 stage_outcome newton_take(newton *q, axes *a) {
   const run *r = a->search->run;
   if (q->searching) return line_take(&a->search->line, r) ? end_line(q, a) : GOING;
-  return sweep_take(&a->sweep, r) ? begin_line(q, a) : GOING;
+  return gradient_take(&q->gradient, a) ? begin_line(q, a) : GOING;
 }

@@ -17,8 +17,12 @@ typedef struct {
 } domain;
 
 static inline double unit_of(const domain *d, size_t i) { return d->unit ? d->unit[i] : 1; }
-static inline double lower_of(const domain *d, size_t i) { return d->lower ? d->lower[i] : -INFINITY; }
-static inline double upper_of(const domain *d, size_t i) { return d->upper ? d->upper[i] : INFINITY; }
+static inline double lower_of(const domain *d, size_t i) {
+  return d->lower ? d->lower[i] : -INFINITY;
+}
+static inline double upper_of(const domain *d, size_t i) {
+  return d->upper ? d->upper[i] : INFINITY;
+}
 
 typedef enum { METHOD_AUTO, METHOD_SUBSPACE, METHOD_RGF, METHOD_QUASI_NEWTON } method_kind;
 typedef enum { GAUSSIAN, SPHERE, SIGN, HASHED } direction_kind;
@@ -43,9 +47,4 @@ typedef struct {
   double maxeval, maxit, maxtime, target;
 } settings;
 
-#endif
-#ifndef TUNE_H
-#define TUNE_H
-#include <stdlib.h>
-static inline double tune(const char *name, double v) { const char *s = getenv(name); return s ? atof(s) : v; }
 #endif

@@ -48,15 +48,22 @@ static uint64_t hash_value(uint64_t hash, SEXP x) {
   if (!Rf_isVector(x)) return absorb(hash, Rf_isFunction(x) ? 1 : 0);
   hash = absorb(absorb(hash, (uint64_t)TYPEOF(x)), (uint64_t)XLENGTH(x));
   switch (TYPEOF(x)) {
-  case REALSXP: return hash_reals(hash, REAL_RO(x), XLENGTH(x));
-  case INTSXP: return hash_ints(hash, INTEGER_RO(x), XLENGTH(x));
-  case LGLSXP: return hash_ints(hash, LOGICAL_RO(x), XLENGTH(x));
-  case STRSXP: return hash_strings(hash, x);
+  case REALSXP:
+    return hash_reals(hash, REAL_RO(x), XLENGTH(x));
+  case INTSXP:
+    return hash_ints(hash, INTEGER_RO(x), XLENGTH(x));
+  case LGLSXP:
+    return hash_ints(hash, LOGICAL_RO(x), XLENGTH(x));
+  case STRSXP:
+    return hash_strings(hash, x);
   case VECSXP:
     for (R_xlen_t i = 0; i < XLENGTH(x); i++) hash = hash_value(hash, VECTOR_ELT(x, i));
     return hash_value(hash, Rf_getAttrib(x, R_NamesSymbol));
-  default: return hash;
+  default:
+    return hash;
   }
 }
 
-SEXP zosub_checksum(SEXP value) { return Rf_ScalarReal((double)(scramble(hash_value(0, value)) >> 11)); }
+SEXP zosub_checksum(SEXP value) {
+  return Rf_ScalarReal((double)(scramble(hash_value(0, value)) >> 11));
+}

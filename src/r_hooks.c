@@ -19,9 +19,13 @@ static double scheduled(SEXP schedule, double iteration) {
   return value;
 }
 
-static double step_hook(void *self, double iteration) { return scheduled(((r_hooks *)self)->step, iteration); }
+static double step_hook(void *self, double iteration) {
+  return scheduled(((r_hooks *)self)->step, iteration);
+}
 
-static double mu_hook(void *self, double iteration) { return scheduled(((r_hooks *)self)->mu, iteration); }
+static double mu_hook(void *self, double iteration) {
+  return scheduled(((r_hooks *)self)->mu, iteration);
+}
 
 static int prox_hook(void *self, double *x, double step, double iteration) {
   const r_hooks *h = self;
@@ -56,8 +60,13 @@ static void tick_hook(void *self, const run *r) {
 
 hooks read_hooks(SEXP list, size_t n) {
   r_hooks *h = host_memory(1, sizeof *h);
-  *h = (r_hooks){list_element(list, "step"), list_element(list, "mu"), list_element(list, "prox"),
-                 list_element(list, "callback"), list_element(list, "tick"), n};
-  return (hooks){h, step_hook, mu_hook, prox_hook, Rf_isNull(h->callback) ? NULL : callback_hook,
+  *h = (r_hooks){list_element(list, "step"), list_element(list, "mu"),
+                 list_element(list, "prox"), list_element(list, "callback"),
+                 list_element(list, "tick"), n};
+  return (hooks){h,
+                 step_hook,
+                 mu_hook,
+                 prox_hook,
+                 Rf_isNull(h->callback) ? NULL : callback_hook,
                  Rf_isNull(h->tick) ? NULL : tick_hook};
 }

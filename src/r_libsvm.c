@@ -8,7 +8,8 @@
 
 static SEXP describe_fault(libsvm_fault fault, const libsvm_table *t) {
   const char *names[] = {"fault", "line", "offset", "length", ""};
-  const double figures[] = {fault, (double)t->line, (double)t->token_offset, (double)t->token_length};
+  const double figures[] = {fault, (double)t->line, (double)t->token_offset,
+                            (double)t->token_length};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   for (int k = 0; k < 4; k++) SET_VECTOR_ELT(out, k, Rf_ScalarReal(figures[k]));
   UNPROTECT(1);
@@ -51,9 +52,11 @@ SEXP zosub_crc32(SEXP bytes) {
   uint32_t table[256], crc = 0xffffffff;
   for (uint32_t byte = 0; byte < 256; byte++) {
     table[byte] = byte;
-    for (int bit = 0; bit < 8; bit++) table[byte] = table[byte] >> 1 ^ (table[byte] & 1) * 0xedb88320;
+    for (int bit = 0; bit < 8; bit++)
+      table[byte] = table[byte] >> 1 ^ (table[byte] & 1) * 0xedb88320;
   }
   const Rbyte *data = RAW_RO(bytes);
-  for (R_xlen_t i = 0, n = XLENGTH(bytes); i < n; i++) crc = table[(crc ^ data[i]) & 0xff] ^ crc >> 8;
+  for (R_xlen_t i = 0, n = XLENGTH(bytes); i < n; i++)
+    crc = table[(crc ^ data[i]) & 0xff] ^ crc >> 8;
   return Rf_ScalarReal(crc ^ 0xffffffff);
 }

@@ -10,9 +10,9 @@ static const struct {
   const char *kind;
   oracle (*open)(const oracle_request *request);
 } registry[] = {
-    {"closure", closure_oracle}, {"restricted", restricted_oracle},
+    {"closure", closure_oracle},   {"restricted", restricted_oracle},
     {"compiled", compiled_oracle}, {"cluster", cluster_oracle},
-    {"softmax", softmax_oracle}, {"robust_logistic", robust_oracle},
+    {"softmax", softmax_oracle},   {"robust_logistic", robust_oracle},
     {"linear", linear_oracle},
 };
 

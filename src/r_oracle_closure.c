@@ -13,7 +13,9 @@ typedef struct {
 
 static double *closure_point(void *self) { return caller_vector(&((closure *)self)->fn); }
 
-static double closure_value(void *self, double call) { return caller_value(&((closure *)self)->fn, call); }
+static double closure_value(void *self, double call) {
+  return caller_value(&((closure *)self)->fn, call);
+}
 
 oracle closure_oracle(const oracle_request *request) {
   closure *c = host_memory(1, sizeof *c);
@@ -51,14 +53,16 @@ static double restricted_along(void *self, const batch *b, int probe, double cal
   if (c->built_serial != b->serial) build_restriction(c, b);
   double *u = caller_vector(&c->restricted);
   for (size_t k = 0; k < columns; k++)
-    u[k] = b->scale[probe] * (b->basis == BASIS_MIXED ? b->mix[direction * columns + k] : k == direction);
+    u[k] = b->scale[probe] *
+           (b->basis == BASIS_MIXED ? b->mix[direction * columns + k] : k == direction);
   return caller_value(&c->restricted, call);
 }
 
 oracle restricted_oracle(const oracle_request *request) {
   oracle o = closure_oracle(request);
   closure *c = o.self;
-  caller_open(&c->build, list_element(request->spec, "build"), c->fn.attributes, request->domain->n);
+  caller_open(&c->build, list_element(request->spec, "build"), c->fn.attributes,
+              request->domain->n);
   caller_open(&c->restricted, list_element(request->spec, "restricted"), R_NilValue, 0);
   c->built_serial = NAN;
   o.along = restricted_along;

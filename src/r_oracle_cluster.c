@@ -18,9 +18,9 @@ typedef struct {
   double probes_each;
 } cluster;
 
-static const char *task_fields[] = {"base",    "basis",  "columns",   "directions", "span",
-                                    "dense",   "mix",    "members",   "radius",     "direction",
-                                    "scale",   "sticky", "in_subspace", "call",     ""};
+static const char *task_fields[] = {"base",  "basis",  "columns",     "directions", "span",
+                                    "dense", "mix",    "members",     "radius",     "direction",
+                                    "scale", "sticky", "in_subspace", "call",       ""};
 
 /* The directions that the probes use; all of them if the subspace is needed whole. */
 static void used_directions(const batch *b, int first, int count, int *low, int *high) {
@@ -46,11 +46,15 @@ static SEXP describe(const batch *b, SEXP base, int first, int count, double cal
   SET_VECTOR_ELT(task, field++, Rf_ScalarInteger((int)columns));
   SET_VECTOR_ELT(task, field++, Rf_ScalarInteger((int)directions));
   SET_VECTOR_ELT(task, field++, Rf_ScalarInteger(sparse ? b->span : 0));
-  SET_VECTOR_ELT(task, field++, sparse ? new_reals(NULL, 0) : new_reals(b->dense + (size_t)low * n, columns * n));
+  SET_VECTOR_ELT(task, field++,
+                 sparse ? new_reals(NULL, 0) : new_reals(b->dense + (size_t)low * n, columns * n));
   SET_VECTOR_ELT(task, field++, new_reals(b->mix, mixed ? columns * directions : 0));
-  SET_VECTOR_ELT(task, field++, sparse ? new_ints(batch_members(b, low), directions * (size_t)b->span) : new_ints(NULL, 0));
+  SET_VECTOR_ELT(task, field++,
+                 sparse ? new_ints(batch_members(b, low), directions * (size_t)b->span)
+                        : new_ints(NULL, 0));
   SET_VECTOR_ELT(task, field++, new_reals(b->radius + low, directions));
-  int *direction = INTEGER(SET_VECTOR_ELT(task, field++, new_ints(b->direction + first, (size_t)count)));
+  int *direction =
+      INTEGER(SET_VECTOR_ELT(task, field++, new_ints(b->direction + first, (size_t)count)));
   for (int j = 0; j < count; j++) direction[j] -= direction[j] == NONE ? 0 : low;
   SET_VECTOR_ELT(task, field++, new_reals(b->scale + first, (size_t)count));
   SET_VECTOR_ELT(task, field++, b->sticks && b->sticky ? new_ints(b->sticky, n) : R_NilValue);
@@ -86,7 +90,8 @@ static int cluster_several(void *self, const batch *b, int most, double call, do
 
 oracle cluster_oracle(const oracle_request *request) {
   cluster *c = host_memory(1, sizeof *c);
-  *c = (cluster){list_element(request->spec, "dispatch"), list_int(request->spec, "workers", 1, INT_MAX), 1};
+  *c = (cluster){list_element(request->spec, "dispatch"),
+                 list_int(request->spec, "workers", 1, INT_MAX), 1};
   return (oracle){.self = c, .several = cluster_several};
 }
 
@@ -115,7 +120,8 @@ static batch read_task(SEXP task, const domain *d) {
 /* Each evaluation has its own place in L'Ecuyer's generator, whichever worker makes it. */
 static void seed_evaluation(const int *key, double call) {
   int seed[LECUYER_SEED_LENGTH] = {key[0]};
-  uint64_t bits = scramble(scramble((uint64_t)key[1] << 31 ^ (uint64_t)key[2]) ^ scramble((uint64_t)call));
+  uint64_t bits =
+      scramble(scramble((uint64_t)key[1] << 31 ^ (uint64_t)key[2]) ^ scramble((uint64_t)call));
   for (int k = 1; k < LECUYER_SEED_LENGTH; k++) {
     bits = scramble(bits);
     seed[k] = (int)(bits >> 33) | 1;
@@ -131,7 +137,8 @@ SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally) {
   const oracle o = open_oracle(&(oracle_request){spec, &d, NULL});
   const int *key = list_ints(setup, "worker_key", 3), approximate = list_flag(setup, "approximate");
   const double first_call = list_real(task, "call");
-  SEXP values = PROTECT(Rf_allocVector(REALSXP, b.count)), done = PROTECT(Rf_allocVector(INTSXP, 1));
+  SEXP values = PROTECT(Rf_allocVector(REALSXP, b.count)),
+       done = PROTECT(Rf_allocVector(INTSXP, 1));
   INTEGER(done)[0] = 0;
   Rf_defineVar(Rf_install("values"), values, tally);
   Rf_defineVar(Rf_install("done"), done, tally);

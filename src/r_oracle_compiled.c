@@ -23,13 +23,20 @@ static double compiled_value(void *self, double call) {
 
 static void *data_pointer(SEXP data) {
   switch (TYPEOF(data)) {
-  case REALSXP: return REAL(data);
-  case INTSXP: return INTEGER(data);
-  case LGLSXP: return LOGICAL(data);
-  case CPLXSXP: return COMPLEX(data);
-  case RAWSXP: return RAW(data);
-  case EXTPTRSXP: return R_ExternalPtrAddr(data);
-  default: return NULL;
+  case REALSXP:
+    return REAL(data);
+  case INTSXP:
+    return INTEGER(data);
+  case LGLSXP:
+    return LOGICAL(data);
+  case CPLXSXP:
+    return COMPLEX(data);
+  case RAWSXP:
+    return RAW(data);
+  case EXTPTRSXP:
+    return R_ExternalPtrAddr(data);
+  default:
+    return NULL;
   }
 }
 

@@ -11,7 +11,8 @@
 static sparse_lines read_lines(SEXP list, size_t lines) {
   const int *start = list_ints(list, "start", lines + 1);
   const size_t entries = (size_t)start[lines];
-  return (sparse_lines){start, list_ints(list, "index", entries), list_reals(list, "value", entries)};
+  return (sparse_lines){start, list_ints(list, "index", entries),
+                        list_reals(list, "value", entries)};
 }
 
 static model read_model(const oracle_request *request) {

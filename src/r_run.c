@@ -87,9 +87,11 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
   const settings set = read_settings(setup, d.n);
   const int columns = Rf_asInteger(count);
   batch b = {0};
-  batch_open(&b, store_open(saved, PROTECT(new_keeper())), &d, &set, list_reals(saved, "run.x", d.n));
+  batch_open(&b, store_open(saved, PROTECT(new_keeper())), &d, &set,
+             list_reals(saved, "run.x", d.n));
   if (b.sticks) b.sticky = (int *)list_ints(saved, "axes.sticky", d.n);
-  if (columns < 0 || columns > b.count - b.done) host_fail("The state has no such points to ask for.");
+  if (columns < 0 || columns > b.count - b.done)
+    host_fail("The state has no such points to ask for.");
   SEXP points = PROTECT(Rf_allocMatrix(REALSXP, (int)d.n, columns));
   for (int j = 0; j < columns; j++) batch_point(&b, b.done + j, REAL(points) + (size_t)j * d.n);
   UNPROTECT(2);
@@ -98,7 +100,8 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
 
 SEXP zosub_value(SEXP par, SEXP setup, SEXP spec) {
   const domain d = read_domain(setup);
-  if (TYPEOF(par) != REALSXP || (size_t)XLENGTH(par) != d.n) host_fail("`par` does not fit the objective.");
+  if (TYPEOF(par) != REALSXP || (size_t)XLENGTH(par) != d.n)
+    host_fail("`par` does not fit the objective.");
   const oracle o = open_oracle(&(oracle_request){spec, &d, NULL});
   vector_copy(&d.machine, o.point(o.self), REAL_RO(par), d.n);
   return Rf_ScalarReal(o.value(o.self, 1));

@@ -1,7 +1,5 @@
 #include "restart.h"
 
-#include <R_ext/Utils.h>
-
 #define MOST_SWEEPS 9
 #define MOST_PUSHES 30
 
@@ -20,8 +18,7 @@ static double first_scale(const axes *a, size_t i) {
 
 void restart_begin(restart *t, axes *a) {
   run *r = a->search->run;
-  run_return_to_best(r);
-  search_pushed(a->search, 0);
+  search_drop_anchor(a->search);
   t->rounds = t->pushing = 0;
   for (size_t i = 0; i < r->domain.n; i++) {
     a->scale[i] = first_scale(a, i);
@@ -54,15 +51,15 @@ static double choose_rise(axes *a) {
   const search *s = a->search;
   const run *r = s->run;
   double *changes = a->direction;
-  int count = 0;
+  size_t count = 0;
   for (size_t i = 0; i < r->domain.n; i++) {
     const double change = sweep_change(&a->sweep, i);
     if (change > 0 && isfinite(change)) changes[count++] = change;
   }
-  if (count > 0) rPsort(changes, count, (count - 1) / 2);
   const double decrease = r->gate.start_value - r->value, noise = survey_noise(&s->survey, r);
-  double rise = count > 0 ? changes[(count - 1) / 2] : 0;
-  if (decrease > 1e-3 * fabs(r->value)) rise = fmin(rise, fmax(fmin(fabs(r->value), decrease), 1e-4 * decrease));
+  double rise = lower_median(changes, count);
+  if (decrease > 1e-3 * fabs(r->value))
+    rise = fmin(rise, fmax(fmin(fabs(r->value), decrease), 1e-4 * decrease));
   vector_fill(a->direction, 0, r->domain.n);
   return fmax(rise, 1e4 * search_least_gain(s, noise));
 }

@@ -84,7 +84,8 @@ static void evaluate(run *r, const oracle *o) {
 }
 
 static void record(run *r) {
-  const history_row row = {r->iterations, r->gate.evaluations, r->seconds, r->gate.best_value, r->value};
+  const history_row row = {r->iterations, r->gate.evaluations, r->seconds, r->gate.best_value,
+                           r->value};
   history_record(&r->history, row);
 }
 

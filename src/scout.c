@@ -3,7 +3,7 @@
 #define MOST_ROUNDS 8
 #define LONGEST_HOLD 1000
 /* A kink has ceased to rule once the rise for unit distance has changed by this factor. */
-#define BEND tune("BEND", 1.5)
+#define BEND 1.5
 
 typedef enum { PROBING, SEARCHING, CLIMBING } scout_phase;
 

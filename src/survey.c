@@ -7,7 +7,7 @@
    that is there adds next to nothing. */
 #define FINEST_SPACING 1e-13
 #define MOST_RUNGS 24
-#define CLEAR_OF_NOISE tune("CLEAR", 20)
+#define CLEAR_OF_NOISE 20
 
 typedef enum { TABULATING, SEEKING_CHANGE, SEEKING_REACH } survey_phase;
 
@@ -57,7 +57,10 @@ void survey_again(survey *s) {
 double survey_radius(const survey *s, const run *r) { return s->size * sqrt((double)r->domain.n); }
 
 double survey_noise(const survey *s, const run *r) {
-  return fmax(s->noise, fmax(DBL_EPSILON * fabs(r->value), 1e-300));
+  /* Mere rounding is not measured again, and shrinks with the value. */
+  const int shrunk = s->reach == 0 && fabs(r->value) < fabs(s->measured_at);
+  const double noise = shrunk ? s->noise * fabs(r->value / s->measured_at) : s->noise;
+  return fmax(noise, fmax(DBL_EPSILON * fabs(r->value), 1e-300));
 }
 
 double survey_clear_change(const survey *s, const run *r) {
@@ -66,11 +69,21 @@ double survey_clear_change(const survey *s, const run *r) {
 
 static double rung_ratio(const survey *s) { return s->phase == SEEKING_CHANGE ? 8 : 4; }
 
+/* The finest spacing is to be as fine for a small variable as for a typical one. */
+static void spare_small_variables(const survey *s, run *r) {
+  const double size = s->spacing / FINEST_SPACING;
+  for (size_t i = 0; i < r->domain.n; i++) {
+    double *move = r->batch.dense + i;
+    if (r->x[i] != 0) *move = copysign(fmin(fabs(*move), fabs(r->x[i]) / size), *move);
+  }
+}
+
 void survey_propose(survey *s, run *r) {
   batch *b = &r->batch;
   draw_sign_line(&r->sampler, b, r->domain.unit);
   if (s->spacing == 0) s->spacing = FINEST_SPACING * fmax(typical_size(r), 1e-3 * s->size);
   if (s->phase == TABULATING) {
+    if (!s->widened) spare_small_variables(s, r);
     batch_add(b, NONE, 0);
     if (!isnan(r->settings.noise)) return;
     for (int k = 1; k < TABLE_POINTS; k++) batch_add(b, 0, k * s->spacing);
@@ -102,12 +115,19 @@ static int begin(survey *s, survey_phase phase, double spacing) {
   return 0;
 }
 
-/* Noise of a few roundings needs no search for a distance that clears it. */
+/* Rounding of the value or of the variables needs no search for a distance that clears it. */
+static int is_mere_rounding(const run *r, double noise) {
+  const batch *b = &r->batch;
+  const double across_table = fabs(b->values[b->count - 1] - b->values[0]);
+  return noise <= 1e4 * DBL_EPSILON * fabs(r->value) + 0.01 * across_table;
+}
+
 static int conclude(survey *s, run *r, double noise, int random) {
   s->noise = noise;
   s->measured_at = r->value;
   if (random || r->gate.scatter > 0) r->gate.scatter = noise;
-  if (!s->widened && !random && noise <= 1e4 * DBL_EPSILON * fabs(r->value)) s->reach = 0;
+  if (!s->widened && !random && is_mere_rounding(r, noise))
+    s->reach = 0;
   else if (!s->repeated)
     return begin(s, SEEKING_REACH, s->widened ? s->spacing : 1e-7 * s->size);
   return 1;
@@ -115,7 +135,9 @@ static int conclude(survey *s, run *r, double noise, int random) {
 
 static int take_table(survey *s, run *r) {
   const double *v = r->batch.values, stated = r->settings.noise;
-  const int random = isfinite(v[0]) && fabs(v[0] - r->value) > 1e-11 * fmax(fabs(r->value), 1e-3 * fabs(r->gate.start_value));
+  const int random =
+      isfinite(v[0]) &&
+      fabs(v[0] - r->value) > 1e-11 * fmax(fabs(r->value), 1e-3 * fabs(r->gate.start_value));
   if (!isnan(stated)) return conclude(s, r, stated, random && stated > 0);
   /* Later on, ties are a flat minimum unless values are known to be rounded. */
   if (mostly_ties(v) && !random && !s->widened && (!s->repeated || s->reach > 0))

@@ -1,5 +1,7 @@
 #include "vector.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define MOST_BLOCKS 64
@@ -7,7 +9,9 @@
 /* Below this many operations, waking a thread costs more than it saves. */
 #define WORK_FOR_A_THREAD 1e5
 
-static size_t block_size(size_t n, size_t grain) { return grain * ((n - 1) / (grain * MOST_BLOCKS) + 1); }
+static size_t block_size(size_t n, size_t grain) {
+  return grain * ((n - 1) / (grain * MOST_BLOCKS) + 1);
+}
 
 double sum_blocks(const machine *m, size_t n, size_t grain, double cost, block_task task,
                   const void *context) {
@@ -90,13 +94,15 @@ typedef struct {
 static double l1_block(const void *context, size_t begin, size_t end) {
   const l1_task *task = context;
   const operands *o = &task->operands;
-  task->parts[begin / task->block] = o->kernels->l1_around(o->x + begin, o->t, o->d + begin, end - begin);
+  task->parts[begin / task->block] =
+      o->kernels->l1_around(o->x + begin, o->t, o->d + begin, end - begin);
   return 0;
 }
 
 l1_sums vector_l1_around(const machine *m, const double *x, double t, const double *d, size_t n) {
   l1_sums parts[MOST_BLOCKS], sums = {0, 0, 0};
-  const l1_task task = {{.kernels = m->kernels, .x = x, .d = d, .t = t}, block_size(n, GRAIN), parts};
+  const l1_task task = {
+      {.kernels = m->kernels, .x = x, .d = d, .t = t}, block_size(n, GRAIN), parts};
   sum_blocks(m, n, GRAIN, 2, l1_block, &task);
   for (size_t k = 0; k * task.block < n; k++) {
     sums.norm += parts[k].norm;
@@ -104,6 +110,25 @@ l1_sums vector_l1_around(const machine *m, const double *x, double t, const doub
     sums.backward += parts[k].backward;
   }
   return sums;
+}
+
+double scaled_distance(const double *u, const double *v, const double *scale, size_t n) {
+  double squares = 0;
+  for (size_t i = 0; i < n; i++) {
+    const double unit = scale ? scale[i] : 1, apart = unit > 0 ? (u[i] - (v ? v[i] : 0)) / unit : 0;
+    squares += apart * apart;
+  }
+  return sqrt(squares);
+}
+
+static int compare_doubles(const void *a, const void *b) {
+  const double left = *(const double *)a, right = *(const double *)b;
+  return (left > right) - (left < right);
+}
+
+double lower_median(double *x, size_t n) {
+  qsort(x, n, sizeof(double), compare_doubles);
+  return n > 0 ? x[(n - 1) / 2] : 0;
 }
 
 void vector_scale(double *x, double factor, size_t n) {

@@ -1,16 +1,20 @@
 #include "walk.h"
 
+#include "host.h"
+
 #include <float.h>
 
 /* On a parabola the greedy step achieves half of its promise. Asking for less makes steps longer
    than greedy, which keeps them from jamming on kinks. */
-#define TARGET_RATIO tune("TARGET", 0.35)
-#define ADAPTATION tune("ETA", 0.3)
+#define TARGET_RATIO 0.35
+#define ADAPTATION 0.3
 /* Probes this many steps away see the objective smoothed at the scale that matters to a step. */
-#define WIDE tune("WIDE", 2)
+#define WIDE 2
+/* As a share of the distance that clears the noise. */
+#define SHORTEST_UNDER_NOISE 0.1
 #define NARROW 1e-5
 #define AUDIT_EVERY 12
-#define AGREEMENT tune("AGREE", 0.05)
+#define AGREEMENT 0.05
 #define AVERAGE_EVERY 8
 #define PATIENCE 8
 
@@ -19,6 +23,7 @@ void walk_open(walk *w, run *r) {
   const size_t n = r->domain.n;
   store_real(s, "walk.length", &w->length, 0);
   store_real(s, "walk.longest", &w->longest, 0);
+  store_real(s, "walk.push", &w->push, 0);
   store_real(s, "walk.steepness", &w->steepness, 0);
   store_real(s, "walk.target", &w->target, TARGET_RATIO);
   store_real(s, "walk.promised", &w->promised, NAN);
@@ -32,7 +37,8 @@ void walk_open(walk *w, run *r) {
   store_int(s, "walk.idle", &w->idle, 0, 0, PATIENCE);
   w->previous = store_reals(s, "walk.previous", n);
   w->average = store_reals(s, "walk.average", r->settings.has_prox ? 0 : n);
-  if (r->domain.lower || r->settings.has_prox) w->pull = store_reals(s, "walk.pull", n);
+  w->slopes = host_memory((size_t)r->settings.samples, sizeof(double));
+  constraint_open(&w->constraint, r);
 }
 
 void walk_begin(walk *w, search *s, double length, double hold) {
@@ -47,16 +53,16 @@ void walk_begin(walk *w, search *s, double length, double hold) {
 
 void walk_push(walk *w, search *s) {
   run *r = s->run;
-  const double length = 0.1 * w->longest / (1 + s->failures);
-  const double each = length / direction_length(&r->sampler, &r->domain) / sqrt(r->batch.directions);
+  w->push = 0.1 * w->longest / (1 + s->failures);
+  const double each =
+      w->push / direction_length(&r->sampler, &r->domain) / sqrt(r->batch.directions);
   /* A jam means that the steps shrank faster than this objective allows. */
   if (!isnan(s->rise)) w->target = fmax(w->target / 2, 0.02);
-  run_return_to_best(r);
-  search_pushed(s, 0);
+  search_drop_anchor(s);
   for (int k = 0; k < r->batch.directions; k++) batch_move(&r->batch, k, each, r->x);
   clamp_to_box(&r->domain, r->x);
   r->prox_step = 0;
-  walk_begin(w, s, length, 0);
+  walk_begin(w, s, w->push, 0);
 }
 
 void walk_step_back(walk *w, run *r) {
@@ -75,7 +81,9 @@ static int probes_forward(const walk *w, const run *r) {
   return w->steps >= w->hold && (audits(w, r) || w->disagreement < AGREEMENT);
 }
 
-static int probes_central(const walk *w, const run *r) { return audits(w, r) || !probes_forward(w, r); }
+static int probes_central(const walk *w, const run *r) {
+  return audits(w, r) || !probes_forward(w, r);
+}
 
 static double wide_distance(const walk *w) { return fmax(WIDE * w->length * w->freedom, w->reach); }
 
@@ -102,7 +110,8 @@ void walk_propose(walk *w, search *s) {
   const double size = direction_length(&r->sampler, &r->domain);
   double narrow = narrow_distance(w, s) / size, wide = wide_distance(w) / size;
   if (r->settings.has_mu)
-    narrow = wide = r->hooks.mu(r->hooks.self, r->iterations) * probe_factor(&r->sampler, &r->domain);
+    narrow = wide =
+        r->hooks.mu(r->hooks.self, r->iterations) * probe_factor(&r->sampler, &r->domain);
   draw_directions(&r->sampler, b);
   batch_add(b, NONE, 0);
   /* After a push, only the end of the descent is worth trusting. */
@@ -116,11 +125,11 @@ void walk_propose(walk *w, search *s) {
   b->in_subspace = 1;
 }
 
-/* A side where the objective is not finite is never stepped toward. */
+/* A side where the objective is not finite repels, so that the walk slides along the edge. */
 double walk_slope(double up, double centre, double down, double distance) {
   if (isfinite(up) && isfinite(down)) return (up - down) / (2 * distance);
-  if (isfinite(up)) return fmin(up - centre, 0) / distance;
-  return isfinite(down) ? fmax(centre - down, 0) / distance : 0;
+  if (isfinite(up)) return -fabs(up - centre) / distance;
+  return isfinite(down) ? fabs(centre - down) / distance : 0;
 }
 
 static int probes_each(const run *r) { return (r->batch.count - 1) / r->batch.directions; }
@@ -159,20 +168,11 @@ static void track_reach(walk *w, const search *s) {
 
 /* Bounds and `prox` change a step, and with it what the step can be expected to achieve. */
 static double expected_decrease(walk *w, const run *r) {
-  if (!w->pull) return w->target * w->promised;
-  double pulled = 0, moved = 0, along = 0;
-  for (size_t i = 0; i < r->domain.n; i++) {
-    if (unit_of(&r->domain, i) == 0) continue;
-    const double pull = w->pull[i] / unit_of(&r->domain, i);
-    const double move = (r->x[i] - w->previous[i]) / unit_of(&r->domain, i);
-    pulled += pull * pull;
-    moved += move * move;
-    along += pull * move;
-  }
-  if (pulled == 0) return 0;
-  w->freedom = clamp(sqrt(moved / pulled), fmax(w->freedom / 4, 1e-6), 1);
-  const double linear = w->promised * along / pulled;
-  w->promised *= moved / pulled;
+  if (!w->constraint.pull) return w->target * w->promised;
+  const step_effect effect = constraint_review(&w->constraint, r, w->previous);
+  w->freedom = clamp(sqrt(effect.squared_share), fmax(w->freedom / 4, 1e-6), 1);
+  const double linear = w->promised * effect.share + effect.pressure_gain;
+  w->promised *= effect.squared_share;
   return linear - (1 - w->target) * w->promised;
 }
 
@@ -184,8 +184,8 @@ static int judge_step(walk *w, search *s, double value) {
   const double surplus = r->value - value - expected_decrease(w, r);
   const double typical = w->length * w->steepness * w->freedom * w->freedom;
   const double ratio = surplus / fmax(typical, 4 * noise);
-  const int settled = w->promised <= search_least_gain(s, noise) ||
-                      w->length * w->freedom < 1e-14 * w->longest;
+  const int settled = w->promised <= search_stall_gain(s, noise) ||
+                      w->length * w->freedom < 1e-2 * r->settings.tolerance * w->longest;
   w->idle = settled && !search_is_noisy(s) ? w->idle + 1 : 0;
   if (!isfinite(value) || (w->steps > w->hold && ratio < -10)) {
     w->length /= 2;
@@ -195,7 +195,7 @@ static int judge_step(walk *w, search *s, double value) {
   if (w->steps > w->hold && !settled) w->length *= exp(rate * clamp(ratio, -2, 2));
   if (w->steps > w->hold && settled) w->length *= exp(-rate);
   /* Under noise the ratio always disappoints. Steps stay long, and averaging does the rest. */
-  w->length = fmax(w->length, tune("FLOOR", 0.1) * w->reach * sqrt(r->batch.directions / 8.0));
+  w->length = fmax(w->length, SHORTEST_UNDER_NOISE * w->reach * sqrt(r->batch.directions / 8.0));
   return 1;
 }
 
@@ -206,19 +206,18 @@ static void step(walk *w, run *r, double size, double norm) {
   w->steepness = hypot(sqrt(memory) * w->steepness, sqrt(1 - memory) * norm);
   const double rate = w->steepness > 0 ? w->length / w->steepness : 0;
   vector_copy(&d->machine, w->previous, r->x, d->n);
-  for (int k = 0; k < b->directions; k++) batch_move(b, k, -rate * slope(r, k, size) / size, r->x);
-  if (w->pull) vector_step(&d->machine, w->pull, r->x, -1, w->previous, d->n);
-  clamp_to_box(d, r->x);
+  for (int k = 0; k < b->directions; k++) batch_move(b, k, -rate * w->slopes[k] / size, r->x);
   w->promised = rate * norm * norm;
   w->longest = fmax(w->longest, w->length);
   /* On average the step is this multiple of the gradient. */
   r->prox_step = rate * b->directions / (double)d->n;
+  if (w->constraint.pull) constraint_press(&w->constraint, r, w->previous, r->prox_step);
 }
 
 /* Later iterates weigh more, so that the average forgets the start. */
 static void average(walk *w, const search *s) {
   const run *r = s->run;
-  const double weight = 1 / (1 + (search_is_noisy(s) ? tune("AVG", 0.3) : 0.1) * w->averaged++);
+  const double weight = 1 / (1 + (search_is_noisy(s) ? 0.3 : 0.1) * w->averaged++);
   for (size_t i = 0; i < r->domain.n; i++) w->average[i] += weight * (r->x[i] - w->average[i]);
   w->averaging = fmod(w->averaged, AVERAGE_EVERY) == 0;
 }
@@ -227,7 +226,10 @@ static void advance(walk *w, search *s) {
   run *r = s->run;
   const double size = direction_length(&r->sampler, &r->domain);
   double norm = 0;
-  for (int k = 0; k < r->batch.directions; k++) norm = hypot(norm, slope(r, k, size));
+  for (int k = 0; k < r->batch.directions; k++) {
+    w->slopes[k] = slope(r, k, size) - constraint_slope(&w->constraint, &r->batch, k) / size;
+    norm = hypot(norm, w->slopes[k]);
+  }
   if (audits(w, r)) audit(w, r, size, norm);
   if (w->reach > 0 && !r->settings.has_mu && probes_each(r) > 1) track_reach(w, s);
   step(w, r, size, norm);
@@ -245,6 +247,9 @@ stage_outcome walk_take(walk *w, search *s) {
   const int first = isnan(w->promised), kept = first ? isfinite(value) : judge_step(w, s, value);
   s->lowest = r->gate.trusts_estimates ? value : fmin(s->lowest, value);
   run_end_iteration(r);
+  /* A single step may land near the anchor by luck, or on the same corner of the set. */
+  if (w->steps >= PATIENCE && w->push > 0 && search_has_returned(s, r->domain.unit, w->push))
+    return RETURNED;
   if (w->idle == PATIENCE) return STALLED;
   if (kept) {
     if (s->rise == 0) s->rise = fmax(fabs(value - s->reference), DBL_MIN);

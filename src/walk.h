@@ -2,11 +2,13 @@
 #ifndef ZOSUB_WALK_H
 #define ZOSUB_WALK_H
 
+#include "constraint.h"
 #include "search.h"
 
 typedef struct {
-  /* The distance of a typical step, in the units of parscale, and the longest so far. */
-  double length, longest;
+  /* The distance of a typical step, in the units of parscale, the longest so far, and the last
+   * push. */
+  double length, longest, push;
   /* The running root mean square of the slopes' norm, by which steps are divided. */
   double steepness;
   /* The share of the promised decrease that a step is to achieve. */
@@ -22,8 +24,10 @@ typedef struct {
   double steps, averaged, hold;
   int averaging, idle;
   double *previous, *average;
-  /* The last step before bounds and `prox`; NULL without them. */
-  double *pull;
+  /* The slopes along the batch's directions. */
+  double *slopes;
+  /* Unused without bounds or `prox`. */
+  constraint constraint;
 } walk;
 
 void walk_open(walk *w, run *r);

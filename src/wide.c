@@ -1,7 +1,10 @@
 #include "wide.h"
 
-#define FIRST_WAIT tune("FIRST", 2)
-#define BREADTH tune("BREADTH", 3)
+#define FIRST_WAIT 2
+#define WAIT_AFTER_TRIAL 8
+#define TRIAL_STRIDE 8
+/* The width, as a multiple of the distance lately travelled. */
+#define BREADTH 3
 
 void wide_open(wide *w, run *r) {
   store *s = r->store;
@@ -11,6 +14,7 @@ void wide_open(wide *w, run *r) {
   store_real(s, "wide.rival_gain", &w->rival_gain, 0);
   store_real(s, "wide.wait", &w->wait, 0);
   store_real(s, "wide.interval", &w->interval, 0);
+  store_int(s, "wide.stride", &w->stride, 1, 1, TRIAL_STRIDE);
   store_flag(s, "wide.searching", &w->searching);
 }
 
@@ -19,15 +23,18 @@ void wide_reset(wide *w, const run *r) {
   w->width = w->gain = 0;
   w->rival_gain = INFINITY;
   w->wait = w->interval = FIRST_WAIT;
+  w->stride = (int)clamp((double)r->domain.n / 4, 1, TRIAL_STRIDE);
 }
 
-void wide_note_rival(wide *w, const axes *a, double gain) {
+void wide_note_rival(wide *w, const axes *a, double gain, int blind) {
   const run *r = a->search->run;
   for (size_t i = 0; i < r->domain.n; i++) w->trail[i] += 0.2 * (r->x[i] - w->trail[i]);
   w->rival_gain = isfinite(w->rival_gain) ? (w->rival_gain + gain) / 2 : gain;
   w->width = 0;
   /* Along parabolas BFGS is at its best, and an interruption would cost it its conjugacy. */
-  if (!a->search->line.smooth) w->wait--;
+  if (!a->search->line.smooth || blind) w->wait--;
+  /* A maximum of many terms falls only when all variables move together. */
+  if (blind) w->stride = 1;
 }
 
 int wide_is_due(const wide *w) { return w->wait <= 0 || w->gain > w->rival_gain; }
@@ -36,7 +43,10 @@ void wide_begin(wide *w, axes *a) {
   const run *r = a->search->run;
   if (w->width == 0) w->width = BREADTH * axes_distance(a, r->x, w->trail);
   w->width = fmax(w->width, a->search->survey.reach);
-  for (size_t i = 0; i < r->domain.n; i++) sweep_plan(&a->sweep, r, i, w->width * a->scale[i], 1);
+  for (size_t i = 0; i < r->domain.n; i++) {
+    const int probed = (i + i / (size_t)w->stride) % (size_t)w->stride == 0;
+    sweep_plan(&a->sweep, r, i, probed ? w->width * a->scale[i] : 0, 1);
+  }
   w->searching = 0;
 }
 
@@ -70,15 +80,19 @@ static double aim(axes *a) {
 
 static int settle(wide *w, axes *a, double gain) {
   search *s = a->search;
-  w->gain = gain / 2;
-  if (w->gain > w->rival_gain / 2) {
+  w->gain = gain * w->stride / 2;
+  if (w->stride > 1) {
+    w->interval = w->gain > w->rival_gain / 2 ? 0 : WAIT_AFTER_TRIAL;
+    w->stride = 1;
+    w->gain = 0;
+  } else if (w->gain > w->rival_gain / 2) {
     line_move(&s->line, s->run);
     s->lowest = fmin(s->lowest, s->run->value);
     w->width = BREADTH * s->line.chosen.t * axes_distance(a, a->direction, NULL);
     w->rival_gain /= 2;
     w->interval = FIRST_WAIT;
   } else {
-    w->interval *= tune("BACK", 3);
+    w->interval = 3 * fmax(w->interval, FIRST_WAIT);
   }
   w->wait = w->interval;
   run_end_iteration(s->run);
@@ -90,7 +104,7 @@ int wide_take(wide *w, axes *a) {
   if (w->searching) {
     if (!line_take(&s->line, s->run)) return 0;
     const double gain = s->lowest - s->line.best.value;
-    const double least = search_least_gain(s, survey_noise(&s->survey, s->run));
+    const double least = search_stall_gain(s, survey_noise(&s->survey, s->run));
     return settle(w, a, s->line.best.t > 0 && gain > least ? gain : 0);
   }
   if (!sweep_take(&a->sweep, s->run)) return 0;

@@ -15,13 +15,16 @@ typedef struct {
   double gain, rival_gain;
   /* BFGS steps until the next trial, and between trials. */
   double wait, interval;
+  /* A first trial probes only every so many variables; 1 for a whole step. */
+  int stride;
   int searching;
 } wide;
 
 void wide_open(wide *w, run *r);
 void wide_reset(wide *w, const run *r);
-/* Notes a BFGS step that has lowered the descent's lowest value by `gain`. */
-void wide_note_rival(wide *w, const axes *a, double gain);
+/* Notes a BFGS step that has lowered the descent's lowest value by `gain`. It was `blind`
+   if most of its slopes were zero. */
+void wide_note_rival(wide *w, const axes *a, double gain, int blind);
 int wide_is_due(const wide *w);
 void wide_begin(wide *w, axes *a);
 void wide_propose(const wide *w, axes *a);
