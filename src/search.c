@@ -72,7 +72,7 @@ int search_has_returned(const search *s, const double *scale, double push) {
   const int by_point = r->gate.trusts_estimates;
   if (!s->has_anchor || isnan(s->rise)) return 0;
   if (!by_point && !agrees(s, leeway(s, 100 * r->settings.tolerance))) return 0;
-  const double near = by_point ? sqrt(r->settings.tolerance) : NEAR_THE_ANCHOR;
+  const double near = by_point ? 10 * sqrt(r->settings.tolerance) : NEAR_THE_ANCHOR;
   return scaled_distance(r->x, s->anchor, scale, r->domain.n) <= near * push;
 }
 

@@ -51,16 +51,21 @@ void walk_begin(walk *w, search *s, double length, double hold) {
   w->averaging = w->idle = 0;
 }
 
+/* Every variable moves, by a share of its own size at least, so that one which the walk cannot feel
+   fails to come back. */
 void walk_push(walk *w, search *s) {
   run *r = s->run;
-  w->push = 0.1 * w->longest / (1 + s->failures);
-  const double each =
-      w->push / direction_length(&r->sampler, &r->domain) / sqrt(r->batch.directions);
+  const domain *d = &r->domain;
+  const double each = 0.1 * w->longest / sqrt((double)d->n);
   /* A jam means that the steps shrank faster than this objective allows. */
   if (!isnan(s->rise)) w->target = fmax(w->target / 2, 0.02);
   search_drop_anchor(s);
-  for (int k = 0; k < r->batch.directions; k++) batch_move(&r->batch, k, each, r->x);
-  clamp_to_box(&r->domain, r->x);
+  for (size_t i = 0; i < d->n; i++) {
+    const double move = fmax(each * unit_of(d, i), 0.01 * fabs(r->x[i])) / (1 + s->failures);
+    r->x[i] += scramble((uint64_t)r->gate.evaluations + i) >> 63 ? move : -move;
+  }
+  w->push = scaled_distance(r->x, s->anchor, d->unit, d->n);
+  clamp_to_box(d, r->x);
   r->prox_step = 0;
   walk_begin(w, s, w->push, 0);
 }
@@ -248,7 +253,7 @@ stage_outcome walk_take(walk *w, search *s) {
   s->lowest = r->gate.trusts_estimates ? value : fmin(s->lowest, value);
   run_end_iteration(r);
   /* A single step may land near the anchor by luck, or on the same corner of the set. */
-  if (w->steps >= PATIENCE && w->push > 0 && search_has_returned(s, r->domain.unit, w->push))
+  if (w->steps >= PATIENCE && w->push > 0 && search_has_returned(s, r->domain.unit, w->push / 10))
     return RETURNED;
   if (w->idle == PATIENCE) return STALLED;
   if (kept) {

@@ -33,7 +33,7 @@ typedef struct {
 void walk_open(walk *w, run *r);
 /* Starts from the iterate with steps of `length`, which stays fixed for `hold` steps. */
 void walk_begin(walk *w, search *s, double length, double hold);
-/* Starts again from a push away from the best point. The batch must hold the walk's directions. */
+/* Starts again from a push away from the best point. */
 void walk_push(walk *w, search *s);
 /* Undoes the last step, so that the iterate is again a point whose value is known. */
 void walk_step_back(walk *w, run *r);

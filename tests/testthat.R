@@ -1,0 +1,4 @@
+library(testthat)
+library(zosub)
+
+test_check("zosub")

@@ -1,0 +1,71 @@
+z <- zosub_optimize
+
+l1 <- function(x) sum(abs(x))
+
+# Kinks that do not lie along the axes; the minimum is 0.
+chain <- function(x) sum(abs(cumsum(x) - 1))
+
+every_method <- c("auto", "subspace", "rgf", "quasi-newton")
+
+# Every path through the driver, as arguments of run_as().
+every_mode <- c(
+  lapply(stats::setNames(nm = every_method), function(method) list(method = method)),
+  list(
+    paper_subspace = list(method = "subspace", control = list(step = 1e-3, mu = 1e-6)),
+    paper_rgf = list(method = "rgf", control = list(step = 1e-3, difference = "forward"))
+  )
+)
+
+run_as <- function(mode, par, fn, ..., control = list(), seed = 1) {
+  if (!is.null(seed)) set.seed(seed)
+  z(par, fn, ..., method = mode$method, control = c(mode$control, control))
+}
+
+# `fn`, which also keeps every point it is called at.
+recording <- function(fn) {
+  seen <- list()
+  list(
+    fn = function(x, ...) {
+      seen[[length(seen) + 1]] <<- x
+      fn(x, ...)
+    },
+    points = function() do.call(cbind, lapply(seen, as.vector)),
+    calls = function() length(seen)
+  )
+}
+
+failing_at <- function(call, fn, condition = simpleError("simulated failure")) {
+  calls <- 0
+  function(x) if ((calls <<- calls + 1) == call) stop(condition) else fn(x)
+}
+
+# All of a result that does not depend on the clock.
+outcome <- function(fit) {
+  fields <- c("par", "value", "counts", "convergence", "last", "iterations", "not_finite")
+  c(unclass(fit)[fields], fit$history[c("iteration", "evaluations", "value")])
+}
+
+expect_same_run <- function(a, b, ...) testthat::expect_identical(outcome(a), outcome(b), ...)
+
+with_kernel <- function(kernel, code) {
+  before <- Sys.getenv("ZOSUB_KERNEL")
+  on.exit(Sys.setenv(ZOSUB_KERNEL = before))
+  Sys.setenv(ZOSUB_KERNEL = kernel)
+  code
+}
+
+with_rng_kind <- function(kinds, code) {
+  before <- RNGkind()
+  on.exit(do.call(RNGkind, as.list(before)))
+  do.call(RNGkind, kinds)
+  code
+}
+
+as_sparse <- function(x) {
+  at <- which(x != 0, arr.ind = TRUE)
+  Matrix::sparseMatrix(at[, 1], at[, 2], x = x[at], dims = dim(x), dimnames = dimnames(x))
+}
+
+thinned_normals <- function(rows, columns) {
+  matrix(stats::rnorm(rows * columns) * (stats::runif(rows * columns) < 0.4), rows)
+}

@@ -1,0 +1,51 @@
+test_that("a killed process leaves a checkpoint that finishes the same run", {
+  skip_on_os("windows")
+  path <- tempfile()
+  pid <- tempfile()
+  in_child(wait = FALSE, bquote({
+    writeLines(format(Sys.getpid()), .(pid))
+    slow <- function(x) sum(abs(cumsum(x) - 1)) + length(Sys.sleep(0.02))
+    set.seed(1)
+    zosub_optimize(numeric(40), slow, control = list(maxeval = 3000, checkpoint = .(path)))
+  }))
+  wait_until(function() file.exists(path) && readRDS(path)$counts[[1]] > 0)
+  tools::pskill(as.integer(readLines(pid)), tools::SIGKILL)
+  expect_equal(readRDS(path)$convergence, 5)
+  whole <- run_as(every_mode$auto, numeric(40), chain, control = list(maxeval = 3000))
+  expect_same_run(zosub_resume(path, chain), whole)
+  expect_same_run(readRDS(path), whole)
+})
+
+test_that("an error saves the run too", {
+  path <- tempfile()
+  expect_error(z(1:3, failing_at(30, chain), control = list(checkpoint = path)), "simulated")
+  expect_equal(readRDS(path)$counts[[1]], 29)
+})
+
+test_that("a path that cannot be used fails before any evaluation, and harms nothing", {
+  attempt <- function(path) z(1, function(x) stop("evaluated"), control = list(checkpoint = path))
+  expect_error(attempt(file.path(tempfile(), "run.rds")), "folder does not exist")
+  expect_error(attempt(tempdir()), "it is a folder")
+  precious <- tempfile()
+  writeLines("data", precious)
+  expect_error(attempt(precious), "not a checkpoint")
+  expect_identical(readLines(precious), "data")
+})
+
+test_that("a later failure to write warns, and the run goes on", {
+  dir.create(folder <- tempfile())
+  remove_folder <- function(info) unlink(folder, recursive = TRUE)
+  control <- list(checkpoint = file.path(folder, "run.rds"), callback = remove_folder)
+  expect_warning(fit <- z(1:2, chain, control = control), "could not be saved")
+  expect_equal(fit$convergence, 0)
+})
+
+test_that("a truncated or foreign file is refused", {
+  path <- tempfile()
+  z(1:2, chain, control = list(checkpoint = path))
+  writeBin(readBin(path, "raw", 2000), path)
+  expect_error(zosub_resume(path, chain), "damaged or is no checkpoint")
+  saveRDS(1:3, path)
+  expect_error(zosub_resume(path, chain), "`fit` must be a result")
+  expect_error(zosub_resume(tempfile(), chain), "names no file")
+})

@@ -1,0 +1,124 @@
+file_of <- function(bytes) {
+  path <- tempfile()
+  writeBin(if (is.raw(bytes)) bytes else charToRaw(bytes), path)
+  path
+}
+
+read_dense <- function(file, ...) {
+  data <- zosub_read_libsvm(file, ...)
+  cbind(data$y, as.matrix(data$x))
+}
+
+sample_text <- "+1 1:0.5 3:-2e1\n-1.5\n3 2:7\n"
+sample_table <- rbind(c(1, 0.5, 0, -20), c(-1.5, 0, 0, 0), c(3, 0, 7, 0))
+
+compressed <- function(text, open) {
+  connection <- open(path <- tempfile(), "wb")
+  writeBin(charToRaw(text), connection)
+  close(connection)
+  readBin(path, "raw", file.size(path))
+}
+
+test_that("a file reads the same however it is written", {
+  encoded <- function(text, to) iconv(text, "UTF-8", to, toRaw = TRUE)[[1]]
+  wide <- c("UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE")
+  forms <- c(
+    lapply(c("\r\n", "\r", "\n\n", " # c\u00f6mment 1:2\n"), gsub, pattern = "\n", x = sample_text),
+    lapply(c("\t", "  ", "\u00a0"), gsub, pattern = " ", x = sample_text),
+    lapply(c("UTF-8", wide), encoded, text = paste0("\ufeff", sample_text)),
+    lapply(wide, encoded, text = sample_text),
+    "# title\n1 qid:4 3:-20 1:.5 2:0\n-1.5 qid:4\n 3 qid:5 2:7.", "1 0:0.5 2:-20\n-1.5\n3 1:7\n\x1a"
+  )
+  for (form in forms) expect_identical(read_dense(file_of(form)), sample_table)
+  expect_s4_class(zosub_read_libsvm(file_of(sample_text))$x, "dgCMatrix")
+})
+
+test_that("archives and connections read the same", {
+  for (open in list(file, gzfile, bzfile, xzfile)) {
+    bytes <- compressed(sample_text, open)
+    expect_identical(read_dense(file_of(bytes)), sample_table)
+    expect_identical(read_dense(open(file_of(bytes))), sample_table)
+    expect_identical(read_dense(file_of(c(bytes, bytes))), rbind(sample_table, sample_table))
+    for (connection in list(open(file_of(bytes), "rt"), open(file_of(bytes), "rb"), rawConnection(bytes))) {
+      expect_identical(read_dense(connection), sample_table)
+      close(connection)
+    }
+  }
+  connection <- textConnection(sample_text)
+  expect_identical(read_dense(connection), sample_table)
+  close(connection)
+})
+
+test_that("an archive cut anywhere, or damaged within, is an error", {
+  set.seed(1)
+  text <- paste0("1 1:", runif(3000), "\n", collapse = "")
+  for (open in list(gzfile, bzfile, xzfile)) {
+    bytes <- compressed(text, open)
+    size <- length(bytes)
+    for (kept in c(6, 30, size %/% 2, size - c(12, 8, 4, 1), size + 7, size + size %/% 2)) {
+      expect_error(zosub_read_libsvm(file_of(c(bytes, bytes)[seq_len(kept)])), "truncated or damaged")
+    }
+    expect_error(zosub_read_libsvm(open(file_of(head(bytes, -20)))), "truncated or damaged")
+    bytes[size %/% 2] <- !bytes[size %/% 2]
+    expect_error(zosub_read_libsvm(file_of(bytes)), "truncated or damaged")
+  }
+})
+
+test_that("numbers are rounded correctly, in any locale", {
+  set.seed(1)
+  values <- c(rnorm(500) * 10^runif(500, -300, 300), 1 / 10, 2^-1074, .Machine$double.xmax)
+  path <- file_of(paste0(sprintf("%.17g", values), "\n", collapse = ""))
+  expect_identical(zosub_read_libsvm(path)$y, values)
+  halfway <- paste0("9007199254740993.", strrep("0", 900), c("0", "1"), "\n", collapse = "")
+  expect_identical(zosub_read_libsvm(file_of(halfway))$y, 2^53 + c(0, 2))
+  on.exit(Sys.setlocale("LC_NUMERIC", "C"))
+  skip_if(suppressWarnings(Sys.setlocale("LC_NUMERIC", "de_DE.UTF-8")) == "", "no German locale")
+  expect_identical(zosub_read_libsvm(path)$y, values)
+})
+
+test_that("a malformed line is an error with its number and cause", {
+  faults <- c(
+    "My data" = "not a numeric label", "1:2 3:4" = "label is missing", "1,2 1:1" = "several labels",
+    "1 2" = "not a pair", "1 qid:x" = "not a pair", "1 -1:2" = "not a whole number",
+    "1 99999999999999999999:1" = "limit of 100,000,000", "1 1:" = "not a finite number",
+    "1 1:nan" = "not a finite number", "1 1:1e999" = "not a finite number", "1 1:%n" = "not a finite",
+    "1 1:0,5" = "Decimals need a point", "1 4:1 2:1 4:3" = "\"4:3\" has a duplicate index"
+  )
+  for (line in names(faults)) {
+    path <- file_of(paste0("# comment\r\n1 1:1\r\n", line, "\r\n"))
+    expect_error(zosub_read_libsvm(path), paste0("line 3: .*", faults[[line]]))
+  }
+  expect_error(zosub_read_libsvm(file_of(as.raw(c(49, 32, 49, 58, 0, 255)))), "\"1:<00><ff>\"")
+  expect_error(zosub_read_libsvm(file_of(as.raw(c(255, 254, 49, 0, 32)))), "begins like UTF-16LE")
+  expect_error(zosub_read_libsvm(file_of("")), "no rows")
+  expect_error(zosub_read_libsvm(tempfile()), "names no file")
+})
+
+test_that("`features` and `zero_based` set the columns", {
+  path <- file_of(sample_text)
+  expect_identical(read_dense(path, features = 4), cbind(sample_table, 0))
+  expect_identical(read_dense(path, zero_based = TRUE)[, -2], sample_table)
+  expect_error(zosub_read_libsvm(path, features = 2), "line 1: .*`features`")
+  expect_error(zosub_read_libsvm(file_of("1 0:1\n1 2:1"), features = 2), "line 2: .*`features`")
+  expect_error(zosub_read_libsvm(file_of("1 0:1"), zero_based = FALSE), "index 0")
+})
+
+test_that("files written by other projects give their known figures", {
+  folder <- Sys.getenv("ZOSUB_TEST_DATA")
+  skip_if_not(file.exists(file.path(folder, "EXPECTED.tsv")), "ZOSUB_TEST_DATA is not set")
+  files <- utils::read.delim(file.path(folder, "EXPECTED.tsv"))
+  for (known in split(files, files$file)) {
+    path <- file.path(folder, known$file)
+    if (grepl("INVALID|multilabel", known$notes)) {
+      expect_error(zosub_read_libsvm(path), "line [0-9]+: .*label")
+      next
+    }
+    data <- zosub_read_libsvm(path)
+    x <- data$x
+    expect_equal(
+      c(dim(x), sum(diff(x@p) > 0), length(x@x), sum(x@x), sum(data$y)),
+      with(known, c(rows, max_index + (min_index == 0), used_columns, nonzeros, sum_values, sum_labels)),
+      tolerance = 1e-12
+    )
+  }
+})

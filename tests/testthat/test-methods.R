@@ -1,0 +1,39 @@
+fit <- run_as(every_mode$auto, c(a = 0, b = 0), chain)
+
+test_that("a result has optim's fields and prints its headline", {
+  expect_named(fit$counts, c("function", "gradient"))
+  expect_output(print(fit), "Status: +converged.*Method: +quasi-newton.*a +b")
+  expect_output(print(summary(fit)), "Value at the start: 2\n")
+  expect_output(print(z(numeric(50), chain, control = list(maxeval = 1))), "first 10 of 50")
+  expect_identical(coef(fit), fit$par)
+})
+
+test_that("the history is bounded, in order, and ends where the run did", {
+  long <- run_as(every_mode$paper_rgf, 1:2, chain, control = list(maxit = 5001))
+  history <- as.data.frame(long)
+  expect_named(history, c("iteration", "evaluations", "seconds", "value"))
+  expect_true(nrow(history) > 400 && nrow(history) < 1000)
+  expect_false(is.unsorted(history$iteration, strictly = TRUE) || is.unsorted(-history$value))
+  expect_equal(unlist(history[nrow(history), -3]), c(5001, long$counts[[1]], long$value), ignore_attr = TRUE)
+})
+
+test_that("plots cover the run, and lines follow the plot's axis", {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  plot(fit, against = "iteration", xaxs = "i")
+  expect_equal(graphics::par("usr")[1:2], c(0, fit$iterations))
+  expect_identical(lines(fit, show = "iterate"), fit)
+  expect_error(plot(fit, against = "time"), "`against` must be one of")
+})
+
+test_that("the progress bar shows the best value, and only when asked", {
+  bar <- capture_messages(z(1, abs, control = list(maxeval = 1, progress = TRUE)))
+  expect_match(paste(bar, collapse = ""), "100% +1 evaluations +best 1")
+  expect_silent(z(1, abs, control = list(progress = FALSE)))
+})
+
+test_that("broom's verbs work", {
+  skip_if_not_installed("broom")
+  expect_equal(broom::tidy(fit), data.frame(parameter = c("a", "b"), value = unname(fit$par)))
+  expect_equal(broom::glance(fit)$function.count, fit$counts[[1]])
+})
