@@ -8,6 +8,7 @@
 #'   giving any of the four rules lifts that default.
 #' @param maxtime A positive number. Stop after so many seconds.
 #' @param target A number. Stop on reaching this value. It is tested after each batch of probes.
+#'   If it is the only rule, a run that has long stopped improving ends too.
 #' @param dim A whole number from 1 to `n`: the paper's *d*, the dimension of the subspace. The
 #'   default is `min(n, 100)`. Under `method = "auto"` it is another name for `samples`.
 #' @param samples A whole number: the paper's *l*, the directions in an iteration. The default is 1

@@ -6,7 +6,8 @@
 #' @section Methods:
 #' `"auto"` first measures the noise in `fn`. With 30 or more variables it then takes random
 #' subspace steps for `0.75 * n` evaluations, or up to `4 * n` while they close in fast, since a
-#' whole gradient buys nothing until it is complete. After that it takes quasi-Newton steps. When
+#' whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
+#' leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes quasi-Newton steps. When
 #' those stall it restarts them from a rescaled push; if that keeps failing it tries a spell of
 #' random steps, and if noise is the cause it goes back to them for good and averages. The
 #' policy never looks at the budget, so a longer run continues a shorter one. Its subspaces are

@@ -13,6 +13,7 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_real(s, "gate.not_finite", &g->not_finite, 0);
   store_real(s, "gate.start_value", &g->start_value, INFINITY);
   store_real(s, "gate.best_value", &g->best_value, INFINITY);
+  store_real(s, "gate.milestone", &g->milestone, INFINITY);
   store_real(s, "gate.improved_at", &g->improved_at, 0);
   store_real(s, "gate.scatter", &g->scatter, 0);
   store_flag(s, "gate.trusts_estimates", &g->trusts_estimates);
@@ -33,6 +34,14 @@ static int beats_best(const gate *g, int is_estimate, double value) {
   return value < g->best_value - PROBE_MUST_WIN_BY * g->scatter;
 }
 
+/* Luck sets small records for ever, so one must be a share of the way come, or of that left. */
+static void note_progress(gate *g, double value) {
+  const double way = fmin(g->start_value - value, fabs(value - g->settings->target));
+  if (!(value < g->milestone - 0.01 * way)) return;
+  g->milestone = value;
+  g->improved_at = g->evaluations;
+}
+
 void gate_admit(gate *g, batch *b, double value) {
   const int probe = b->done, finite = isfinite(value);
   if (g->settings->maximize) value = -value;
@@ -48,7 +57,7 @@ void gate_admit(gate *g, batch *b, double value) {
   if (!finite) return;
   g->varied |= value != g->start_value;
   if (!may_be_returned(g, b, probe) || !beats_best(g, probe == b->estimate, value)) return;
-  if (value < g->best_value) g->improved_at = g->evaluations;
+  note_progress(g, value);
   g->best_value = value;
   g->pending = probe;
 }

@@ -9,8 +9,8 @@ typedef struct {
   double evaluations, not_finite;
   double start_value, best_value;
   double *best;
-  /* The evaluation that last changed the best value. */
-  double improved_at;
+  /* The best value, and the count of evaluations, at the last improvement of any substance. */
+  double milestone, improved_at;
   /* The spread of repeated values at one point; 0 for a deterministic objective. */
   double scatter;
   /* Set when `prox` is more than a projection: values then leave its penalty out and cannot rank

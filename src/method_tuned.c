@@ -1,5 +1,6 @@
 /* Every method that sets its own step. This file is the policy: which stage runs when. It never
    looks at the budget, so a longer run only continues a shorter one. */
+#include "blocks.h"
 #include "host.h"
 #include "newton.h"
 #include "restart.h"
@@ -21,6 +22,7 @@ typedef enum {
   SURVEYING,
   SCOUTING,
   WALKING,
+  STEPPING_BLOCKS,
   TESTING_ZEROS,
   DESCENDING,
   WIDENING,
@@ -33,6 +35,7 @@ typedef struct {
   scout scout;
   walk walk;
   axes axes;
+  blocks blocks;
   newton newton;
   wide wide;
   restart restart;
@@ -54,6 +57,7 @@ static int may_descend(const run *r) {
 /* These hold a few dozen vectors, so a run that never affords a gradient never allocates them. */
 static void open_axes(tuned *t, run *r) {
   axes_open(&t->axes, &t->search);
+  blocks_open(&t->blocks, r);
   newton_open(&t->newton, r);
   wide_open(&t->wide, r);
   restart_open(&t->restart, r->store);
@@ -90,6 +94,9 @@ static void tuned_propose(void *self, run *r) {
     break;
   case WALKING:
     walk_propose(&t->walk, &t->search);
+    break;
+  case STEPPING_BLOCKS:
+    blocks_propose(&t->blocks, &t->axes);
     break;
   case TESTING_ZEROS:
     axes_propose_zeros(&t->axes);
@@ -129,9 +136,9 @@ static double first_length(const tuned *t) {
 }
 
 static void take_over_from_walk(tuned *t, run *r) {
-  const int first = !t->has_axes;
+  const int first = !t->has_axes || t->stage == STEPPING_BLOCKS;
   run_return_to_best(r);
-  if (first) open_axes(t, r);
+  if (!t->has_axes) open_axes(t, r);
   axes_begin(&t->axes);
   t->search.rise = NAN;
   if (first && r->domain.n >= FEWEST_TO_STICK && t->search.survey.reach == 0)
@@ -216,10 +223,23 @@ static void after_survey(tuned *t, run *r) {
   }
 }
 
+static void begin_blocks(tuned *t, run *r) {
+  open_axes(t, r);
+  axes_begin(&t->axes);
+  blocks_begin(&t->blocks, &t->axes);
+  /* Variables on a kink take two probes each, so a whole gradient costs twice as much. */
+  t->walk_until *= 2;
+  t->stage = STEPPING_BLOCKS;
+}
+
 static void after_scout(tuned *t, run *r, stage_outcome outcome) {
-  if (outcome == PAUSED) t->stage = WALKING;
-  if (outcome != STALLED) return;
-  if (may_descend(r))
+  if (outcome == GOING) return;
+  /* A loss cannot fall by more than its value, so a higher toll would never be won back. */
+  if (outcome == PAUSED && may_descend(r) && t->scout.toll > fabs(r->value))
+    begin_blocks(t, r);
+  else if (outcome == PAUSED)
+    t->stage = WALKING;
+  else if (may_descend(r))
     take_over_from_walk(t, r);
   else
     r->verdict = r->gate.varied ? STOP_STALLED : STOP_CONSTANT;
@@ -264,7 +284,7 @@ static void take_descent(tuned *t, run *r) {
 static void tuned_take(void *self, run *r) {
   tuned *t = self;
   if (t->stage != SURVEYING)
-    *(t->stage <= WALKING ? &t->walk_evaluations : &t->descent_evaluations) += r->batch.count;
+    *(t->stage <= STEPPING_BLOCKS ? &t->walk_evaluations : &t->descent_evaluations) += r->batch.count;
   switch ((stage)t->stage) {
   case SURVEYING:
     if (survey_take(&t->search.survey, r)) after_survey(t, r);
@@ -274,6 +294,9 @@ static void tuned_take(void *self, run *r) {
     break;
   case WALKING:
     after_walk(t, r, walk_take(&t->walk, &t->search));
+    break;
+  case STEPPING_BLOCKS:
+    if (blocks_take(&t->blocks, &t->axes) && r->gate.evaluations >= t->walk_until) take_over_from_walk(t, r);
     break;
   case TESTING_ZEROS:
     axes_take_zeros(&t->axes);

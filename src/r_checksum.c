@@ -20,7 +20,7 @@ static uint64_t real_bits(double x) {
 
 /* Two chains, so that one multiplication does not wait for the last. */
 static uint64_t hash_reals(uint64_t hash, const double *x, R_xlen_t n) {
-  uint64_t other = ~hash;
+  uint64_t other = 1;
   for (R_xlen_t i = 0; i + 1 < n; i += 2) {
     hash = absorb(hash, real_bits(x[i]));
     other = absorb(other, real_bits(x[i + 1]));

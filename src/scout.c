@@ -13,6 +13,7 @@ void scout_open(scout *c, store *s) {
   store_real(s, "scout.distance", &c->distance, 0);
   store_real(s, "scout.steepness", &c->steepness, 0);
   store_real(s, "scout.first_rate", &c->first_rate, 0);
+  store_real(s, "scout.toll", &c->toll, 0);
   store_real(s, "scout.last_rate", &c->last_rate, 0);
 }
 
@@ -75,7 +76,7 @@ static stage_outcome take_probes(scout *c, walk *w, search *s) {
 static stage_outcome take_line(scout *c, walk *w, search *s) {
   run *r = s->run;
   if (!line_take(&s->line, r)) return GOING;
-  if (s->line.best.t > 0) {
+  if (r->value - s->line.best.value > survey_clear_change(&s->survey, r)) {
     line_move(&s->line, r);
     return begin_walk(w, s, fmax(s->line.best.t, s->survey.reach), 0);
   }
@@ -100,6 +101,7 @@ static stage_outcome take_rung(scout *c, walk *w, search *s) {
   }
   if (rate >= bent && c->last_rate > 0)
     c->distance *= (1 + (bent - c->last_rate) / (rate - c->last_rate)) / 2;
+  c->toll = c->first_rate * c->distance;
   const double odds = c->first_rate / c->steepness;
   const double hold = isfinite(odds) ? ceil(clamp(odds * odds, 1, LONGEST_HOLD)) : 1;
   return begin_walk(w, s, c->distance / sqrt(hold), hold);

@@ -9,6 +9,8 @@ typedef struct {
   double distance;
   /* The norm of the slopes, and on a kink the rise for unit distance, near and at the last rung. */
   double steepness, first_rate, last_rate;
+  /* What getting off that kink will add to the value; 0 if the start is not on one. */
+  double toll;
 } scout;
 
 void scout_open(scout *c, store *s);

@@ -11,7 +11,7 @@ static int unbounded(const gate *g) {
 static int fruitless(const run *r) {
   const settings *set = &r->settings;
   if (isfinite(set->maxeval) || isfinite(set->maxit) || isfinite(set->maxtime)) return 0;
-  return r->gate.evaluations > 10 * r->gate.improved_at + 1e5;
+  return r->gate.evaluations > 4 * r->gate.improved_at + 1e5 + 10 * (double)r->domain.n;
 }
 
 /* Inside a batch only the budget counts. Whatever depends on values waits for the batch's end, so

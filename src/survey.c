@@ -81,7 +81,7 @@ static void spare_small_variables(const survey *s, run *r) {
 void survey_propose(survey *s, run *r) {
   batch *b = &r->batch;
   draw_sign_line(&r->sampler, b, r->domain.unit);
-  if (s->spacing == 0) s->spacing = FINEST_SPACING * fmax(typical_size(r), 1e-3 * s->size);
+  if (s->spacing == 0) s->spacing = FINEST_SPACING * fmax(typical_size(r), (s->repeated ? 1e-3 : 1) * s->size);
   if (s->phase == TABULATING) {
     if (!s->widened) spare_small_variables(s, r);
     batch_add(b, NONE, 0);
@@ -116,17 +116,18 @@ static int begin(survey *s, survey_phase phase, double spacing) {
 }
 
 /* Rounding of the value or of the variables needs no search for a distance that clears it. */
-static int is_mere_rounding(const run *r, double noise) {
+static int is_mere_rounding(const survey *s, const run *r, double noise) {
   const batch *b = &r->batch;
   const double across_table = fabs(b->values[b->count - 1] - b->values[0]);
-  return noise <= 1e4 * DBL_EPSILON * fabs(r->value) + 0.01 * across_table;
+  return noise <= 1e4 * DBL_EPSILON * fabs(r->value) + (s->widened ? 0 : 0.01 * across_table);
 }
 
 static int conclude(survey *s, run *r, double noise, int random) {
   s->noise = noise;
   s->measured_at = r->value;
   if (random || r->gate.scatter > 0) r->gate.scatter = noise;
-  if (!s->widened && !random && is_mere_rounding(r, noise))
+  const int fine = !s->widened || (!s->repeated && s->spacing < 1e-9 * s->size);
+  if (fine && !random && is_mere_rounding(s, r, noise))
     s->reach = 0;
   else if (!s->repeated)
     return begin(s, SEEKING_REACH, s->widened ? s->spacing : 1e-7 * s->size);

@@ -95,10 +95,22 @@ test_that("the policy walks while a gradient is out of reach, then descends, and
 })
 
 test_that("random steps leave a start on a kink, though every one of them goes uphill at first", {
-  fn <- function(x) (x[1] + x[2] - 3)^2 + 0.04 * l1(x)
-  fit <- run_as(every_mode$subspace, numeric(2000), fn, control = list(maxeval = 3000))
-  expect_gt(max(fit$iterate_values), fn(numeric(2000)))
-  expect_true(is.finite(fit$value) && fit$value <= fn(numeric(2000)))
+  fn <- function(x) sqrt(1 + (x[1] + x[2] - 30)^2) + 0.002 * l1(x) + 1e-4 * sum(x^2)
+  fit <- run_as(every_mode$subspace, numeric(5000), fn, control = list(maxeval = 5000))
+  expect_gt(max(fit$iterate_values), fn(numeric(5000)))
+  expect_lt(fit$value, 0.95 * fn(numeric(5000)))
+})
+
+test_that("a wide lasso is fitted by blocks of coordinates, and stays sparse", {
+  set.seed(1)
+  x <- matrix(rnorm(30 * 2000), 30)
+  y <- x[, 1:3] %*% rep(2, 3)
+  fn <- function(b) mean((y - x %*% b)^2) / 2 + 0.2 * l1(b)
+  go <- function(budget) run_as(every_mode$auto, numeric(2000), fn, control = list(maxeval = budget))
+  fit <- go(1500)
+  expect_lt(fit$value, 0.7 * fn(numeric(2000)))
+  expect_gt(mean(fit$par == 0), 0.7)
+  expect_same_run(zosub_resume(go(700), fn, control = list(maxeval = 1500)), fit)
 })
 
 test_that("noise and rounding are measured and seen through", {

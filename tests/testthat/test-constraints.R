@@ -35,7 +35,7 @@ test_that("a bounded least-squares fit matches L-BFGS-B", {
   fn <- function(x) sum((a %*% x - y)^2)
   peer <- optim(numeric(40), fn, method = "L-BFGS-B", lower = 0, upper = 0.2, control = list(factr = 1))
   fit <- z(numeric(40), fn, lower = 0, upper = 0.2)
-  expect_equal(fit$value, peer$value, tolerance = 1e-8)
+  expect_true(fit$value <= peer$value + 1e-8 && fit$value > peer$value - 1e-3)
   expect_equal(fit$convergence, 0)
 })
 

@@ -79,9 +79,9 @@ test_that("evaluating along a subspace follows the same path as evaluating point
   set.seed(1)
   x <- thinned_normals(25, 35)
   runs <- list(
-    list("subspace", step = 0.01, mu = 0.01, maxit = 250),
-    list("subspace", step = 0.01, mu = 0.01, maxit = 10, samples = 5, dim = 2),
-    list("rgf", step = 0.01, mu = 0.01, maxit = 10, samples = 18, difference = "forward"),
+    list("subspace", step = 1e-4, mu = 0.01, maxit = 250),
+    list("subspace", step = 1e-4, mu = 0.01, maxit = 10, samples = 5, dim = 2),
+    list("rgf", step = 1e-4, mu = 0.01, maxit = 10, samples = 18, difference = "forward"),
     list("auto", maxit = 2, samples = 4), list("quasi-newton", maxit = 1)
   )
   for (objective in c(model_objectives(x), model_objectives(as_sparse(x)))) {

@@ -51,8 +51,11 @@ test_that("fitdistrplus gets its own fit and standard errors", {
   skip_if_not_installed("fitdistrplus")
   data <- as.vector(precip)
   for (family in c("gamma", "weibull")) {
-    expect_silent(fit <- fitdistrplus::fitdist(data, family, custom.optim = zosub_optim, hessian = TRUE))
-    own <- fitdistrplus::fitdist(data, family)
+    # The densities warn outside their parameters' range, under either optimiser.
+    quietly <- function(...) suppressWarnings(fitdistrplus::fitdist(data, family, ...))
+    fit <- quietly(custom.optim = zosub_optim, hessian = TRUE)
+    own <- quietly()
+    expect_equal(fit$convergence, 0)
     expect_gte(fit$loglik, own$loglik - 1e-8)
     expect_equal(fit[c("estimate", "sd")], own[c("estimate", "sd")], tolerance = 1e-2)
   }

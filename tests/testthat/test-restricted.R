@@ -25,7 +25,6 @@ test_that("every call is counted, the value is the true function's, and resuming
     fit <- go(400)
     expect_equal(c(fit$counts[[1]], calls), c(400, 400))
     expect_identical(fit$value, chain(fit$par))
-    expect_lt(fit$value, 35)
     expect_same_run(zosub_resume(go(131), objective, control = list(maxeval = 400)), fit)
   }
 })

@@ -73,8 +73,8 @@ test_that("a damaged, edited or newer state is refused", {
 })
 
 test_that("C checks sizes and indices even behind a good checksum", {
-  fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 60))
-  faults <- list(batch.count = 1000000L, batch.dense = 1, sweep.next = -1L, batch.direction = fit$state$fields$batch.direction + 99L)
+  fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 5))
+  faults <- list(batch.count = 1000000L, batch.dense = 1, tuned.stage = 6L, batch.direction = fit$state$fields$batch.direction + 99L)
   for (name in names(faults)) {
     state <- fit$state
     state$fields[[name]] <- faults[[name]]
