@@ -4,7 +4,7 @@
 #' without derivatives and without tuning.
 #'
 #' @section Methods:
-#' `"auto"` first measures the noise in `fn`. With 30 or more variables it then takes random
+#' `"auto"` first measures the noise in `fn`. With 64 or more variables it then takes random
 #' subspace steps for `0.75 * n` evaluations, or up to `4 * n` while they close in fast, since a
 #' whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
 #' leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes quasi-Newton steps. When
@@ -29,7 +29,7 @@
 #'
 #' `"quasi-newton"` is BFGS on difference gradients (limited-memory above 1,000 variables), with a
 #' line search that steps just past kinks. Now and then it tries a step from very wide differences,
-#' and keeps to that while it gains more. If `fn` has kinks at zero, as an L1 penalty does,
+#' and keeps to that while it gains more; these also reveal badly scaled variables. If `fn` has kinks at zero, as an L1 penalty does,
 #' variables stop there and come out exactly zero.
 #'
 #' @section Convergence:

@@ -2,9 +2,8 @@
 
 #include <float.h>
 
-/* The ratio of the largest slope to the median at which the variables count as badly scaled. */
-#define UNBALANCED 20
-#define MOST_GROWTH 10
+/* The ratio of a slope to the median beyond which its variable counts as badly scaled. */
+#define UNBALANCED 10
 
 void gradient_open(gradient *g, run *r) {
   store *s = r->store;
@@ -200,18 +199,21 @@ int gradient_is_blind(const gradient *g, const run *r) {
   return 2 * flat > r->domain.n;
 }
 
-/* A small slope may be chance, so a scale grows less readily than it shrinks. */
+/* One gradient tells the scales only roughly, since a slope may be small by chance. So only the
+   variables that stand far above the median are reined in. */
 void gradient_balance(gradient *g, axes *a) {
   const size_t n = a->search->run->domain.n;
-  double *sizes = a->direction, largest = 0;
-  for (size_t i = 0; i < n; i++) largest = fmax(largest, sizes[i] = fabs(g->slopes[i]));
+  double *sizes = a->direction;
+  for (size_t i = 0; i < n; i++) sizes[i] = fabs(g->slopes[i]);
   const double median = lower_median(sizes, n);
-  if (!(median > 1e3 * g->noise && largest > UNBALANCED * median)) return;
+  if (!(median > 1e3 * g->noise)) return;
   for (size_t i = 0; i < n; i++) {
-    const double factor = median / fmax(fabs(g->slopes[i]), median / MOST_GROWTH);
+    const double excess = fabs(g->slopes[i]) / (UNBALANCED * median);
+    if (excess <= 1) continue;
+    const double factor = 1 / (excess * fmin(excess, UNBALANCED));
     a->scale[i] *= factor;
     g->slopes[i] *= factor;
-    g->share[i] = 0;
   }
+  vector_fill(g->share, 0, n);
   summarise(g, a);
 }

@@ -34,7 +34,7 @@ int gradient_take(gradient *g, axes *a);
 void gradient_read(gradient *g, const axes *a, const double *step, double *change);
 /* Whether most free variables had no effect at all on the value. */
 int gradient_is_blind(const gradient *g, const run *r);
-/* Takes the scales from a first gradient, if its slopes differ by orders of magnitude. */
+/* Mends the scales from a first gradient, if its slopes differ by orders of magnitude. */
 void gradient_balance(gradient *g, axes *a);
 
 #endif

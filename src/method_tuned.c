@@ -11,7 +11,7 @@
    share of its cost, or up to the longest while they close in as fast as few dimensions allow. */
 #define WALK_FIRST 0.75
 #define WALK_LONGEST 4
-#define FEWEST_TO_WALK 30
+#define FEWEST_TO_WALK 64
 #define FEWEST_TO_STICK 4
 /* Descents in a row that may fail to agree before the run gives up. */
 #define MOST_FAILURES 12
@@ -281,10 +281,19 @@ static void take_descent(tuned *t, run *r) {
   }
 }
 
+static void take_wide(tuned *t, run *r) {
+  const stage_outcome outcome = wide_take(&t->wide, &t->axes);
+  if (outcome == PAUSED) continue_descent(t, r);
+  if (outcome != STALLED) return;
+  newton_begin(&t->newton, &t->axes, t->newton.length);
+  t->stage = DESCENDING;
+}
+
 static void tuned_take(void *self, run *r) {
   tuned *t = self;
   if (t->stage != SURVEYING)
-    *(t->stage <= STEPPING_BLOCKS ? &t->walk_evaluations : &t->descent_evaluations) += r->batch.count;
+    *(t->stage <= STEPPING_BLOCKS ? &t->walk_evaluations : &t->descent_evaluations) +=
+        r->batch.count;
   switch ((stage)t->stage) {
   case SURVEYING:
     if (survey_take(&t->search.survey, r)) after_survey(t, r);
@@ -296,7 +305,8 @@ static void tuned_take(void *self, run *r) {
     after_walk(t, r, walk_take(&t->walk, &t->search));
     break;
   case STEPPING_BLOCKS:
-    if (blocks_take(&t->blocks, &t->axes) && r->gate.evaluations >= t->walk_until) take_over_from_walk(t, r);
+    if (blocks_take(&t->blocks, &t->axes) && r->gate.evaluations >= t->walk_until)
+      take_over_from_walk(t, r);
     break;
   case TESTING_ZEROS:
     axes_take_zeros(&t->axes);
@@ -306,7 +316,7 @@ static void tuned_take(void *self, run *r) {
     take_descent(t, r);
     break;
   case WIDENING:
-    if (wide_take(&t->wide, &t->axes)) continue_descent(t, r);
+    take_wide(t, r);
     break;
   case RESTARTING:
     if (restart_take(&t->restart, &t->axes)) begin_descent(t, r, 0.5);

@@ -81,7 +81,8 @@ static void spare_small_variables(const survey *s, run *r) {
 void survey_propose(survey *s, run *r) {
   batch *b = &r->batch;
   draw_sign_line(&r->sampler, b, r->domain.unit);
-  if (s->spacing == 0) s->spacing = FINEST_SPACING * fmax(typical_size(r), (s->repeated ? 1e-3 : 1) * s->size);
+  if (s->spacing == 0)
+    s->spacing = FINEST_SPACING * fmax(typical_size(r), (s->repeated ? 1e-3 : 1) * s->size);
   if (s->phase == TABULATING) {
     if (!s->widened) spare_small_variables(s, r);
     batch_add(b, NONE, 0);

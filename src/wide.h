@@ -1,6 +1,7 @@
 /* A step from central differences far wider than recent steps, scaled by each variable's own
    curvature. From that far, a cluster of kinks looks like one bowl. It helps greatly on some
-   objectives and not at all on others, so it competes with the BFGS step for the evaluations. */
+   objectives and not at all on others, so it competes with the BFGS step for the evaluations.
+   Curvatures that differ widely also replace the variables' scales. */
 #ifndef ZOSUB_WIDE_H
 #define ZOSUB_WIDE_H
 
@@ -17,6 +18,8 @@ typedef struct {
   double wait, interval;
   /* A first trial probes only every so many variables; 1 for a whole step. */
   int stride;
+  /* Whether the curvatures have shown the scales to be wrong, and are to replace them. */
+  int rescaling;
   int searching;
 } wide;
 
@@ -28,7 +31,8 @@ void wide_note_rival(wide *w, const axes *a, double gain, int blind);
 int wide_is_due(const wide *w);
 void wide_begin(wide *w, axes *a);
 void wide_propose(const wide *w, axes *a);
-/* Returns whether the step is over. */
-int wide_take(wide *w, axes *a);
+/* PAUSED when the step is over, or STALLED if it has changed the scales and the descent must begin
+   afresh. */
+stage_outcome wide_take(wide *w, axes *a);
 
 #endif

@@ -6,10 +6,10 @@ drive <- function(state, fn) {
 test_that("ask and tell give the result of zosub_optimize()", {
   fn <- function(x) chain(x) + l1(x)
   for (mode in every_mode) {
-    for (limit in list(list(maxeval = 333), list(target = 25, maxit = 60))) {
+    for (limit in list(list(maxeval = 333), list(target = 55, maxit = 60))) {
       set.seed(1)
-      state <- zosub_state(numeric(31), method = mode$method, upper = 0.5, control = c(mode$control, limit))
-      expect_same_run(drive(state, fn), run_as(mode, numeric(31), fn, upper = 0.5, control = limit))
+      state <- zosub_state(numeric(65), method = mode$method, upper = 0.5, control = c(mode$control, limit))
+      expect_same_run(drive(state, fn), run_as(mode, numeric(65), fn, upper = 0.5, control = limit))
     }
   }
 })

@@ -9,17 +9,17 @@ expect_like_serial <- function(cluster, mode, par, fn, ..., control = list()) {
 }
 
 check_cluster <- function(cluster) {
-  for (mode in every_mode) expect_like_serial(cluster, mode, numeric(31), portable_chain, lower = -0.1)
-  x <- as_sparse(thinned_normals(12, 30))
+  for (mode in every_mode) expect_like_serial(cluster, mode, numeric(65), portable_chain, lower = -0.1)
+  x <- as_sparse(thinned_normals(12, 66))
   restrict <- function(par, basis) function(u) sum((par + basis %*% u - 1)^2)
   objectives <- list(
-    zosub_robust_logistic(x[, -1], 1:12 > 6, 0.1, inner = "iterative"), zosub_softmax(x[, 1:9], 1:12 %% 3),
-    zosub_linear(x, portable_chain, l2 = 1), zosub_compiled(compiled_symbol(), 1:30 / 2),
+    zosub_robust_logistic(x[, -1], 1:12 > 6, 0.1, inner = "iterative"), zosub_softmax(x[, 1:21], 1:12 %% 3),
+    zosub_linear(x, portable_chain, l2 = 1), zosub_compiled(compiled_symbol(), 1:66 / 2),
     zosub_objective(function(x) sum((x - 1)^2), restrict)
   )
   for (objective in objectives) {
-    expect_like_serial(cluster, every_mode$auto, numeric(30), objective)
-    expect_like_serial(cluster, every_mode$paper_subspace, numeric(30), objective, control = list(dim = 2))
+    expect_like_serial(cluster, every_mode$auto, numeric(66), objective)
+    expect_like_serial(cluster, every_mode$paper_subspace, numeric(66), objective, control = list(dim = 2))
   }
   expect_equal(unlist(parallel::clusterEvalQ(cluster, length(zosub:::session$jobs))), c(0, 0))
 }

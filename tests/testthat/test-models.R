@@ -77,7 +77,7 @@ model_objectives <- function(x) {
 
 test_that("evaluating along a subspace follows the same path as evaluating points", {
   set.seed(1)
-  x <- thinned_normals(25, 35)
+  x <- thinned_normals(25, 65)
   runs <- list(
     list("subspace", step = 1e-4, mu = 0.01, maxit = 250),
     list("subspace", step = 1e-4, mu = 0.01, maxit = 10, samples = 5, dim = 2),

@@ -1,7 +1,7 @@
 test_that("an error in any of the user's functions arrives unchanged, and loses nothing", {
   condition <- errorCondition("%s went wrong", class = "simulation_failure", data = 1)
   for (mode in every_mode) {
-    go <- function(fn, ...) run_as(mode, numeric(31), fn, control = list(maxeval = 600, ...))
+    go <- function(fn, ...) run_as(mode, numeric(65), fn, control = list(maxeval = 600, ...))
     expect_identical(tryCatch(go(failing_at(222, chain, condition)), error = identity), condition)
     expect_equal(c(zosub_last()$counts[[1]], zosub_last()$convergence), c(221, 5))
     expect_same_run(zosub_resume(zosub_last(), chain), go(chain))

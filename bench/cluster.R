@@ -1,0 +1,38 @@
+# How much sooner a run with default settings ends on a local cluster.
+#
+#   Rscript bench/cluster.R
+source("bench/common.R")
+
+n <- 20
+kinked <- function(x) sum(abs(cumsum(x) - 1))
+
+# A fixed amount of work, so that sharing a processor would show.
+spin <- function(turns) {
+  total <- 0
+  for (k in seq_len(turns)) total <- total + sqrt(k)
+}
+turns <- round(0.02 * 1e6 / seconds_for(function() spin(1e6), 9))
+
+busy <- function(x) kinked(x) + length(spin(turns))
+sleeping <- function(x) kinked(x) + length(Sys.sleep(0.05))
+
+timed_run <- function(fn, ...) {
+  set.seed(1)
+  seconds <- system.time(fit <- zosub_optimize(numeric(n), fn, control = list(...)))[[3]]
+  c(seconds = seconds, value = fit$value)
+}
+
+compare <- function(name, fn, workers, budget, target) {
+  cluster <- parallel::makePSOCKcluster(workers)
+  on.exit(parallel::stopCluster(cluster))
+  timed_run(fn, cluster = cluster, maxeval = 3 * workers)
+  serial <- timed_run(fn, maxeval = budget)
+  spread <- timed_run(fn, cluster = cluster, maxeval = budget)
+  level <- timed_run(fn, cluster = cluster, target = serial[["value"]])
+  label <- paste0(name, " on ", workers, " workers, ")
+  report(paste0(label, "same evaluations"), serial[["seconds"]] / spread[["seconds"]], target)
+  report(paste0(label, "same value"), serial[["seconds"]] / level[["seconds"]])
+}
+
+compare("20 ms of work", busy, 2, 600, 1.8)
+compare("50 ms of sleep", sleeping, 16, 1200, 12)

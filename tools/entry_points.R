@@ -1,0 +1,60 @@
+# A small run of every entry point, for valgrind, or for gctorture with the argument "torture".
+library(zosub)
+set.seed(1)
+
+kinked <- function(x) sum(abs(cumsum(x) - 1))
+x <- matrix(rnorm(24) * (runif(24) < 0.6), 6)
+path <- tempfile()
+connection <- gzfile(path, "w")
+writeLines(c("1 1:0.5 3:2", "2 2:1e-30 # comment"), connection)
+close(connection)
+invisible(zosub_read_libsvm(path))
+
+source <- file.path(tempdir(), "distance.c")
+invisible(file.copy(system.file("examples", "distance.c", package = "zosub"), source))
+system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", shQuote(source)), stdout = FALSE)
+symbol <- getNativeSymbolInfo("l1_distance", dyn.load(sub("[.]c$", .Platform$dynlib.ext, source)))
+
+# Collections are forced only while C is running, and whatever it calls; the rest would take hours.
+if ("torture" %in% commandArgs(trailingOnly = TRUE)) {
+  invisible(compiler::enableJIT(0))
+  tortured_call <- function(...) {
+    arguments <- list(...)
+    gctorture(TRUE)
+    on.exit(gctorture(FALSE))
+    do.call(base::.Call, arguments, quote = TRUE)
+  }
+  package <- asNamespace("zosub")
+  for (name in ls(package)) {
+    fun <- package[[name]]
+    if (!is.function(fun) || !".Call" %in% all.names(body(fun))) next
+    body(fun) <- do.call(substitute, list(body(fun), list(.Call = tortured_call)))
+    utils::assignInNamespace(name, fun, package)
+  }
+}
+
+run <- function(par, fn, ..., budget = 30, control = list()) {
+  zosub::zosub_optimize(par, fn, ..., control = c(control, maxeval = budget))$value
+}
+paper <- list(step = function(k) 0.01, mu = 1e-6, dim = 2, samples = 3)
+models <- list(
+  zosub_softmax(zosub::zosub_read_libsvm(path)$x, 1:2),
+  zosub_robust_logistic(x, rep(1:2, 3), 0.1, inner = "iterative"), zosub_linear(x, kinked, l1 = 0.1)
+)
+restricted <- zosub_objective(kinked, function(par, basis) function(u) kinked(par + basis %*% u))
+cluster <- parallel::makeForkCluster(1)
+state <- zosub_tell(zosub_state(1:2, maxeval = 12), 2)
+
+values <- c(
+  run(c(a = 0, b = 0), function(x) matrix(kinked(x)), budget = 12, control = list(checkpoint = tempfile())),
+  run(numeric(4), zosub_compiled(symbol, 1:4 / 2), lower = 0, budget = 3000),
+  run(1:2, kinked, budget = 8, control = c(paper, prox = function(x, step) x, callback = isTRUE)),
+  run(1:3, restricted, budget = 10, control = c(paper, rng = "fast")),
+  run(1:2, kinked, budget = 3, control = list(cluster = cluster)),
+  vapply(models, function(f) f(zosub_start(f)) + run(zosub_start(f), f, control = paper), 0),
+  zosub_ask(state), zosub_resume(state, kinked)$value, zosub:::fast_normals(3),
+  inherits(try(run(1, function(x) stop("expected")), silent = TRUE), "try-error")
+)
+parallel::stopCluster(cluster)
+stopifnot(all(is.finite(values)))
+cat("Every entry point ran.\n")
