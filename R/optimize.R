@@ -40,7 +40,8 @@
 #'
 #' @section Constraints:
 #' `fn` is never called outside `lower` and `upper`. Where it gives `NA`, `NaN` or an infinite value
-#' the run backs off; only at the start is that an error.
+#' the run backs off; only at the start is that an error. A minimum on the edge of such a region is
+#' found only roughly unless that edge lies along the axes, so prefer bounds, `prox` or a penalty.
 #'
 #' `control$prox` is applied to the start, with `step = 0`, and after each step. The returned point
 #' is one that it produced, but *probes may leave its set*, so `fn` must be defined nearby. Its

@@ -44,6 +44,8 @@ typedef struct {
   double walk_until;
   /* The noise when the descent last gave way to the walk because of it. */
   double noise_at_handover;
+  /* The count of values that were not finite when this descent began. */
+  double not_finite_before;
   double walk_evaluations, descent_evaluations;
 } tuned;
 
@@ -75,6 +77,7 @@ static void *tuned_open(run *r) {
   store_real(s, "tuned.walk_until", &t->walk_until,
              may_descend(r) ? WALK_FIRST * (double)r->domain.n : INFINITY);
   store_real(s, "tuned.noise_at_handover", &t->noise_at_handover, 0);
+  store_real(s, "tuned.not_finite_before", &t->not_finite_before, 0);
   store_real(s, "tuned.walk_evaluations", &t->walk_evaluations, 0);
   store_real(s, "tuned.descent_evaluations", &t->descent_evaluations, 0);
   scout_open(&t->scout, s);
@@ -128,6 +131,7 @@ static int noise_is_stale(const tuned *t, const run *r) {
 static void begin_descent(tuned *t, const run *r, double length) {
   newton_begin(&t->newton, &t->axes, length);
   wide_reset(&t->wide, r);
+  t->not_finite_before = r->gate.not_finite;
   t->stage = DESCENDING;
 }
 
@@ -174,6 +178,12 @@ static void begin_restart(tuned *t) {
   t->stage = RESTARTING;
 }
 
+/* An edge of the region where the objective is finite stops a descent, unless it lies along the
+   axes; random steps slide along it. */
+static int is_walled(const tuned *t, const run *r) {
+  return r->gate.not_finite > t->not_finite_before + 20 && !isnan(t->search.rise);
+}
+
 static void after_stalled_descent(tuned *t, run *r) {
   search *s = &t->search;
   if (search_is_noisy(s) && may_walk(r)) {
@@ -183,7 +193,8 @@ static void after_stalled_descent(tuned *t, run *r) {
     conclude(t, r);
   } else if (!survives_stall(t, r)) {
     return;
-  } else if (may_walk(r) && s->failures % 4 == 3) {
+  } else if (may_walk(r) && (s->failures % 4 == 3 || is_walled(t, r))) {
+    t->walk.target = LOWEST_TARGET;
     hand_over_to_walk(t, r, SPELL * (double)(r->domain.n + 10));
   } else {
     begin_restart(t);

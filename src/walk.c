@@ -58,7 +58,7 @@ void walk_push(walk *w, search *s) {
   const domain *d = &r->domain;
   const double each = 0.1 * w->longest / sqrt((double)d->n);
   /* A jam means that the steps shrank faster than this objective allows. */
-  if (!isnan(s->rise)) w->target = fmax(w->target / 2, 0.02);
+  if (!isnan(s->rise)) w->target = fmax(w->target / 2, LOWEST_TARGET);
   search_drop_anchor(s);
   for (size_t i = 0; i < d->n; i++) {
     const double move = fmax(each * unit_of(d, i), 0.01 * fabs(r->x[i])) / (1 + s->failures);

@@ -5,6 +5,9 @@
 #include "constraint.h"
 #include "search.h"
 
+/* The target for a walk that must not jam, however slowly it then closes in. */
+#define LOWEST_TARGET 0.02
+
 typedef struct {
   /* The distance of a typical step, in the units of parscale, the longest so far, and the last
    * push. */
