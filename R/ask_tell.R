@@ -72,7 +72,9 @@ points_wanted <- function(state) {
 
 advance_told <- function(state, values) {
   now <- as.double(Sys.time())
-  state$fields$run.seconds <- (state$fields$run.seconds %||% 0) + max(0, now - state$told_at %||% now)
+  state$fields$run.seconds <- (state$fields$run.seconds %||% 0) + max(
+    0, now - state$told_at %||% now
+  )
   state$told_at <- now
   outbox <- new.env()
   .Call(C_advance, state$fields, full_setup(state), NULL, new_hooks(state), values, outbox)

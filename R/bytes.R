@@ -31,7 +31,9 @@ drain <- function(connection, expected = 0) {
 
 connection_bytes <- function(connection) {
   about <- summary(connection)
-  is_file <- about$class %in% c("file", "gzfile", "bzfile", "xzfile") && file.exists(about$description)
+  is_file <- about$class %in% c(
+    "file", "gzfile", "bzfile", "xzfile"
+  ) && file.exists(about$description)
   if (!isOpen(connection)) {
     on.exit(close(connection))
     if (is_file) {

@@ -61,13 +61,21 @@ predict.zosub <- function(object, newdata, type = c("class", "probability", "lin
   colnames(margins) <- as.character(model$classes)
   likeliest <- max.col(margins, ties.method = "first")
   odds <- exp(margins - margins[cbind(seq_along(likeliest), likeliest)])
-  switch(type, class = model$classes[likeliest], probability = odds / rowSums(odds), link = margins)
+  switch(type,
+    class = model$classes[likeliest],
+    probability = odds / rowSums(odds),
+    link = margins
+  )
 }
 
 matched_data <- function(newdata, model) {
   names <- model$names
-  if (!is.null(names) && !is.null(colnames(newdata)) && all(nzchar(names)) && !anyDuplicated(names)) {
-    for (name in setdiff(names, colnames(newdata))) abort("`newdata` lacks the column ", quoted(name), ".")
+  if (!is.null(names) && !is.null(
+    colnames(newdata)
+  ) && all(nzchar(names)) && !anyDuplicated(names)) {
+    for (name in setdiff(names, colnames(newdata))) {
+      abort("`newdata` lacks the column ", quoted(name), ".")
+    }
     newdata <- newdata[, names, drop = FALSE]
   }
   newdata <- check_data(newdata, "newdata")

@@ -85,7 +85,10 @@ cluster_spec <- function(cluster, objective, setup) {
     if (waiting) {
       session$abandoned <- c(session$abandoned, id)
     } else {
-      try(parallel::clusterCall(cluster, sendable(function(...) worker_end(...)), id), silent = TRUE)
+      try(
+        parallel::clusterCall(cluster, sendable(function(...) worker_end(...)), id),
+        silent = TRUE
+      )
     }
   }
   list(kind = "cluster", dispatch = dispatch, workers = length(cluster), close = close)

@@ -28,7 +28,9 @@
 #' }
 #' @export
 zosub_compiled <- function(symbol, data = NULL) {
-  if (!typeof(data) %in% c("NULL", "double", "integer", "logical", "complex", "raw", "externalptr")) {
+  if (!typeof(data) %in% c(
+    "NULL", "double", "integer", "logical", "complex", "raw", "externalptr"
+  )) {
     refuse("data", "NULL, a numeric, logical, complex or raw vector, or an external pointer", data)
   }
   spec <- c(list(kind = "compiled", data = data), symbol_fields(symbol))
@@ -38,7 +40,9 @@ zosub_compiled <- function(symbol, data = NULL) {
 
 # The address of a registered routine is that of R's record of it, not of the function.
 is_function_pointer <- function(address) {
-  typeof(address) == "externalptr" && !inherits(address, c("RegisteredNativeSymbol", "DLLHandle", "DLLInfoReference"))
+  typeof(address) == "externalptr" && !inherits(
+    address, c("RegisteredNativeSymbol", "DLLHandle", "DLLInfoReference")
+  )
 }
 
 symbol_fields <- function(symbol) {

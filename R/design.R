@@ -29,7 +29,9 @@ sparse_problem <- function(x) {
     "its `Dim` is not two counts"
   } else if (!whole(x@p) || length(x@p) != x@Dim[2] + 1 || is.unsorted(x@p)) {
     "its `p` does not rise through one more element than there are columns"
-  } else if (!is.double(x@x) || any(c(x@p[1], x@p[length(x@p)], length(x@x)) != c(0, entries, entries))) {
+  } else if (!is.double(x@x) || any(
+    c(x@p[1], x@p[length(x@p)], length(x@x)) != c(0, entries, entries)
+  )) {
     "its `p`, `i` and `x` do not agree on the number of entries"
   } else if (!whole(x@i) || max(x@i, -1) >= x@Dim[1]) {
     "its `i` has a row out of range"
@@ -38,7 +40,9 @@ sparse_problem <- function(x) {
   }
 }
 
-is_sparse <- function(x) isS4(x) && requireNamespace("Matrix", quietly = TRUE) && inherits(x, "sparseMatrix")
+is_sparse <- function(x) {
+  isS4(x) && requireNamespace("Matrix", quietly = TRUE) && inherits(x, "sparseMatrix")
+}
 
 # A double matrix or a dgCMatrix, with finite entries.
 check_data <- function(x, name) {

@@ -17,7 +17,9 @@ difference_hessian <- function(value_at, par, domain, ndeps = NULL) {
   steps <- pmin(rep_len(ndeps %||% 1e-4, n) * unit, widest)
   if (is.null(ndeps)) {
     wanted <- 1e-8 * max(abs(value_at(x)), 1)
-    for (i in free) steps[i] <- fitting_step(function(h) bend(i, h), x[i], unit[i], wanted, widest[i])
+    for (i in free) {
+      steps[i] <- fitting_step(function(h) bend(i, h), x[i], unit[i], wanted, widest[i])
+    }
   }
   hessian <- matrix(0, n, n, dimnames = list(names(par), names(par)))
   for (i in free) {

@@ -23,7 +23,9 @@ headline <- function(fit, digits) {
     Value = format(fit$value, digits = digits),
     Status = paste0(fit$message, " (code ", fit$convergence, ")"),
     Method = fit$method,
-    Evaluations = paste(with_commas(fit$counts[[1]]), "in", with_commas(fit$iterations), "iterations")
+    Evaluations = paste(
+      with_commas(fit$counts[[1]]), "in", with_commas(fit$iterations), "iterations"
+    )
   )
 }
 

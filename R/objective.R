@@ -45,7 +45,9 @@ check_par_fits <- function(par, spec) {
 zosub_start <- function(objective) {
   spec <- objective_spec(objective)
   if (is.null(spec$design)) {
-    refuse("objective", "made by zosub_softmax(), zosub_robust_logistic() or zosub_linear()", objective)
+    refuse(
+      "objective", "made by zosub_softmax(), zosub_robust_logistic() or zosub_linear()", objective
+    )
   }
   names <- spec$design$names
   if (spec$bias && !is.null(names)) names <- c(names, "(bias)")

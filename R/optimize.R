@@ -7,12 +7,12 @@
 #' `"auto"` first measures the noise in `fn`. With 64 or more variables it then takes random
 #' subspace steps for `0.75 * n` evaluations, or up to `4 * n` while they close in fast, since a
 #' whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
-#' leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes quasi-Newton steps. When
-#' those stall it restarts them from a rescaled push; if that keeps failing it tries a spell of
-#' random steps, and if noise is the cause it goes back to them for good and averages. The
-#' policy never looks at the budget, so a longer run continues a shorter one. Its subspaces are
-#' hashed: each variable falls in one of `samples` buckets with a random sign, which takes few
-#' random numbers. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes
+#' quasi-Newton steps. When those stall it restarts them from a rescaled push; if that keeps failing
+#' it tries a spell of random steps, and if noise is the cause it goes back to them for good and
+#' averages. The policy never looks at the budget, so a longer run continues a shorter one. Its
+#' subspaces are hashed: each variable falls in one of `samples` buckets with a random sign, which
+#' takes few random numbers. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -29,14 +29,15 @@
 #'
 #' `"quasi-newton"` is BFGS on difference gradients (limited-memory above 1,000 variables), with a
 #' line search that steps just past kinks. Now and then it tries a step from very wide differences,
-#' and keeps to that while it gains more; these also reveal badly scaled variables. If `fn` has kinks at zero, as an L1 penalty does,
-#' variables stop there and come out exactly zero.
+#' and keeps to that while it gains more; these also reveal badly scaled variables. If `fn` has
+#' kinks at zero, as an L1 penalty does, variables stop there and come out exactly zero.
 #'
 #' @section Convergence:
 #' A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
-#' descent begun afresh, and convergence is claimed only when it comes back to the same point and value (or, on a flat minimum, to the very same value). That
-#' is strong evidence of a local minimum, though no test on values alone is proof. It is never
-#' claimed under noticeable noise, nor with a given `step`.
+#' descent begun afresh, and convergence is claimed only when it comes back to the same point and
+#' value (or, on a flat minimum, to the very same value). That is strong evidence of a local
+#' minimum, though no test on values alone is proof. It is never claimed under noticeable noise, nor
+#' with a given `step`.
 #'
 #' @section Constraints:
 #' `fn` is never called outside `lower` and `upper`. Where it gives `NA`, `NaN` or an infinite value

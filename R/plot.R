@@ -46,8 +46,11 @@ progress_curve <- function(fit, against, show, baseline) {
   if (!is_number(baseline)) refuse("baseline", "a number", baseline)
   if (is.na(fit$value)) abort("`x` has nothing to plot: the run has no values yet.")
   list(
-    x = fit$history[[against]], y = (if (best) fit$history$value else fit$iterate_values) - baseline,
+    x = fit$history[[against]],
+    y = (if (best) fit$history$value else fit$iterate_values) - baseline,
     xlab = against,
-    ylab = paste0(if (best) "best value" else "value at the iterate", if (baseline != 0) " less baseline")
+    ylab = paste0(
+      if (best) "best value" else "value at the iterate", if (baseline != 0) " less baseline"
+    )
   )
 }

@@ -19,9 +19,9 @@
 #' @param fn,... The objective and its further arguments, as the run had them. A result holds
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
-#'   `callback`, `progress`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or `prox` if the
-#'   run was given one. A `cluster` is not remembered, and must be given again. A run resumed from a
-#'   file saves to that file.
+#'   `callback`, `progress`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or `prox` if
+#'   the run was given one. A `cluster` is not remembered, and must be given again. A run resumed
+#'   from a file saves to that file.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
 #' @examples
@@ -55,7 +55,9 @@ zosub_last <- function() session$last
 check_same_objective <- function(spec, state) {
   check_par_fits(state$fields$run.x, spec)
   if (spec$kind == "restricted" && !state$setup$approximate) {
-    abort("`fn` has a restriction, but the run began without one; resume it with the plain function.")
+    abort(
+      "`fn` has a restriction, but the run began without one; resume it with the plain function."
+    )
   }
   check_sampling_memory(state$setup, spec)
 }

@@ -6,7 +6,9 @@ is_given <- function(setting) !identical(setting, "auto")
 
 resolve_method <- function(method, control) {
   method <- check_choice(method, "method", method_names)
-  unusable <- c(step = is_given(control$step), mu = is_given(control$mu), prox = !is.null(control$prox))
+  unusable <- c(
+    step = is_given(control$step), mu = is_given(control$mu), prox = !is.null(control$prox)
+  )
   if (method == "quasi-newton" && any(unusable)) {
     abort(
       "`", names(which(unusable))[1], "` cannot be used with method \"quasi-newton\", which ",
@@ -41,7 +43,9 @@ automatic_samples <- function(n, hashed, control, spec) {
 default_samples <- function(n, hashed, control, spec) {
   workers <- max(1, length(control$cluster))
   if (is_given(control$step)) {
-    return(if (identical(control$difference, "forward")) max(1, workers - 1) else ceiling(workers / 2))
+    return(
+      if (identical(control$difference, "forward")) max(1, workers - 1) else ceiling(workers / 2)
+    )
   }
   samples <- automatic_samples(n, hashed, control, spec)
   # One fewer than a multiple of the workers, since the base is probed too.

@@ -5,7 +5,9 @@
 # Reruns the named suites, or all of them, and rewrites the tables and profiles in bench/results.
 # With --ours the peers keep their stored scores. Needs quantreg, glmnet, nloptr, dfoptim, minqa and
 # libcmaesr.
-for (file in c("problems", "unseen", "solvers", "tables")) source(file.path("bench", paste0(file, ".R")))
+for (file in c("problems", "unseen", "solvers", "tables")) {
+  source(file.path("bench", paste0(file, ".R")))
+}
 options(matprod = "blas")
 
 ours <- c("zosub", "subspace", "best_power")
@@ -32,7 +34,10 @@ suites <- list(
   unseen_40_short = suite(sized(unseen_problems, 40), 10, c("zosub", peers)),
   unseen_40_long = suite(sized(unseen_problems, 40), 100, c("zosub", peers)),
   regressions = suite(regression_problems, 300, c("zosub", peers)),
-  bounded_30 = suite(sized(bounded_problems, 30), 100, c("zosub", "lbfgsb", "nlminb", "subplex", "bobyqa", "sep_cmaes"))
+  bounded_30 = suite(
+    sized(bounded_problems, 30), 100,
+    c("zosub", "lbfgsb", "nlminb", "subplex", "bobyqa", "sep_cmaes")
+  )
 )
 
 score_suite <- function(name, solver_names) {
@@ -42,9 +47,17 @@ score_suite <- function(name, solver_names) {
     for (solver in solver_names) {
       scores <- vapply(problems, FUN.VALUE = numeric(3), function(p) {
         budget <- suites[[name]]$each * length(p$start)
-        if (solver == "best_power") best_power_of_ten(p, budget, seed) else score(solvers[[solver]], p, budget, seed)
+        if (solver == "best_power") {
+          best_power_of_ten(p, budget, seed)
+        } else {
+          score(
+            solvers[[solver]], p, budget, seed
+          )
+        }
       })
-      rows[[length(rows) + 1]] <- data.frame(suite = name, solver, problem = names(problems), seed, signif(t(scores), 4))
+      rows[[length(rows) + 1]] <- data.frame(
+        suite = name, solver, problem = names(problems), seed, signif(t(scores), 4)
+      )
     }
   }
   do.call(rbind, rows)
@@ -60,7 +73,9 @@ for (name in if (length(chosen) > 0) chosen else names(suites)) {
   stored <- if (file.exists(path)) read.csv(path)
   scores <- rbind(stored[!(stored$suite == name & stored$solver %in% fresh$solver), ], fresh)
   write.csv(scores, gzfile(path), row.names = FALSE)
-  message(name, ": ", toString(paste(wanted, round(colMeans(mean_scores(scores, name, wanted)), 2))))
+  message(
+    name, ": ", toString(paste(wanted, round(colMeans(mean_scores(scores, name, wanted)), 2)))
+  )
 }
 write_tables(scores, suites, ours, "bench/results/comparison.md")
 draw_profiles(scores, "bench/results/profiles.png")

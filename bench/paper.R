@@ -51,7 +51,9 @@ one_thread <- function(...) list(threads = 1, ...)
 
 if (flag("random")) {
   data <- random_data(100, 1e6)
-  curves <- robust_experiment(data$x, data$y, 1e-2, 1e-4, one_thread(maxit = 15), one_thread(maxit = 60))
+  curves <- robust_experiment(
+    data$x, data$y, 1e-2, 1e-4, one_thread(maxit = 15), one_thread(maxit = 60)
+  )
   save_table(curves, "figure2", label("random Gaussian data", data$x))
 }
 

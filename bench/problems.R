@@ -129,9 +129,13 @@ uneven_problems <- function(n, seed = 1) {
     pinball = problem(function(x) pinball(mixing %*% (x - centre)), zero, 0),
     max_affine = problem(function(x) max(faces %*% (x - centre)), zero, 0),
     tail_mean = problem(function(x) mean(sort(faces %*% (x - centre), TRUE)[1:(n / 5)]), zero, 0),
-    group_norms = problem(function(x) sum(sqrt(rowsum((mixing %*% (x - centre))^2, groups))), zero, 0),
+    group_norms = problem(
+      function(x) sum(sqrt(rowsum((mixing %*% (x - centre))^2, groups))), zero, 0
+    ),
     spectral_norm = problem(spectral_norm, zero, 0),
-    total_variation = problem(function(x) sum(abs(diff(x - centre))) + sum((x - centre)^2), zero, 0),
+    total_variation = problem(
+      function(x) sum(abs(diff(x - centre))) + sum((x - centre)^2), zero, 0
+    ),
     goffin = problem(function(x) n * max(x) - sum(x), jittered(1:n - (n + 1) / 2), 0),
     l1_hilbert = problem(function(x) sum(abs(hilbert %*% x)), jittered(1), 0),
     crescent = problem(crescent, jittered(rep_len(c(-1.5, 2), n)), 0),

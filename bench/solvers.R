@@ -4,7 +4,10 @@
 zosub_solver <- function(method = "auto", ...) {
   function(fn, p, budget) {
     control <- list(maxeval = budget, threads = 1, ...)
-    zosub::zosub_optimize(p$start, fn, method = method, lower = p$lower, upper = p$upper, control = control)$par
+    zosub::zosub_optimize(
+      p$start, fn,
+      method = method, lower = p$lower, upper = p$upper, control = control
+    )$par
   }
 }
 
@@ -34,7 +37,10 @@ solvers <- list(
   subplex = function(fn, p, budget) {
     options <- list(algorithm = "NLOPT_LN_SBPLX", maxeval = budget - 5, xtol_rel = 0)
     n <- length(p$start)
-    nloptr::nloptr(p$start, function(x) fn(x), lb = rep_len(p$lower, n), ub = rep_len(p$upper, n), opts = options)$solution
+    nloptr::nloptr(
+      p$start, function(x) fn(x),
+      lb = rep_len(p$lower, n), ub = rep_len(p$upper, n), opts = options
+    )$solution
   },
   hjk = function(fn, p, budget) {
     dfoptim::hjk(p$start, fn, control = list(maxfeval = budget, tol = 1e-12))$par
@@ -52,7 +58,8 @@ solvers <- list(
     lower <- if (is_bounded(p)) rep_len(p$lower, length(p$start)) else p$start - 1e3 * size
     upper <- if (is_bounded(p)) rep_len(p$upper, length(p$start)) else p$start + 1e3 * size
     control <- libcmaesr::cmaes_control(
-      algo = "sepacmaes", max_fevals = budget - 60, sigma = 5 * size / max(upper - lower), f_tolerance = 0, x_tolerance = 0,
+      algo = "sepacmaes", max_fevals = budget - 60, sigma = 5 * size / max(upper - lower),
+      f_tolerance = 0, x_tolerance = 0,
       seed = sample.int(1e6, 1)
     )
     libcmaesr::cmaes(function(x) fn(x), p$start, lower, upper, control)$x
@@ -90,7 +97,11 @@ score <- function(solver, p, budget, seed) {
 
 # The paper's Algorithm 2 at the best power of ten for this problem, which no user could know.
 best_power_of_ten <- function(p, budget, seed) {
-  at_power <- function(power) score(zosub_solver("subspace", dim = 10, step = 10^power, mu = 1e-8, rng = "fast"), p, budget, seed)
+  at_power <- function(power) {
+    score(
+      zosub_solver("subspace", dim = 10, step = 10^power, mu = 1e-8, rng = "fast"), p, budget, seed
+    )
+  }
   scores <- sapply(-7:2, at_power)
   scores[, which.min(scores["score", ])]
 }

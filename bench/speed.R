@@ -23,8 +23,13 @@ sampler <- function() {
   fast <- seconds_for(function() zosub:::fast_normals(1e6), 41)
   limit <- seconds_for(function() numeric(1e6), 41)
   detail <- paste0(milliseconds(fast), "; allocating the result takes ", milliseconds(limit))
-  report("A million normals, times rnorm", seconds_for(function() rnorm(1e6), 11) / fast, 20, detail = detail)
-  report("A million normals, times dqrnorm", seconds_for(function() dqrng::dqrnorm(1e6), 21) / fast, 5)
+  report(
+    "A million normals, times rnorm", seconds_for(function() rnorm(1e6), 11) / fast, 20,
+    detail = detail
+  )
+  report(
+    "A million normals, times dqrnorm", seconds_for(function() dqrng::dqrnorm(1e6), 21) / fast, 5
+  )
 }
 
 large_closure <- function() {
@@ -34,23 +39,38 @@ large_closure <- function() {
   with_r <- iteration_seconds(start, trivial, 30, dim = 100)
   fast <- iteration_seconds(start, trivial, 300, dim = 100, rng = "fast")
   copy <- seconds_for(function() start + 0, 41)
-  default <- seconds_for(function() zosub_optimize(start, function(x) trivial(x) + x[1e6], control = list(maxeval = 1000)), 3) / 1000
+  default <- seconds_for(
+    function() {
+      zosub_optimize(start, function(x) trivial(x) + x[1e6], control = list(maxeval = 1000))
+    },
+    3
+  ) / 1000
   report("n = 1e6, rng R, times forming P", literal / with_r, 100, detail = milliseconds(with_r))
   report("n = 1e6, rng fast, times forming P", literal / fast, 1000, detail = milliseconds(fast))
-  in_copies <- function(seconds) paste0(milliseconds(seconds), ", or ", signif(seconds / copy, 2), " copies of x in R")
+  in_copies <- function(seconds) {
+    paste0(milliseconds(seconds), ", or ", signif(seconds / copy, 2), " copies of x in R")
+  }
   report("n = 1e6, rng fast, times plain RGF", rgf / fast, 15, detail = in_copies(fast))
-  report("n = 1e6, default call, times plain RGF per evaluation", rgf / 2 / default, 10, detail = in_copies(default))
+  report(
+    "n = 1e6, default call, times plain RGF per evaluation", rgf / 2 / default, 10,
+    detail = in_copies(default)
+  )
 }
 
 scaling <- function() {
-  each <- sapply(10^(5:7), function(n) iteration_seconds(rep(1, n), trivial, 3e8 / n, rng = "fast") / n)
+  each <- sapply(
+    10^(5:7), function(n) iteration_seconds(rep(1, n), trivial, 3e8 / n, rng = "fast") / n
+  )
   copies <- sapply(10^(5:7), function(n) {
     x <- rep(1, n)
     seconds_for(function() x + 0, 21) / n
   })
   for (k in 1:3) {
     detail <- paste("a copy in R takes", signif(1e9 * copies[k], 2))
-    report(paste0("n = 1e", k + 4, ", nanoseconds an iteration for each variable"), 1e9 * each[k], detail = detail)
+    report(
+      paste0("n = 1e", k + 4, ", nanoseconds an iteration for each variable"), 1e9 * each[k],
+      detail = detail
+    )
   }
 }
 
@@ -72,9 +92,23 @@ overhead <- function(n) {
   pairs <- replicate(15, c(per_call(bare), per_call(ours)))
   base <- stats::median(pairs[1, ])
   peers <- list(
-    optim = function() optim(start, fn, method = "L-BFGS-B", control = list(maxit = budget / n / 3)),
-    nloptr = function() nloptr::nloptr(start, fn, opts = list(algorithm = "NLOPT_LN_SBPLX", maxeval = budget, xtol_rel = 0)),
-    minqa = function() suppressWarnings(minqa::bobyqa(start, fn, control = list(maxfun = n + 300, npt = n + 2, rhobeg = 1, rhoend = 1e-9)))
+    optim = function() {
+      optim(start, fn, method = "L-BFGS-B", control = list(maxit = budget / n / 3))
+    },
+    nloptr = function() {
+      nloptr::nloptr(
+        start, fn,
+        opts = list(algorithm = "NLOPT_LN_SBPLX", maxeval = budget, xtol_rel = 0)
+      )
+    },
+    minqa = function() {
+      suppressWarnings(
+        minqa::bobyqa(
+          start, fn,
+          control = list(maxfun = n + 300, npt = n + 2, rhobeg = 1, rhoend = 1e-9)
+        )
+      )
+    }
   )
   detail <- toString(paste(names(peers), signif(sapply(peers, per_call) / base, 3)))
   label <- paste0("n = ", n, ", default call over a bare loop of ", signif(1e6 * base, 2), " us")
@@ -88,17 +122,25 @@ peak_megabytes <- function(n, ...) {
   })
   script <- tempfile()
   writeLines(deparse(code), script)
-  as.numeric(gsub("\\D", "", system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))) / 1024
+  as.numeric(
+    gsub("\\D", "", system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
+  ) / 1024
 }
 
 memory <- function() {
-  given <- peak_megabytes(1e7, method = "subspace", control = c(paper_settings, maxit = 20, rng = "fast"))
+  given <- peak_megabytes(
+    1e7,
+    method = "subspace", control = c(paper_settings, maxit = 20, rng = "fast")
+  )
   automatic <- peak_megabytes(1e7, method = "subspace", control = list(maxit = 20, rng = "fast"))
   report("Peak MB, subspace at n = 1e7, given step", given, 1000, at_most = TRUE)
   report("Peak MB, subspace at n = 1e7, automatic step", automatic, 1000, at_most = TRUE)
   for (budget in c(300, 6000)) {
     peak <- peak_megabytes(1e6, control = list(maxeval = budget))
-    report(paste("Peak MB, default call at n = 1e6,", budget, "evaluations"), peak, 500, at_most = TRUE)
+    report(
+      paste("Peak MB, default call at n = 1e6,", budget, "evaluations"), peak, 500,
+      at_most = TRUE
+    )
   }
   peak <- peak_megabytes(1e6, method = "quasi-newton", control = list(maxeval = 1000))
   report("Peak MB, its quasi-Newton stage at n = 1e6", peak, 500, at_most = TRUE)
@@ -108,11 +150,16 @@ linear <- function() {
   x <- matrix(rnorm(200 * 50000), 200)
   y <- drop(x %*% rnorm(50000))
   to_a_tenth <- function(fn) {
-    seconds_for(function() zosub_optimize(numeric(50000), fn, control = list(target = sum(abs(y)) / 10)), 1)
+    seconds_for(
+      function() zosub_optimize(numeric(50000), fn, control = list(target = sum(abs(y)) / 10)), 1
+    )
   }
   fast <- to_a_tenth(zosub_linear(x, function(predictor) sum(abs(y - predictor))))
   plain <- to_a_tenth(function(b) sum(abs(y - x %*% b)))
-  report("200 x 50,000 LAD, zosub_linear() times the closure", plain / fast, 10, detail = milliseconds(fast))
+  report(
+    "200 x 50,000 LAD, zosub_linear() times the closure", plain / fast, 10,
+    detail = milliseconds(fast)
+  )
 }
 
 reader <- function(path) {
@@ -122,7 +169,10 @@ reader <- function(path) {
   ours <- seconds_for(function() zosub_read_libsvm(plain))
   limit <- seconds_for(function() readBin(plain, "raw", file.size(plain)))
   detail <- paste0(milliseconds(ours), "; reading the bytes takes ", milliseconds(limit))
-  report("Reader, times e1071", seconds_for(function() e1071::read.matrix.csr(plain), 1) / ours, 10, detail = detail)
+  report(
+    "Reader, times e1071", seconds_for(function() e1071::read.matrix.csr(plain), 1) / ours, 10,
+    detail = detail
+  )
 }
 
 newsgroups <- function(path) {
@@ -133,12 +183,17 @@ newsgroups <- function(path) {
   set.seed(1)
   control <- list(dim = 10, step = 10, mu = 1e-8, rng = "fast", maxit = 5000)
   before <- seconds_for(function() plain_rgf(c(start), plain, 5, 0.1), 3) / 5
-  ours <- system.time(fit <- zosub_optimize(start, objective, method = "subspace", control = control))[[3]] / 5000
+  ours <- system.time(
+    fit <- zosub_optimize(start, objective, method = "subspace", control = control)
+  )[[3]] / 5000
   after <- seconds_for(function() plain_rgf(c(start), plain, 5, 0.1), 3) / 5
   copy <- seconds_for(function() start + 0, 41)
   detail <- paste0(milliseconds(ours), ", or ", signif(ours / copy, 2), " copies of x in R")
   report("Newsgroups, 5,000 iterations, value by plain R", plain(fit$par), 2.87, at_most = TRUE)
-  report("Newsgroups, iteration rate, times plain RGF", (before + after) / 2 / ours, 25, detail = detail)
+  report(
+    "Newsgroups, iteration rate, times plain RGF", (before + after) / 2 / ours, 25,
+    detail = detail
+  )
   set.seed(1)
   fit <- zosub_optimize(start, objective, control = list(maxeval = 10000))
   report("Newsgroups, default call, value after 10,000", plain(fit$par), 2.8, at_most = TRUE)

@@ -11,10 +11,18 @@ unseen_problems <- function(n, seed = 1) {
   dirty <- y + rt(4 * n, 1)
   huber <- function(b) sum(ifelse(abs(r <- dirty - scaled(b)) < 1, r^2 / 2, abs(r) - 0.5))
   huber_slope <- function(b) -units * drop(crossprod(x, pmin(pmax(dirty - scaled(b), -1), 1)))
-  huber_fit <- optim(zero, huber, huber_slope, method = "BFGS", control = list(reltol = 0, maxit = 1e4))
+  huber_fit <- optim(
+    zero, huber, huber_slope,
+    method = "BFGS", control = list(reltol = 0, maxit = 1e4)
+  )
   label <- runif(4 * n) < plogis(y / 3)
-  logistic <- function(b) -mean(plogis((2 * label - 1) * x %*% b, log.p = TRUE)) + 0.02 * sum(abs(b))
-  logistic_fit <- glmnet::glmnet(x, label, "binomial", lambda = 0.02, intercept = FALSE, standardize = FALSE, thresh = 1e-14)
+  logistic <- function(b) {
+    -mean(plogis((2 * label - 1) * x %*% b, log.p = TRUE)) + 0.02 * sum(abs(b))
+  }
+  logistic_fit <- glmnet::glmnet(
+    x, label, "binomial",
+    lambda = 0.02, intercept = FALSE, standardize = FALSE, thresh = 1e-14
+  )
   ranks <- seq(-1, 1, length.out = 4 * n)
   corners <- matrix(rnorm(n * n), n)
   corners <- rbind(corners, -colMeans(corners))
@@ -64,7 +72,11 @@ bounded_problems <- function(n, seed = 1) {
   mixing <- matrix(rnorm(2 * n * n), 2 * n) / sqrt(n)
   stretched <- mixing %*% diag(10^seq(0, 1.5, length.out = n))
   boxed <- function(bowl) {
-    problem(function(x) bowl(x - answer) + sum(pressure * (x - answer)), numeric(n), 0, lower = -1, upper = 1)
+    problem(
+      function(x) bowl(x - answer) + sum(pressure * (x - answer)), numeric(n), 0,
+      lower = -1,
+      upper = 1
+    )
   }
   list(
     quadratic = boxed(function(d) sum((mixing %*% d)^2)),

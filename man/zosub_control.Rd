@@ -31,12 +31,13 @@ zosub_control(
 }
 \arguments{
 \item{maxeval, maxit}{Whole numbers. Stop after so many calls of \code{fn}, or so many iterations.
-With no stopping rule given, \code{maxeval} is \code{2000 + 1000 * n} for \code{n} variables, up to 100,000;
+With no stopping rule given, \code{maxeval} is \code{5000 + 2000 * n} for \code{n} variables, up to 100,000;
 giving any of the four rules lifts that default.}
 
 \item{maxtime}{A positive number. Stop after so many seconds.}
 
-\item{target}{A number. Stop on reaching this value. It is tested after each batch of probes.}
+\item{target}{A number. Stop on reaching this value. It is tested after each batch of probes.
+If it is the only rule, a run that has long stopped improving ends too.}
 
 \item{dim}{A whole number from 1 to \code{n}: the paper's \emph{d}, the dimension of the subspace. The
 default is \code{min(n, 100)}. Under \code{method = "auto"} it is another name for \code{samples}.}

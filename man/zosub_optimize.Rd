@@ -55,13 +55,15 @@ without derivatives and without tuning.
 }
 \section{Methods}{
 
-\code{"auto"} first measures the noise in \code{fn}. With 30 or more variables it then takes random
-subspace steps for \code{2 * n} evaluations, since until then whole gradients would buy next to
-nothing. After that it takes quasi-Newton steps. When those stall it restarts them from a
-rescaled push, or, if noise is the cause, goes back to random steps and averages them. The
-policy never looks at the budget, so a longer run continues a shorter one. Its subspaces are
-hashed: each variable falls in one of \code{samples} buckets with a random sign, which takes few
-random numbers. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
+\code{"auto"} first measures the noise in \code{fn}. With 64 or more variables it then takes random
+subspace steps for \code{0.75 * n} evaluations, or up to \code{4 * n} while they close in fast, since a
+whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
+leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes
+quasi-Newton steps. When those stall it restarts them from a rescaled push; if that keeps failing
+it tries a spell of random steps, and if noise is the cause it goes back to them for good and
+averages. The policy never looks at the budget, so a longer run continues a shorter one. Its
+subspaces are hashed: each variable falls in one of \code{samples} buckets with a random sign, which
+takes few random numbers. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
 \code{"subspace"} is Algorithm 2 of Nozawa, Poirion and Takeda. With an \code{n} by \code{d} Gaussian matrix
 \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -78,22 +80,24 @@ average of their iterates.
 
 \code{"quasi-newton"} is BFGS on difference gradients (limited-memory above 1,000 variables), with a
 line search that steps just past kinks. Now and then it tries a step from very wide differences,
-and keeps to that while it gains more. If \code{fn} has kinks at zero, as an L1 penalty does,
-variables stop there and come out exactly zero.
+and keeps to that while it gains more; these also reveal badly scaled variables. If \code{fn} has
+kinks at zero, as an L1 penalty does, variables stop there and come out exactly zero.
 }
 
 \section{Convergence}{
 
 A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
-descent begun afresh, and convergence is claimed only when it comes back to the same value. That
-is strong evidence of a local minimum, though no test on values alone is proof. It is never
-claimed under noticeable noise, nor with a given \code{step}.
+descent begun afresh, and convergence is claimed only when it comes back to the same point and
+value (or, on a flat minimum, to the very same value). That is strong evidence of a local
+minimum, though no test on values alone is proof. It is never claimed under noticeable noise, nor
+with a given \code{step}.
 }
 
 \section{Constraints}{
 
 \code{fn} is never called outside \code{lower} and \code{upper}. Where it gives \code{NA}, \code{NaN} or an infinite value
-the run backs off; only at the start is that an error.
+the run backs off; only at the start is that an error. A minimum on the edge of such a region is
+found only roughly unless that edge lies along the axes, so prefer bounds, \code{prox} or a penalty.
 
 \code{control$prox} is applied to the start, with \code{step = 0}, and after each step. The returned point
 is one that it produced, but \emph{probes may leave its set}, so \code{fn} must be defined nearby. Its

@@ -32,7 +32,7 @@ install_copy() {
 }
 
 check_style() {
-  install_copy
+  copy_tree
   find . -name '*.[ch]' -print0 | xargs -0 clang-format --dry-run --Werror
   Rscript tools/lint.R
 }

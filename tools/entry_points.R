@@ -46,7 +46,11 @@ cluster <- parallel::makeForkCluster(1)
 state <- zosub_tell(zosub_state(1:2, maxeval = 12), 2)
 
 values <- c(
-  run(c(a = 0, b = 0), function(x) matrix(kinked(x)), budget = 12, control = list(checkpoint = tempfile())),
+  run(
+    c(a = 0, b = 0), function(x) matrix(kinked(x)),
+    budget = 12,
+    control = list(checkpoint = tempfile())
+  ),
   run(numeric(4), zosub_compiled(symbol, 1:4 / 2), lower = 0, budget = 3000),
   run(1:2, kinked, budget = 8, control = c(paper, prox = function(x, step) x, callback = isTRUE)),
   run(1:3, restricted, budget = 10, control = c(paper, rng = "fast")),

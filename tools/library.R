@@ -16,7 +16,9 @@ install_missing <- function(packages) {
   }
   if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) utils::chooseCRANmirror(ind = 1)
   utils::install.packages(wanted, writable_library(), Ncpus = 2)
-  if (any(vapply(wanted, is_missing, NA))) stop("Could not install ", toString(wanted), call. = FALSE)
+  if (any(vapply(wanted, is_missing, NA))) {
+    stop("Could not install ", toString(wanted), call. = FALSE)
+  }
 }
 
 install_tree <- function(library) {

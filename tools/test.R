@@ -1,5 +1,5 @@
-# Installs the source tree in a temporary library and runs the tests, or those whose file names match
-# the first argument. Run from the top of the source tree.
+# Installs the source tree in a temporary library and runs the tests, or those whose file names
+# match the first argument. Run from the top of the source tree.
 source("tools/library.R")
 install_missing(c("Matrix", "testthat"))
 dir.create(library <- tempfile("library"))
@@ -13,5 +13,8 @@ results <- as.data.frame(testthat::test_dir(
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
 skipped <- results$skipped & !failed
-cat(sum(!failed & !skipped), " passed, ", sum(failed), " failed, ", sum(skipped), " skipped\n", sep = "")
+cat(
+  sum(!failed & !skipped), " passed, ", sum(failed), " failed, ", sum(skipped), " skipped\n",
+  sep = ""
+)
 quit(status = as.integer(any(failed)))

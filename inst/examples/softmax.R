@@ -1,4 +1,5 @@
-# The paper's first experiment in small: softmax regression on generated word counts, by Algorithm 2.
+# The paper's first experiment in small: softmax regression on generated word counts, by Algorithm
+# 2.
 library(zosub)
 set.seed(1)
 

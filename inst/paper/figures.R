@@ -1,6 +1,8 @@
 # Draws and summarises the curves of experiments.R.
 
-method_colours <- c("RGF" = "#000000", "d = 10" = "#D55E00", "d = 50" = "#0072B2", "d = 100" = "#009E73")
+method_colours <- c(
+  "RGF" = "#000000", "d = 10" = "#D55E00", "d = 50" = "#0072B2", "d = 100" = "#009E73"
+)
 
 each_curve <- function(curves) {
   key <- paste(curves$variant, curves$method)
@@ -19,7 +21,9 @@ draw_curves <- function(curves, against, main, log = "", corner = "topright") {
     each_curve(curves),
     lty = dashes, col = colours, lwd = 1.5
   )
-  labels <- paste0(starts$method, ", step ", starts$step, ifelse(dashes == 2, paste0(", ", starts$variant), ""))
+  labels <- paste0(
+    starts$method, ", step ", starts$step, ifelse(dashes == 2, paste0(", ", starts$variant), "")
+  )
   legend(corner, labels, col = colours, lty = dashes, lwd = 1.5, bty = "n", cex = 0.7)
 }
 
@@ -30,7 +34,8 @@ seconds_to_reach <- function(curve, level) {
   stats::approx(curve$value[at - 1:0], curve$seconds[at - 1:0], level)$y
 }
 
-# RGF's time over each subspace's, to the lowest value that both reach; above 1 favours the subspace.
+# RGF's time over each subspace's, to the lowest value that both reach; above 1 favours the
+# subspace.
 time_ratios <- function(curves) {
   pieces <- each_curve(curves)
   rows <- lapply(Filter(function(curve) curve$method[1] != "RGF", pieces), function(curve) {

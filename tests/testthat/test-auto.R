@@ -106,7 +106,9 @@ test_that("a wide lasso is fitted by blocks of coordinates, and stays sparse", {
   x <- matrix(rnorm(30 * 2000), 30)
   y <- x[, 1:3] %*% rep(2, 3)
   fn <- function(b) mean((y - x %*% b)^2) / 2 + 0.2 * l1(b)
-  go <- function(budget) run_as(every_mode$auto, numeric(2000), fn, control = list(maxeval = budget))
+  go <- function(budget) {
+    run_as(every_mode$auto, numeric(2000), fn, control = list(maxeval = budget))
+  }
   fit <- go(1500)
   expect_lt(fit$value, 0.7 * fn(numeric(2000)))
   expect_gt(mean(fit$par == 0), 0.7)

@@ -3,7 +3,10 @@ test_that("predictions come back as the user's own labels", {
   ranks <- factor(c("lo", "lo", "hi", "hi"), c("lo", "unused", "hi"), ordered = TRUE)
   for (y in list(c("b", "b", "a", "a"), ranks, c(TRUE, TRUE, FALSE, FALSE), c(-1, -1, 2.5, 2.5))) {
     for (objective in list(zosub_softmax(x, y, 0.01), zosub_robust_logistic(x, y, 0.1, 0.01))) {
-      fit <- run_as(every_mode$auto, zosub_start(objective), objective, control = list(maxeval = 200))
+      fit <- run_as(
+        every_mode$auto, zosub_start(objective), objective,
+        control = list(maxeval = 200)
+      )
       expect_identical(predict(fit, x), y)
       expect_identical(predict(fit, as_sparse(x[, 2:1])), y)
     }

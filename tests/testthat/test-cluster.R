@@ -3,23 +3,32 @@ environment(portable_chain) <- baseenv()
 
 expect_like_serial <- function(cluster, mode, par, fn, ..., control = list()) {
   go <- function(cluster) {
-    run_as(mode, par, fn, ..., control = c(control, list(samples = 4, maxeval = 150, cluster = cluster)))
+    run_as(
+      mode, par, fn, ...,
+      control = c(control, list(samples = 4, maxeval = 150, cluster = cluster))
+    )
   }
   expect_same_run(go(cluster), go(NULL))
 }
 
 check_cluster <- function(cluster) {
-  for (mode in every_mode) expect_like_serial(cluster, mode, numeric(65), portable_chain, lower = -0.1)
+  for (mode in every_mode) {
+    expect_like_serial(cluster, mode, numeric(65), portable_chain, lower = -0.1)
+  }
   x <- as_sparse(thinned_normals(12, 66))
   restrict <- function(par, basis) function(u) sum((par + basis %*% u - 1)^2)
   objectives <- list(
-    zosub_robust_logistic(x[, -1], 1:12 > 6, 0.1, inner = "iterative"), zosub_softmax(x[, 1:21], 1:12 %% 3),
+    zosub_robust_logistic(x[, -1], 1:12 > 6, 0.1, inner = "iterative"),
+    zosub_softmax(x[, 1:21], 1:12 %% 3),
     zosub_linear(x, portable_chain, l2 = 1), zosub_compiled(compiled_symbol(), 1:66 / 2),
     zosub_objective(function(x) sum((x - 1)^2), restrict)
   )
   for (objective in objectives) {
     expect_like_serial(cluster, every_mode$auto, numeric(66), objective)
-    expect_like_serial(cluster, every_mode$paper_subspace, numeric(66), objective, control = list(dim = 2))
+    expect_like_serial(
+      cluster, every_mode$paper_subspace, numeric(66), objective,
+      control = list(dim = 2)
+    )
   }
   expect_equal(unlist(parallel::clusterEvalQ(cluster, length(zosub:::session$jobs))), c(0, 0))
 }
@@ -48,7 +57,9 @@ test_that("extra arguments, globals, random streams and errors cross to the work
       stopifnot(identical(list(...), list(X = 1, x = 2, cl = 3, fun = quote(undefined))))
       par^2
     }
-    expect_lt(z(1, checking, X = 1, x = 2, cl = 3, fun = quote(undefined), control = control)$value, 1e-9)
+    expect_lt(
+      z(1, checking, X = 1, x = 2, cl = 3, fun = quote(undefined), control = control)$value, 1e-9
+    )
 
     evalq(envir = globalenv(), {
       zosub_test_centre <- 3
@@ -57,7 +68,9 @@ test_that("extra arguments, globals, random streams and errors cross to the work
     on.exit(rm("zosub_test_centre", "zosub_test_gap", envir = globalenv()))
     global <- eval(quote(function(x) zosub_test_gap(x)^2), globalenv())
     expect_equal(z(0, global, control = control)$par, 3)
-    expect_equal(unlist(parallel::clusterEvalQ(cluster, exists("zosub_test_centre"))), c(FALSE, FALSE))
+    expect_equal(
+      unlist(parallel::clusterEvalQ(cluster, exists("zosub_test_centre"))), c(FALSE, FALSE)
+    )
 
     random <- function(nodes) {
       control <- list(cluster = nodes, samples = 2, maxit = 30)
@@ -80,7 +93,9 @@ test_that("a worker's death is a clear error, and the run resumes on the survivo
       sum(abs(cumsum(x) - 1))
     }
     environment(mortal) <- globalenv()
-    go <- function(...) run_as(every_mode$auto, 1:6, mortal, control = list(samples = 2, maxeval = 200, ...))
+    go <- function(...) {
+      run_as(every_mode$auto, 1:6, mortal, control = list(samples = 2, maxeval = 200, ...))
+    }
     expect_error(go(cluster = cluster), "A worker of `cluster` has died")
     expect_same_run(zosub_resume(zosub_last(), mortal, control = list(cluster = cluster[2])), go())
     close(cluster[[1]]$con)

@@ -23,7 +23,10 @@ test_that("no probe leaves the box, and an answer on a bound is found", {
   fn <- function(x) if (any(x < lower | x > upper)) stop("outside") else sum((x - 0.5)^2)
   for (mode in every_mode) {
     fit <- run_as(mode, c(0.1, -1, 0.3, 2), fn, lower = lower, upper = upper)
-    expect_equal(fit$par, c(0.5, 0.1, 0.3, 0.7), tolerance = if (is.null(mode$control)) 1e-4 else 0.05)
+    expect_equal(
+      fit$par, c(0.5, 0.1, 0.3, 0.7),
+      tolerance = if (is.null(mode$control)) 1e-4 else 0.05
+    )
     expect_identical(fit$par[3], 0.3)
   }
 })
@@ -33,7 +36,10 @@ test_that("a bounded least-squares fit matches L-BFGS-B", {
   a <- matrix(rnorm(60 * 40), 60)
   y <- rnorm(60)
   fn <- function(x) sum((a %*% x - y)^2)
-  peer <- optim(numeric(40), fn, method = "L-BFGS-B", lower = 0, upper = 0.2, control = list(factr = 1))
+  peer <- optim(
+    numeric(40), fn,
+    method = "L-BFGS-B", lower = 0, upper = 0.2, control = list(factr = 1)
+  )
   fit <- z(numeric(40), fn, lower = 0, upper = 0.2)
   expect_true(fit$value <= peer$value + 1e-8 && fit$value > peer$value - 1e-3)
   expect_equal(fit$convergence, 0)
@@ -43,7 +49,10 @@ test_that("fixed variables stay, and a start outside the box is moved with a war
   for (mode in every_mode) {
     fit <- run_as(mode, 1:2, l1, lower = 1:2, upper = 1:2)
     expect_equal(c(fit$par, fit$counts[[1]], fit$convergence), c(1, 2, 1, 0))
-    expect_warning(moved <- run_as(mode, c(-5, 5), l1, lower = 1, upper = 2, control = list(maxeval = 1)), "outside")
+    expect_warning(
+      moved <- run_as(mode, c(-5, 5), l1, lower = 1, upper = 2, control = list(maxeval = 1)),
+      "outside"
+    )
     expect_identical(moved$par, c(1, 2))
   }
 })
@@ -53,7 +62,10 @@ test_that("with a projection, the answer is a point that it produced", {
   for (mode in every_mode[-4]) {
     produced <- list()
     onto_ball <- function(x, step) produced[[length(produced) + 1]] <<- x / max(1, sqrt(sum(x^2)))
-    fit <- run_as(mode, rep(2, 5), function(x) sum((x - centre)^2), control = list(prox = onto_ball))
+    fit <- run_as(
+      mode, rep(2, 5), function(x) sum((x - centre)^2),
+      control = list(prox = onto_ball)
+    )
     expect_true(any(vapply(produced, identical, NA, fit$par)))
     expect_equal(fit$value, 16, tolerance = if (is.null(mode$control)) 1e-6 else 0.01)
   }

@@ -4,7 +4,10 @@ test_that("a bad setting is refused by name, rule and value", {
   refused("`dim` must be a whole number that is 1 or more, not 0", dim = 0)
   refused("`dim` must be a whole number from 1 to 3, not 4", dim = 4)
   refused("`step` must be \"auto\", a positive number or a function, not -1", step = -1)
-  refused("`step` must return a positive number, but for k = 0 it returned NA", step = function(k) NA)
+  refused(
+    "`step` must return a positive number, but for k = 0 it returned NA",
+    step = function(k) NA
+  )
   refused("`rng` must be one of \"R\", \"fast\", not the string \"slow\"", rng = "slow")
   refused("`parscale` must have length 1 or 3", parscale = 1:2)
   refused("`parscale` must be positive and finite, but element 2 is 0", parscale = c(1, 0, 1))

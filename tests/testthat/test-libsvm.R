@@ -39,7 +39,9 @@ test_that("archives and connections read the same", {
     expect_identical(read_dense(file_of(bytes)), sample_table)
     expect_identical(read_dense(open(file_of(bytes))), sample_table)
     expect_identical(read_dense(file_of(c(bytes, bytes))), rbind(sample_table, sample_table))
-    for (connection in list(open(file_of(bytes), "rt"), open(file_of(bytes), "rb"), rawConnection(bytes))) {
+    for (connection in list(
+      open(file_of(bytes), "rt"), open(file_of(bytes), "rb"), rawConnection(bytes)
+    )) {
       expect_identical(read_dense(connection), sample_table)
       close(connection)
     }
@@ -56,7 +58,9 @@ test_that("an archive cut anywhere, or damaged within, is an error", {
     bytes <- compressed(text, open)
     size <- length(bytes)
     for (kept in c(6, 30, size %/% 2, size - c(12, 8, 4, 1), size + 7, size + size %/% 2)) {
-      expect_error(zosub_read_libsvm(file_of(c(bytes, bytes)[seq_len(kept)])), "truncated or damaged")
+      expect_error(
+        zosub_read_libsvm(file_of(c(bytes, bytes)[seq_len(kept)])), "truncated or damaged"
+      )
     }
     expect_error(zosub_read_libsvm(open(file_of(head(bytes, -20)))), "truncated or damaged")
     bytes[size %/% 2] <- !bytes[size %/% 2]
@@ -81,7 +85,8 @@ test_that("a malformed line is an error with its number and cause", {
     "My data" = "not a numeric label", "1:2 3:4" = "label is missing", "1,2 1:1" = "several labels",
     "1 2" = "not a pair", "1 qid:x" = "not a pair", "1 -1:2" = "not a whole number",
     "1 99999999999999999999:1" = "limit of 100,000,000", "1 1:" = "not a finite number",
-    "1 1:nan" = "not a finite number", "1 1:1e999" = "not a finite number", "1 1:%n" = "not a finite",
+    "1 1:nan" = "not a finite number", "1 1:1e999" = "not a finite number",
+    "1 1:%n" = "not a finite",
     "1 1:0,5" = "Decimals need a point", "1 4:1 2:1 4:3" = "\"4:3\" has a duplicate index"
   )
   for (line in names(faults)) {
@@ -117,7 +122,9 @@ test_that("files written by other projects give their known figures", {
     x <- data$x
     expect_equal(
       c(dim(x), sum(diff(x@p) > 0), length(x@x), sum(x@x), sum(data$y)),
-      with(known, c(rows, max_index + (min_index == 0), used_columns, nonzeros, sum_values, sum_labels)),
+      with(
+        known, c(rows, max_index + (min_index == 0), used_columns, nonzeros, sum_values, sum_labels)
+      ),
       tolerance = 1e-12
     )
   }

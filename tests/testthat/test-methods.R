@@ -14,7 +14,10 @@ test_that("the history is bounded, in order, and ends where the run did", {
   expect_named(history, c("iteration", "evaluations", "seconds", "value"))
   expect_true(nrow(history) > 400 && nrow(history) < 1000)
   expect_false(is.unsorted(history$iteration, strictly = TRUE) || is.unsorted(-history$value))
-  expect_equal(unlist(history[nrow(history), -3]), c(5001, long$counts[[1]], long$value), ignore_attr = TRUE)
+  expect_equal(
+    unlist(history[nrow(history), -3]), c(5001, long$counts[[1]], long$value),
+    ignore_attr = TRUE
+  )
 })
 
 test_that("plots cover the run, and lines follow the plot's axis", {

@@ -16,7 +16,9 @@ test_that("softmax matches its formula for every kernel, storage, class count an
     for (size in c(1, 1e4)) {
       par <- matrix(rnorm(classes * 8, sd = size), classes)
       values <- sapply(kernel_names(), function(kernel) {
-        with_kernel(kernel, c(zosub_softmax(x, y, 0.01)(par), zosub_softmax(as_sparse(x), y, 0.01)(par)))
+        with_kernel(
+          kernel, c(zosub_softmax(x, y, 0.01)(par), zosub_softmax(as_sparse(x), y, 0.01)(par))
+        )
       })
       expect_equal(range(values), rep(plain_softmax(par, x, y, 0.01), 2), tolerance = 1e-13)
     }
@@ -46,7 +48,9 @@ test_that("the exact inner maximum matches brute force, and the iterative one is
   for (kernel in kernel_names()) {
     for (size in c(0.5, 2, 500)) {
       par <- rnorm(3, sd = size)
-      value <- function(...) with_kernel(kernel, zosub_robust_logistic(x, y, 0.3, 0.1, ...)(par)) - 0.1 * l1(par)
+      value <- function(...) {
+        with_kernel(kernel, zosub_robust_logistic(x, y, 0.3, 0.1, ...)(par)) - 0.1 * l1(par)
+      }
       losses <- vapply(drop(attacks %*% par[1:2]), shifted_logistic, 0, par, x, y)
       expect_equal(value(), max(losses), tolerance = 1e-5)
       ends <- vapply(c(-0.3, 0.3) * sqrt(sum(par[1:2]^2)), shifted_logistic, 0, par, x, y)
@@ -89,7 +93,10 @@ test_that("evaluating along a subspace follows the same path as evaluating point
     for (settings in runs) {
       mode <- list(method = settings[[1]], control = settings[-1])
       fit <- run_as(mode, start, objective)
-      expect_equal(fit$last, run_as(mode, start, function(par) objective(par))$last, tolerance = 1e-4)
+      expect_equal(
+        fit$last, run_as(mode, start, function(par) objective(par))$last,
+        tolerance = 1e-4
+      )
       expect_equal(fit$value, objective(fit$par), tolerance = 1e-12)
     }
   }
@@ -99,7 +106,9 @@ test_that("model runs resume exactly and keep to their bounds", {
   set.seed(1)
   for (objective in model_objectives(thinned_normals(20, 12))) {
     for (mode in every_mode) {
-      go <- function(budget, ...) run_as(mode, zosub_start(objective), objective, ..., control = list(maxeval = budget))
+      go <- function(budget, ...) {
+        run_as(mode, zosub_start(objective), objective, ..., control = list(maxeval = budget))
+      }
       expect_same_run(zosub_resume(go(102), objective, control = list(maxeval = 500)), go(500))
       boxed <- go(200, lower = 0, upper = 0.01)
       expect_true(all(boxed$par >= 0 & boxed$par <= 0.01))
@@ -113,7 +122,9 @@ test_that("the reduced inner problem uses the paper's ellipsoid, and is never wh
   x <- thinned_normals(15, 6)
   y <- rep_len(c(TRUE, TRUE, FALSE), 15)
   start <- c(rnorm(6) / 5, 3)
-  mode <- list(method = "subspace", control = list(step = 1, mu = 0.1, dim = 3, directions = "sphere"))
+  mode <- list(
+    method = "subspace", control = list(step = 1, mu = 0.1, dim = 3, directions = "sphere")
+  )
   seen <- recording(function(par) 0)
   run_as(mode, start, seen$fn, control = list(maxit = 1))
   probes <- seen$points()[, 2:3]
@@ -139,7 +150,9 @@ test_that("a dense matrix is used where it lies", {
 
 test_that("starts have the objective's shape, and other shapes are refused", {
   objective <- zosub_softmax(iris[1:4], iris$Species)
-  expect_identical(dimnames(zosub_start(objective)), list(levels(iris$Species), c(names(iris)[1:4], "(bias)")))
+  expect_identical(
+    dimnames(zosub_start(objective)), list(levels(iris$Species), c(names(iris)[1:4], "(bias)"))
+  )
   expect_equal(objective(zosub_start(objective)), log(3))
   expect_output(print(objective), "softmax: 15 parameters, 150 dense rows")
   expect_error(z(numeric(14), objective), "must have 15 elements")

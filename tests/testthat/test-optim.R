@@ -1,24 +1,36 @@
 test_that("optim's arguments and controls keep their meaning", {
   hill <- function(x) -sum((x - c(1, 2))^2)
-  fit <- zosub_optim(c(0, 0), hill, method = "L-BFGS-B", upper = 1.5, control = list(fnscale = -1, factr = 10))
+  fit <- zosub_optim(
+    c(0, 0), hill,
+    method = "L-BFGS-B", upper = 1.5, control = list(fnscale = -1, factr = 10)
+  )
   expect_equal(fit[c("par", "value", "fval")], list(par = c(1, 1.5), value = -0.25, fval = -0.25))
-  nulls <- zosub_optim(0, cosh, NULL, method = NULL, lower = NULL, upper = NULL, control = NULL, hessian = NULL)
+  nulls <- zosub_optim(
+    0, cosh, NULL,
+    method = NULL, lower = NULL, upper = NULL, control = NULL, hessian = NULL
+  )
   expect_equal(nulls$convergence, 0)
   expect_equal(zosub_optim(1:5, chain, control = list(maxit = 1, reltol = NULL))$convergence, 1)
   expect_match(zosub_optim(1:5, chain, control = list(abstol = 5))$message, "target")
-  expect_output(zosub_optim(1:5, chain, control = list(trace = 1, maxit = 10)), "iteration 10 value")
+  expect_output(
+    zosub_optim(1:5, chain, control = list(trace = 1, maxit = 10)), "iteration 10 value"
+  )
   expect_error(zosub_optim(1, abs, control = list(reltoll = 1)), "Did you mean `reltol`")
 })
 
 test_that("the Hessian is right at any scale, and stays within the bounds", {
   curvature <- matrix(c(2e8, 1e2, 1e2, 4e-4), 2, dimnames = list(c("a", "b"), c("a", "b")))
   centre <- c(1e-4, 100)
-  fn <- function(x) if (x[1] < 1e-4) stop("outside") else 7 + sum((x - centre) * curvature %*% (x - centre)) / 2
+  fn <- function(x) {
+    if (x[1] < 1e-4) stop("outside") else 7 + sum((x - centre) * curvature %*% (x - centre)) / 2
+  }
   fit <- zosub_optim(c(a = 2e-4, b = 50), fn, lower = c(1e-4, -Inf), hessian = TRUE)
   expect_equal(fit$hessian / curvature, curvature / curvature, tolerance = 1e-4)
 })
 
-normal_deviance <- function(mean = 30, log_sd = 2) -sum(dnorm(precip, mean, exp(log_sd), log = TRUE))
+normal_deviance <- function(mean = 30, log_sd = 2) {
+  -sum(dnorm(precip, mean, exp(log_sd), log = TRUE))
+}
 
 test_that("stats4::mle gets its own fit and covariance", {
   expect_silent(fit <- stats4::mle(normal_deviance, optim = zosub_optim))
@@ -30,7 +42,10 @@ test_that("stats4::mle gets its own fit and covariance", {
 test_that("lme4 gets its own fit, on the boundary too", {
   skip_if_not_installed("lme4")
   control <- lme4::lmerControl(optimizer = zosub_optim, check.conv.singular = "ignore")
-  cases <- list(list(Reaction ~ Days + (Days | Subject), lme4::sleepstudy), list(Yield ~ (1 | Batch), lme4::Dyestuff2))
+  cases <- list(
+    list(Reaction ~ Days + (Days | Subject), lme4::sleepstudy),
+    list(Yield ~ (1 | Batch), lme4::Dyestuff2)
+  )
   for (case in cases) {
     expect_silent(fit <- lme4::lmer(case[[1]], case[[2]], control = control))
     own <- suppressMessages(lme4::lmer(case[[1]], case[[2]]))
@@ -42,7 +57,9 @@ test_that("lme4 gets its own fit, on the boundary too", {
 test_that("bbmle gets its own fit", {
   skip_if_not_installed("bbmle")
   start <- list(mean = 30, log_sd = 2)
-  expect_silent(fit <- bbmle::mle2(normal_deviance, start, optimizer = "user", optimfun = zosub_optim))
+  expect_silent(
+    fit <- bbmle::mle2(normal_deviance, start, optimizer = "user", optimfun = zosub_optim)
+  )
   own <- bbmle::mle2(normal_deviance, start, control = list(reltol = 1e-14))
   expect_equal(fit@coef, own@coef, tolerance = 1e-5)
 })

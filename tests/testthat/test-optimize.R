@@ -37,7 +37,9 @@ test_that("any kind of function runs", {
 })
 
 test_that("any kind of single number comes back as a plain one", {
-  numbers <- list(2L, matrix(2), Matrix::Matrix(2), c(a = 2), structure(2, class = "logLik", df = 1))
+  numbers <- list(
+    2L, matrix(2), Matrix::Matrix(2), c(a = 2), structure(2, class = "logLik", df = 1)
+  )
   for (number in numbers) {
     expect_identical(z(0, function(x) number, control = list(maxeval = 2))$value, 2)
   }
@@ -91,7 +93,9 @@ test_that("each stopping rule stops the run, with its own code", {
       fit <- run_as(mode, rep(2, 6), seen$fn, control = list(maxeval = budget))
       expect_equal(c(seen$calls(), fit$counts[[1]], fit$convergence), c(budget, budget, 1))
     }
-    expect_equal(go(maxit = 3)[c("iterations", "convergence")], list(iterations = 3, convergence = 1))
+    expect_equal(
+      go(maxit = 3)[c("iterations", "convergence")], list(iterations = 3, convergence = 1)
+    )
     reached <- go(target = 10)
     expect_true(reached$value <= 10 && reached$convergence == 0)
     stopped <- go(callback = function(info) info$iteration == 2)

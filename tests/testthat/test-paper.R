@@ -26,7 +26,9 @@ test_that("probes have the law of a transcription that forms P", {
       ours <- offsets_of(12, 1500, dim = shape[["d"]], samples = shape[["l"]], rng = rng)
       literal <- replicate(1500, features_of(literal_offsets(12, shape[["d"]], shape[["l"]])))
       features <- sapply(ours, features_of)
-      for (k in seq_len(nrow(features))) expect_gt(ks.test(features[k, ], literal[k, ])$p.value, 1e-3)
+      for (k in seq_len(nrow(features))) {
+        expect_gt(ks.test(features[k, ], literal[k, ])$p.value, 1e-3)
+      }
       expect_equal(qr(ours[[1]])$rank, min(shape))
     }
   }
@@ -81,7 +83,10 @@ test_that("every update is the paper's formula", {
     settings <- c(cases[row, -1], step = function(k) 0.02 / (k + 1), mu = function(k) 0.1 / (k + 2))
     seen <- recording(chain)
     set.seed(row)
-    fit <- z(1:9 / 9, seen$fn, method = cases$method[row], control = c(settings, dim = 3, maxit = 5))
+    fit <- z(
+      1:9 / 9, seen$fn,
+      method = cases$method[row], control = c(settings, dim = 3, maxit = 5)
+    )
     stretch <- if (cases$method[row] == "subspace") sqrt(9) else 1
     expect_equal(fit$last, replay(seen$points(), chain, settings, stretch))
   }
@@ -91,7 +96,10 @@ test_that("parscale gives the run on the rescaled problem", {
   scale <- 10^(-2:2)
   mode <- every_mode$paper_subspace
   plain <- run_as(mode, rep(1, 5), chain, control = list(maxit = 20))
-  scaled <- run_as(mode, scale, function(x) chain(x / scale), control = list(maxit = 20, parscale = scale))
+  scaled <- run_as(
+    mode, scale, function(x) chain(x / scale),
+    control = list(maxit = 20, parscale = scale)
+  )
   expect_equal(scaled$last / scale, plain$last, tolerance = 1e-6)
 })
 

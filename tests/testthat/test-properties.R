@@ -9,11 +9,14 @@ random_case <- function(seed) {
     difference = pick(NULL, "forward", "central"), parscale = pick(NULL, 10^runif(n, -1, 1)),
     directions = pick(NULL, "gaussian", "sphere", "sign")
   )
-  if (method != "quasi-newton") control <- c(control, list(step = pick(NULL, NULL, 0.01), mu = pick(NULL, NULL, 1e-4)))
+  if (method != "quasi-newton") {
+    control <- c(control, list(step = pick(NULL, NULL, 0.01), mu = pick(NULL, NULL, 1e-4)))
+  }
   par <- pick(numeric(n), rnorm(n))
   list(
     par = par, method = method, control = control,
-    lower = pick(-Inf, par - rexp(n) * (runif(n) < 0.8)), upper = pick(Inf, par + rexp(n) * (runif(n) < 0.8)),
+    lower = pick(-Inf, par - rexp(n) * (runif(n) < 0.8)),
+    upper = pick(Inf, par + rexp(n) * (runif(n) < 0.8)),
     fn = pick(
       function(x) chain(x - centre), function(x) max(abs(x - centre)),
       function(x) sum((x - centre)^2) + l1(x), function(x) signif(l1(x - centre), 3),
@@ -30,7 +33,7 @@ run_case <- function(case, seed, budget, fn = case$fn) {
   )
 }
 
-test_that("bounds hold, counts are exact, values are true and no worse, and resuming is invisible", {
+test_that("bounds hold, counts are exact, values are true, and resuming changes nothing", {
   for (seed in 1:150) {
     case <- random_case(seed)
     budget <- sample(c(30, 400, 1500), 1)

@@ -91,6 +91,8 @@ test_that("threads do not change a result, and a fork after them does not hang",
 
 test_that("runs nest", {
   set.seed(1)
-  profile <- function(a) z(0, function(b) abs(b - a) + abs(a - 2), control = list(maxeval = 80))$value
+  profile <- function(a) {
+    z(0, function(b) abs(b - a) + abs(a - 2), control = list(maxeval = 80))$value
+  }
   expect_equal(z(0, profile, control = list(maxeval = 80))$par, 2, tolerance = 1e-3)
 })

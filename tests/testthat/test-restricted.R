@@ -31,14 +31,18 @@ test_that("every call is counted, the value is the true function's, and resuming
 
 test_that("a restriction that is wrong is reported at the start", {
   with_restrict <- function(restrict) z(numeric(4), zosub_objective(chain, restrict))
-  expect_error(with_restrict(function(par, basis) function(u) chain(par - basis %*% u)), "does not match `fn`")
+  expect_error(
+    with_restrict(function(par, basis) function(u) chain(par - basis %*% u)), "does not match `fn`"
+  )
   expect_error(with_restrict(function(par, basis) 1), "must return a function, but it returned 1")
   expect_error(with_restrict(function(par, basis) identity), "must return one number")
 })
 
 test_that("extra arguments reach both functions, and bounds hold for both", {
   fn <- function(x, centre) if (any(x < 0)) stop("outside") else l1(x - centre)
-  objective <- zosub_objective(fn, function(par, basis, centre) function(u) fn(par + basis %*% u, centre))
+  objective <- zosub_objective(
+    fn, function(par, basis, centre) function(u) fn(par + basis %*% u, centre)
+  )
   fit <- run_as(every_mode$auto, c(0, 0, 0), objective, centre = c(-1, 1, 2), lower = 0)
   expect_equal(fit$par, 0:2, tolerance = 1e-6)
 })

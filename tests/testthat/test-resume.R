@@ -9,7 +9,9 @@ test_that("an error in any of the user's functions arrives unchanged, and loses 
     expect_same_run(zosub_resume(zosub_last(), chain, control = list(callback = NULL)), go(chain))
   }
   schedule <- function(k) 0.01 / (k + 1)
-  go <- function(step) run_as(list(method = "rgf"), 1:3, chain, control = list(step = step, maxit = 9))
+  go <- function(step) {
+    run_as(list(method = "rgf"), 1:3, chain, control = list(step = step, maxit = 9))
+  }
   expect_error(go(failing_at(4, schedule)), "simulated")
   expect_same_run(zosub_resume(zosub_last(), chain, control = list(step = schedule)), go(schedule))
 })
@@ -18,7 +20,9 @@ test_that("a run paused at every few evaluations goes through every stage unchan
   for (fn in list(function(x) chain(x) + l1(x), function(x) chain(x) + rnorm(1, sd = 0.01))) {
     whole <- run_as(every_mode$auto, numeric(4), fn, control = list(maxeval = 1500))
     fit <- run_as(every_mode$auto, numeric(4), fn, control = list(maxeval = 1))
-    for (budget in c(seq(4, 1499, by = 7), 1500)) fit <- zosub_resume(fit, fn, control = list(maxeval = budget))
+    for (budget in c(seq(4, 1499, by = 7), 1500)) {
+      fit <- zosub_resume(fit, fn, control = list(maxeval = budget))
+    }
     expect_same_run(fit, whole)
   }
 })
@@ -26,7 +30,9 @@ test_that("a run paused at every few evaluations goes through every stage unchan
 test_that("limited memory and prox resume exactly", {
   clip <- function(x, step) pmin(x, 0.5)
   for (case in list(list(1100, list(), 6000), list(6, list(prox = clip), 900))) {
-    go <- function(budget) run_as(every_mode$auto, numeric(case[[1]]), chain, control = c(case[[2]], maxeval = budget))
+    go <- function(budget) {
+      run_as(every_mode$auto, numeric(case[[1]]), chain, control = c(case[[2]], maxeval = budget))
+    }
     resumed <- zosub_resume(go(0.8 * case[[3]]), chain, control = list(maxeval = case[[3]]))
     expect_same_run(resumed, go(case[[3]]))
   }
@@ -74,7 +80,10 @@ test_that("a damaged, edited or newer state is refused", {
 
 test_that("C checks sizes and indices even behind a good checksum", {
   fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 5))
-  faults <- list(batch.count = 1000000L, batch.dense = 1, tuned.stage = 6L, batch.direction = fit$state$fields$batch.direction + 99L)
+  faults <- list(
+    batch.count = 1000000L, batch.dense = 1, tuned.stage = 6L,
+    batch.direction = fit$state$fields$batch.direction + 99L
+  )
   for (name in names(faults)) {
     state <- fit$state
     state$fields[[name]] <- faults[[name]]
@@ -96,8 +105,13 @@ test_that("an interrupt stops closures, compiled functions and models, and keeps
   model <- zosub_softmax(matrix(rnorm(2e4), 200), rep(1:2, 100))
   for (fn in list(chain, zosub_compiled(compiled_symbol(), numeric(202)), model)) {
     go <- function(...) run_as(every_mode$paper_subspace, rep(1, 202), fn, control = list(...))
-    signal_once <- function(info) if (info$iteration == 3) !tools::pskill(Sys.getpid(), tools::SIGINT)
-    expect_identical(tryCatch(go(maxtime = 60, callback = signal_once), interrupt = function(e) "stopped"), "stopped")
+    signal_once <- function(info) {
+      if (info$iteration == 3) !tools::pskill(Sys.getpid(), tools::SIGINT)
+    }
+    expect_identical(
+      tryCatch(go(maxtime = 60, callback = signal_once), interrupt = function(e) "stopped"),
+      "stopped"
+    )
     control <- list(maxit = zosub_last()$iterations + 5, callback = NULL)
     expect_same_run(zosub_resume(zosub_last(), fn, control = control), go(maxit = control$maxit))
   }

@@ -17,7 +17,10 @@ test_that("runs with those settings meet the global bound", {
   plan <- zosub_theory(n = 8, dim = 4, lipschitz = sqrt(8), radius = 1, epsilon = 0.5)
   mode <- list(method = "subspace", control = list(dim = 4, step = plan$step, mu = plan$mu))
   mean_gaps <- vapply(1:3, function(seed) {
-    fit <- run_as(mode, rep(1 / sqrt(8), 8), l1, control = list(maxit = plan$iterations), seed = seed)
+    fit <- run_as(
+      mode, rep(1 / sqrt(8), 8), l1,
+      control = list(maxit = plan$iterations), seed = seed
+    )
     mean(fit$iterate_values)
   }, 0)
   expect_lt(mean(mean_gaps), 0.5)
