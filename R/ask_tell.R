@@ -29,7 +29,7 @@ zosub_state <- function(par, ..., method = c("auto", "subspace", "rgf", "quasi-n
     abort("`cluster` cannot be used with zosub_state(), whose points you evaluate yourself.")
   }
   state <- new_state(par, method, lower, upper, control)
-  state$control["checkpoint"] <- list(check_checkpoint(control$checkpoint))
+  state$control["checkpoint"] <- list(first_checkpoint(control$checkpoint))
   advance_told(state, numeric())
 }
 

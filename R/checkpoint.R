@@ -1,5 +1,6 @@
-is_checkpoint <- function(path) {
-  inherits(tryCatch(suppressWarnings(readRDS(path)), error = function(e) NULL), "zosub")
+saved_run <- function(path) {
+  fit <- tryCatch(suppressWarnings(readRDS(path)), error = function(e) NULL)
+  if (inherits(fit, "zosub") && is.list(fit)) fit
 }
 
 # The full path, so that the objective may change the working directory.
@@ -10,13 +11,32 @@ check_checkpoint <- function(path) {
   cannot <- function(why) abort("`checkpoint` cannot be written to ", quoted(path), ": ", why, ".")
   if (!dir.exists(dirname(path))) cannot("its folder does not exist")
   if (dir.exists(path)) cannot("it is a folder")
-  if (isTRUE(file.size(path) > 0) && !is_checkpoint(path)) {
+  if (isTRUE(file.size(path) > 0) && is.null(saved_run(path))) {
     cannot("that would replace a file that is not a checkpoint")
   }
   trial <- partial_file(path)
   on.exit(unlink(trial))
   if (!suppressWarnings(file.create(trial))) cannot("no file can be made in its folder")
   file.path(normalizePath(dirname(path)), basename(path))
+}
+
+# Rerunning a script after a crash must not wipe out the run that it should have resumed.
+first_checkpoint <- function(path) {
+  path <- check_checkpoint(path)
+  if (!is.null(path) && identical(saved_run(path)[["convergence"]], 5L)) {
+    kept <- paste0(path, ".previous")
+    file.rename(path, kept)
+    message("The unfinished run in `checkpoint` was moved to ", quoted(kept), ".")
+  }
+  path
+}
+
+# A path that came with a saved run may not exist here, and that is no reason to refuse the run.
+inherited_checkpoint <- function(path) {
+  tryCatch(check_checkpoint(path), error = function(e) {
+    warn(conditionMessage(e), " The run goes on without one.")
+    NULL
+  })
 }
 
 partial_file <- function(path) paste0(path.expand(path), ".", Sys.getpid(), ".part")

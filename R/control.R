@@ -25,7 +25,8 @@
 #' @param rng A string. With `"R"`, every draw comes from R's generator under the present
 #'   [RNGkind()]. `"fast"` is a vectorised generator keyed by draws from R's, and is worth having
 #'   for Gaussian directions at large `n`. [set.seed()] reproduces both.
-#' @param threads A whole number: the most threads to use. The result does not depend on it.
+#' @param threads A whole number: the most threads to use. A run does without them while other work
+#'   keeps them waiting. The result does not depend on it.
 #' @param maximize `TRUE` to maximise `fn`.
 #' @param parscale Positive numbers, one or one for each variable: their typical sizes. Steps are
 #'   taken as if in `par / parscale`.
@@ -44,7 +45,8 @@
 #'   "Clusters" in [zosub_optimize()].
 #' @param checkpoint A string: a file that the run saves itself to, for [zosub_resume()]. It is
 #'   written at the start, at the end, and in between as often as once a second, so long as saving
-#'   takes under a twentieth of the time.
+#'   takes under a twentieth of the time. A new run refuses to replace any other kind of file,
+#'   and first moves an unfinished run to the same name plus `.previous`.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples

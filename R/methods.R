@@ -64,7 +64,7 @@ print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
     Noise = if (x$noise > 0) format(x$noise, digits = 2),
     Seconds = format(x$seconds, digits = 3)
   ))
-  print_par(x$par, digits, most = 50)
+  print_par(x$par, digits, most = 24)
   invisible(x)
 }
 

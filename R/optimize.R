@@ -80,7 +80,8 @@
 #'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds` and the best `value`,
 #'     thinned to under 1,000 rows.}
 #'   \item{`iterate_values`}{For each of those rows, the latest value at or around the iterate.}
-#'   \item{`method`, `spent`}{What ran, and the evaluations that each part took.}
+#'   \item{`method`, `spent`}{What ran, and the evaluations that each part took,
+#'     leaving out those that measured noise.}
 #'   \item{`noise`}{The standard deviation of the noise; 0 if none was found or looked for.}
 #'   \item{`not_finite`}{How many values were not finite.}
 #'   \item{`state`}{What [zosub_resume()] needs. Its contents are private.}
@@ -110,7 +111,7 @@ zosub_optimize <- function(par, fn, ..., method = c("auto", "subspace", "rgf", "
 start_run <- function(par, objective, method, lower, upper, control) {
   control <- as_control(control)
   state <- new_state(par, method, lower, upper, control, objective$spec)
-  state$control["checkpoint"] <- list(check_checkpoint(control$checkpoint))
+  state$control["checkpoint"] <- list(first_checkpoint(control$checkpoint))
   state$fields$gate.evaluations <- check_restriction(objective, state)
   run(state, objective, control$cluster)
 }

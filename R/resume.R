@@ -21,7 +21,7 @@
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
 #'   `callback`, `progress`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or `prox` if
 #'   the run was given one. A `cluster` is not remembered, and must be given again. A run resumed
-#'   from a file saves to that file.
+#'   from its checkpoint goes on saving there, even if the file has moved.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
 #' @examples
@@ -44,7 +44,8 @@ zosub_resume <- function(fit, fn, ..., control = list()) {
   changes <- changed_settings(control)
   if (!is.null(path) && !is.null(state$control$checkpoint)) state$control$checkpoint <- path
   state$control <- storable(resumed_control(state, changes))
-  state$control["checkpoint"] <- list(check_checkpoint(state$control$checkpoint))
+  check_path <- if (is.null(changes$checkpoint)) inherited_checkpoint else check_checkpoint
+  state$control["checkpoint"] <- list(check_path(state$control$checkpoint))
   run(state, objective, changes$cluster)
 }
 

@@ -12,6 +12,18 @@ paper_settings <- list(step = 1e-6, mu = 1e-8)
 
 milliseconds <- function(seconds) paste(signif(1000 * seconds, 3), "ms")
 
+copy_seconds <- local({
+  code <- file.path(tempdir(), "copy.c")
+  file.copy("bench/copy.c", code)
+  system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", shQuote(code)), stdout = FALSE)
+  dyn.load(sub("[.]c$", .Platform$dynlib.ext, code))
+  function(n) .C("copy_seconds", as.integer(n), seconds = 0)$seconds
+})
+
+in_copies <- function(seconds, n = 1e6) {
+  paste0(milliseconds(seconds), ", or ", signif(seconds / copy_seconds(n), 2), " memory copies")
+}
+
 # The time of one iteration, from the run's own clock, leaving out the set-up.
 iteration_seconds <- function(par, fn, iterations, ...) {
   control <- utils::modifyList(c(paper_settings, maxit = iterations), list(...))
@@ -21,8 +33,7 @@ iteration_seconds <- function(par, fn, iterations, ...) {
 
 sampler <- function() {
   fast <- seconds_for(function() zosub:::fast_normals(1e6), 41)
-  limit <- seconds_for(function() numeric(1e6), 41)
-  detail <- paste0(milliseconds(fast), "; allocating the result takes ", milliseconds(limit))
+  detail <- in_copies(fast)
   report(
     "A million normals, times rnorm", seconds_for(function() rnorm(1e6), 11) / fast, 20,
     detail = detail
@@ -38,7 +49,6 @@ large_closure <- function() {
   rgf <- seconds_for(function() plain_rgf(start, trivial, 5, 1e-6), 3) / 5
   with_r <- iteration_seconds(start, trivial, 30, dim = 100)
   fast <- iteration_seconds(start, trivial, 300, dim = 100, rng = "fast")
-  copy <- seconds_for(function() start + 0, 41)
   default <- seconds_for(
     function() {
       zosub_optimize(start, function(x) trivial(x) + x[1e6], control = list(maxeval = 1000))
@@ -47,9 +57,6 @@ large_closure <- function() {
   ) / 1000
   report("n = 1e6, rng R, times forming P", literal / with_r, 100, detail = milliseconds(with_r))
   report("n = 1e6, rng fast, times forming P", literal / fast, 1000, detail = milliseconds(fast))
-  in_copies <- function(seconds) {
-    paste0(milliseconds(seconds), ", or ", signif(seconds / copy, 2), " copies of x in R")
-  }
   report("n = 1e6, rng fast, times plain RGF", rgf / fast, 15, detail = in_copies(fast))
   report(
     "n = 1e6, default call, times plain RGF per evaluation", rgf / 2 / default, 10,
@@ -58,19 +65,10 @@ large_closure <- function() {
 }
 
 scaling <- function() {
-  each <- sapply(
-    10^(5:7), function(n) iteration_seconds(rep(1, n), trivial, 3e8 / n, rng = "fast") / n
-  )
-  copies <- sapply(10^(5:7), function(n) {
-    x <- rep(1, n)
-    seconds_for(function() x + 0, 21) / n
-  })
-  for (k in 1:3) {
-    detail <- paste("a copy in R takes", signif(1e9 * copies[k], 2))
-    report(
-      paste0("n = 1e", k + 4, ", nanoseconds an iteration for each variable"), 1e9 * each[k],
-      detail = detail
-    )
+  for (n in 10^(5:7)) {
+    seconds <- iteration_seconds(rep(1, n), trivial, 3e8 / n, rng = "fast")
+    label <- paste0("n = ", n, ", nanoseconds an iteration for each variable")
+    report(label, 1e9 * seconds / n, detail = in_copies(seconds, n))
   }
 }
 
@@ -187,8 +185,7 @@ newsgroups <- function(path) {
     fit <- zosub_optimize(start, objective, method = "subspace", control = control)
   )[[3]] / 5000
   after <- seconds_for(function() plain_rgf(c(start), plain, 5, 0.1), 3) / 5
-  copy <- seconds_for(function() start + 0, 41)
-  detail <- paste0(milliseconds(ours), ", or ", signif(ours / copy, 2), " copies of x in R")
+  detail <- in_copies(ours, length(start))
   report("Newsgroups, 5,000 iterations, value by plain R", plain(fit$par), 2.87, at_most = TRUE)
   report(
     "Newsgroups, iteration rate, times plain RGF", (before + after) / 2 / ours, 25,

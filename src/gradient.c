@@ -4,6 +4,7 @@
 
 /* The ratio of a slope to the median beyond which its variable counts as badly scaled. */
 #define UNBALANCED 10
+#define ALWAYS_WHITENED 50
 
 void gradient_open(gradient *g, run *r) {
   store *s = r->store;
@@ -72,7 +73,11 @@ void gradient_plan(gradient *g, axes *a, const metric *h, double gain, int centr
   }
   /* Along the metric's axes the curvature is 1, and the same balance gives one width for all. */
   const double width = (g->central ? 6 : 1.5) * sqrt(g->noise);
-  g->is_whitened = !g->met_wall && !steered && whitened_plan(&g->whitened, a, h, width, g->central);
+  /* Factoring the metric can cost as much as a cheap objective, so beyond a few dozen variables it
+     waits for signs of trouble. */
+  const int worthwhile = n <= ALWAYS_WHITENED || g->central || !isnan(a->search->rise);
+  g->is_whitened = worthwhile && !g->met_wall && !steered &&
+                   whitened_plan(&g->whitened, a, h, width, g->central);
   if (!g->is_whitened) plan(g, a);
 }
 

@@ -6,6 +6,8 @@
 
 /* Zeroed memory that R frees when the .Call ends, however it ends. */
 void *host_memory(size_t count, size_t size);
+/* Says that memory is about to be written for the first time, all of it. */
+void host_expect_use(void *memory, size_t bytes);
 /* Jumps out if the user has interrupted. Call it only where the state is whole. */
 void host_poll(void);
 /* Raises an R error and does not return. */

@@ -6,7 +6,7 @@
 #define LARGEST_DENSE 1000
 #define MOST_PAIRS 60
 /* Doubles that the pairs may fill. */
-#define PAIR_BUDGET 1.6e7
+#define PAIR_BUDGET 1e7
 /* The metric is scaled up at once when a step finds it too small. It is not scaled down, or with
    limited memory only by this power of the excess: across a kink the curvature is huge, and says
    nothing of the other directions. */

@@ -26,6 +26,7 @@ static void give_attributes(SEXP vector, SEXP attributes) {
 double *caller_vector(caller *c) {
   if (!c->vector || Rf_eval(c->argument, c->frame) != c->vector || MAYBE_SHARED(c->vector)) {
     c->vector = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)c->n));
+    host_expect_use(REAL(c->vector), c->n * sizeof(double));
     give_attributes(c->vector, c->attributes);
     Rf_defineVar(c->argument, c->vector, c->frame);
     UNPROTECT(1);

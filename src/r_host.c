@@ -1,4 +1,5 @@
-#define _POSIX_C_SOURCE 200809L
+/* For clock_gettime() and madvise() under a strict C standard. */
+#define _DEFAULT_SOURCE 1
 
 #include "host.h"
 
@@ -6,6 +7,22 @@
 #include <Rinternals.h>
 #include <string.h>
 #include <time.h>
+
+#ifdef __linux__
+#include <stdint.h>
+#include <sys/mman.h>
+#endif
+
+/* Faulting in small pages one by one can take longer than filling them with normal draws. */
+void host_expect_use(void *memory, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = (size_t)1 << 21, skip = -(uintptr_t)memory % page;
+  if (bytes >= skip + page)
+    madvise((char *)memory + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
+#else
+  (void)memory, (void)bytes;
+#endif
+}
 
 void *host_memory(size_t count, size_t size) {
   if (count == 0) count = 1;

@@ -1,5 +1,6 @@
 /* The kernels and the fast sampler, for choosing among them and for testing them. */
 #include "generator.h"
+#include "host.h"
 #include "r_entry.h"
 #include "r_store.h"
 #include "r_values.h"
@@ -18,6 +19,7 @@ SEXP zosub_normals(SEXP count, SEXP setup) {
   generator g;
   generator_open(&g, store_open(setup, PROTECT(new_keeper())), &m, 1);
   SEXP out = PROTECT(Rf_allocVector(REALSXP, Rf_asInteger(count)));
+  host_expect_use(REAL(out), (size_t)XLENGTH(out) * sizeof(double));
   generator_normals(&g, REAL(out), (size_t)XLENGTH(out));
   UNPROTECT(2);
   return out;

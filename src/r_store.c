@@ -66,6 +66,7 @@ static SEXP add_vector(store *s, const char *name, SEXPTYPE type, size_t n) {
 
 static void *fill(void *to, const void *from, size_t bytes) {
   if (bytes == 0) return to;
+  host_expect_use(to, bytes);
   return from ? memcpy(to, from, bytes) : memset(to, 0, bytes);
 }
 

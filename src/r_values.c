@@ -1,5 +1,7 @@
 #include "r_values.h"
 
+#include "host.h"
+
 #include <string.h>
 
 SEXP new_keeper(void) { return Rf_cons(R_NilValue, R_NilValue); }
@@ -70,7 +72,7 @@ const double *list_optional_reals(SEXP list, const char *name, size_t n) {
 }
 
 machine list_machine(SEXP list) {
-  machine m = {NULL, list_int(list, "threads", 1, 1024)};
+  machine m = {NULL, list_int(list, "threads", 1, 1024), host_memory(1, sizeof(double))};
   const char *name = list_string(list, "kernel");
   for (int rank = 0; (m.kernels = kernels_available(rank)); rank++)
     if (strcmp(m.kernels->name, name) == 0) return m;

@@ -13,20 +13,61 @@ static size_t block_size(size_t n, size_t grain) {
   return grain * ((n - 1) / (grain * MOST_BLOCKS) + 1);
 }
 
+typedef struct {
+  block_task task;
+  const void *context;
+  size_t n, size;
+  int count;
+  double part[MOST_BLOCKS];
+} block_job;
+
+static void run_block(block_job *job, int k) {
+  const size_t begin = (size_t)k * job->size;
+  job->part[k] = job->task(job->context, begin, smaller_size(job->n, begin + job->size));
+}
+
+#ifdef _OPENMP
+#include <omp.h>
+
+/* On a busy machine a thread waits whole time slices for its partner, and a run gets many times
+   slower. So time lost in waiting is followed by this many times as long without threads. */
+#define PAUSE_FACTOR 30
+#define HARMLESS_WAIT 5e-4
+#define LONGEST_PAUSE 1.0
+
+/* Returns whether it did the job. */
+static int run_in_threads(const machine *m, block_job *job, int threads) {
+  const double began = omp_get_wtime();
+  double own_work = 0;
+  if (began < *m->alone_until) return 0;
+#pragma omp parallel num_threads(threads)
+  {
+    const double joined = omp_get_wtime();
+#pragma omp for schedule(static) nowait
+    for (int k = 0; k < job->count; k++) run_block(job, k);
+    if (omp_get_thread_num() == 0) own_work = omp_get_wtime() - joined;
+  }
+  const double ended = omp_get_wtime(), lost = ended - began - threads * own_work;
+  if (lost > HARMLESS_WAIT) *m->alone_until = ended + fmin(PAUSE_FACTOR * lost, LONGEST_PAUSE);
+  return 1;
+}
+#else
+static int run_in_threads(const machine *m, block_job *job, int threads) {
+  (void)m, (void)job, (void)threads;
+  return 0;
+}
+#endif
+
 double sum_blocks(const machine *m, size_t n, size_t grain, double cost, block_task task,
                   const void *context) {
   if (n <= grain) return task(context, 0, n);
-  const size_t size = block_size(n, grain);
-  const int blocks = (int)((n - 1) / size + 1);
+  block_job job = {task, context, n, block_size(n, grain), 0, {0}};
+  job.count = (int)((n - 1) / job.size + 1);
   const int threads = (int)clamp(cost * (double)n / WORK_FOR_A_THREAD, 1, m->threads);
-  double part[MOST_BLOCKS], sum = 0;
-  (void)threads;
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(threads) if (threads > 1) schedule(static)
-#endif
-  for (int k = 0; k < blocks; k++)
-    part[k] = task(context, (size_t)k * size, smaller_size(n, (size_t)(k + 1) * size));
-  for (int k = 0; k < blocks; k++) sum += part[k];
+  if (threads == 1 || !run_in_threads(m, &job, threads))
+    for (int k = 0; k < job.count; k++) run_block(&job, k);
+  double sum = 0;
+  for (int k = 0; k < job.count; k++) sum += job.part[k];
   return sum;
 }
 

@@ -7,6 +7,8 @@
 typedef struct {
   const kernel_table *kernels;
   int threads;
+  /* The time until which threads are not to be used, because they were found to be waiting. */
+  double *alone_until;
 } machine;
 
 /* Works on items `begin` to `end` - 1, possibly in a thread, so it must not call R. */

@@ -45,7 +45,7 @@ check_compilers() {
       # shellcheck disable=SC2086
       $compiler $flags -fsyntax-only -Wall -Wextra -pedantic -Wstrict-prototypes -Werror \
         -DR_NO_REMAP -DSTRICT_R_HEADERS -DUSE_FC_LEN_T -isystem "$include" -Isrc \
-        src/*.c tools/native/*.c inst/examples/*.c
+        src/*.c tools/native/*.c inst/examples/*.c bench/*.c
     done
   done
 }

@@ -49,3 +49,14 @@ test_that("a truncated or foreign file is refused", {
   expect_error(zosub_resume(path, chain), "`fit` must be a result")
   expect_error(zosub_resume(tempfile(), chain), "names no file")
 })
+
+test_that("a new run sets an unfinished one aside, and a lost folder does not stop a resume", {
+  dir.create(folder <- tempfile())
+  control <- list(checkpoint = file.path(folder, "run.rds"), maxeval = 50)
+  expect_error(z(1:3, failing_at(30, chain), control = control), "simulated")
+  expect_message(fit <- z(1:3, chain, control = control), "was moved to")
+  expect_equal(readRDS(file.path(folder, "run.rds.previous"))$counts[[1]], 29)
+  unlink(folder, recursive = TRUE)
+  expect_warning(fit <- zosub_resume(fit, chain, control = list(maxeval = 60)), "without one")
+  expect_equal(fit$counts[[1]], 60)
+})
