@@ -31,16 +31,27 @@ iteration_seconds <- function(par, fn, iterations, ...) {
   stats::median(diff(history$seconds) / diff(history$iteration))
 }
 
+in_child <- function(code, variables = character()) {
+  script <- tempfile()
+  writeLines(deparse(code), script)
+  system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE, env = variables)
+}
+
+# Faulting in a new 8 MB vector can cost more than the draws. A run reuses its memory, so the second
+# case has glibc do the same for all three samplers.
 sampler <- function() {
-  fast <- seconds_for(function() zosub:::fast_normals(1e6), 41)
-  detail <- in_copies(fast)
-  report(
-    "A million normals, times rnorm", seconds_for(function() rnorm(1e6), 11) / fast, 20,
-    detail = detail
-  )
-  report(
-    "A million normals, times dqrnorm", seconds_for(function() dqrng::dqrnorm(1e6), 21) / fast, 5
-  )
+  timing <- quote({
+    source("bench/common.R")
+    samplers <- list(zosub:::fast_normals, rnorm, dqrng::dqrnorm)
+    cat(sapply(samplers, function(draw) seconds_for(function() draw(1e6), 61)), sep = "\n")
+  })
+  reuse <- paste0(c("MALLOC_MMAP_THRESHOLD_=", "MALLOC_TRIM_THRESHOLD_="), "1000000000")
+  for (memory in c("new", "reused")) {
+    seconds <- as.numeric(in_child(timing, if (memory == "reused") reuse))
+    label <- paste0("A million normals into ", memory, " memory, times ")
+    report(paste0(label, "rnorm"), seconds[2] / seconds[1], 20, detail = in_copies(seconds[1]))
+    report(paste0(label, "dqrnorm"), seconds[3] / seconds[1], 5)
+  }
 }
 
 large_closure <- function() {
@@ -118,11 +129,7 @@ peak_megabytes <- function(n, ...) {
     fit <- zosub::zosub_optimize(rep(1, .(n)), function(x) sum(abs(x)), ..(list(...)))
     cat(grep("VmHWM", readLines("/proc/self/status"), value = TRUE))
   })
-  script <- tempfile()
-  writeLines(deparse(code), script)
-  as.numeric(
-    gsub("\\D", "", system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
-  ) / 1024
+  as.numeric(gsub("\\D", "", in_child(code))) / 1024
 }
 
 memory <- function() {
@@ -162,7 +169,8 @@ linear <- function() {
 
 reader <- function(path) {
   plain <- tempfile()
-  writeLines(readLines(path), plain)
+  # e1071 fails on a row with no entries, so both readers go without those.
+  writeLines(grep(":", readLines(path), value = TRUE), plain)
   zosub_read_libsvm(plain)
   ours <- seconds_for(function() zosub_read_libsvm(plain))
   limit <- seconds_for(function() readBin(plain, "raw", file.size(plain)))

@@ -30,16 +30,20 @@ static void run_block(block_job *job, int k) {
 #include <omp.h>
 
 /* On a busy machine a thread waits whole time slices for its partner, and a run gets many times
-   slower. So time lost in waiting is followed by this many times as long without threads. */
-#define PAUSE_FACTOR 30
-#define HARMLESS_WAIT 5e-4
-#define LONGEST_PAUSE 1.0
+   slower. So once threads have lost this many seconds, the run does without them for a while. */
+#define ALLOWANCE 0.2
+#define PAUSE 2.0
+
+static void settle(thread_account *account, double saved, double now) {
+  account->saved = fmin(account->saved + saved, ALLOWANCE);
+  if (account->saved < -ALLOWANCE) *account = (thread_account){0, now + PAUSE};
+}
 
 /* Returns whether it did the job. */
 static int run_in_threads(const machine *m, block_job *job, int threads) {
   const double began = omp_get_wtime();
   double own_work = 0;
-  if (began < *m->alone_until) return 0;
+  if (began < m->account->alone_until) return 0;
 #pragma omp parallel num_threads(threads)
   {
     const double joined = omp_get_wtime();
@@ -47,8 +51,8 @@ static int run_in_threads(const machine *m, block_job *job, int threads) {
     for (int k = 0; k < job->count; k++) run_block(job, k);
     if (omp_get_thread_num() == 0) own_work = omp_get_wtime() - joined;
   }
-  const double ended = omp_get_wtime(), lost = ended - began - threads * own_work;
-  if (lost > HARMLESS_WAIT) *m->alone_until = ended + fmin(PAUSE_FACTOR * lost, LONGEST_PAUSE);
+  const double ended = omp_get_wtime();
+  settle(m->account, threads * own_work - (ended - began), ended);
   return 1;
 }
 #else

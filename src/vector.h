@@ -4,11 +4,15 @@
 
 #include "kernels.h"
 
+/* The seconds that threads have lately saved, and the time until which they are not to be used. */
+typedef struct {
+  double saved, alone_until;
+} thread_account;
+
 typedef struct {
   const kernel_table *kernels;
   int threads;
-  /* The time until which threads are not to be used, because they were found to be waiting. */
-  double *alone_until;
+  thread_account *account;
 } machine;
 
 /* Works on items `begin` to `end` - 1, possibly in a thread, so it must not call R. */
