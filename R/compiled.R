@@ -17,14 +17,14 @@
 #' @returns A function of the parameters, for use as `fn` in [zosub_optimize()].
 #' @examples
 #' \donttest{
-#' source <- file.path(tempdir(), "distance.c")
-#' file.copy(system.file("examples", "distance.c", package = "zosub"), source)
-#' library <- file.path(tempdir(), paste0("distance", .Platform$dynlib.ext))
-#' arguments <- c("CMD", "SHLIB", "-o", shQuote(library), shQuote(source))
-#' if (system2(file.path(R.home("bin"), "R"), arguments, stdout = FALSE) == 0) {
-#'   symbol <- getNativeSymbolInfo("l1_distance", dyn.load(library))
-#'   zosub_optimize(numeric(3), zosub_compiled(symbol, data = c(1, 2, 3)))
-#' }
+#' before <- setwd(tempdir())
+#' file.copy(system.file("examples", "distance.c", package = "zosub"), ".")
+#' system2(file.path(R.home("bin"), "R"), "CMD SHLIB distance.c", stdout = FALSE)
+#' library <- dyn.load(file.path(tempdir(), paste0("distance", .Platform$dynlib.ext)))
+#' setwd(before)
+#'
+#' distance <- zosub_compiled(getNativeSymbolInfo("l1_distance", library), data = c(1, 2, 3))
+#' zosub_optimize(numeric(3), distance)
 #' }
 #' @export
 zosub_compiled <- function(symbol, data = NULL) {

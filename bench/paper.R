@@ -69,7 +69,8 @@ for (path in option("logistic")) {
 for (path in option("softmax")) {
   data <- read_data(path)
   curves <- softmax_experiment(
-    data$x, data$y, one_thread(maxit = iterations %/% 4), one_thread(maxit = iterations)
+    data$x, data$y, one_thread(maxit = iterations %/% 5), one_thread(maxit = iterations),
+    matched = 10
   )
   save_table(curves, "figure1", label(basename(path), data$x))
 }

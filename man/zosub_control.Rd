@@ -61,7 +61,8 @@ fixes the length of \emph{u} at the square root of its dimension (the paper's Re
 \code{\link[=RNGkind]{RNGkind()}}. \code{"fast"} is a vectorised generator keyed by draws from R's, and is worth having
 for Gaussian directions at large \code{n}. \code{\link[=set.seed]{set.seed()}} reproduces both.}
 
-\item{threads}{A whole number: the most threads to use. The result does not depend on it.}
+\item{threads}{A whole number: the most threads to use. A run does without them while other work
+keeps them waiting. The result does not depend on it.}
 
 \item{maximize}{\code{TRUE} to maximise \code{fn}.}
 
@@ -89,7 +90,8 @@ interactive use once a run has lasted two seconds.}
 
 \item{checkpoint}{A string: a file that the run saves itself to, for \code{\link[=zosub_resume]{zosub_resume()}}. It is
 written at the start, at the end, and in between as often as once a second, so long as saving
-takes under a twentieth of the time.}
+takes under a twentieth of the time. A new run refuses to replace any other kind of file,
+and first moves an unfinished run to the same name plus \code{.previous}.}
 
 \item{...}{Nothing: a misspelt setting ends up here, and the error suggests the right name.}
 }

@@ -43,7 +43,8 @@ looks unbounded or the iterates diverged; 5 if the run is not finished.}
 \item{\code{history}}{A data frame of \code{iteration}, \code{evaluations}, \code{seconds} and the best \code{value},
 thinned to under 1,000 rows.}
 \item{\code{iterate_values}}{For each of those rows, the latest value at or around the iterate.}
-\item{\code{method}, \code{spent}}{What ran, and the evaluations that each part took.}
+\item{\code{method}, \code{spent}}{What ran, and the evaluations that each part took,
+leaving out those that measured noise.}
 \item{\code{noise}}{The standard deviation of the noise; 0 if none was found or looked for.}
 \item{\code{not_finite}}{How many values were not finite.}
 \item{\code{state}}{What \code{\link[=zosub_resume]{zosub_resume()}} needs. Its contents are private.}

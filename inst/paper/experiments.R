@@ -14,27 +14,26 @@ run_contender <- function(objective, dim, step, control) {
   )
 }
 
-# Tries powers of ten outward from a guess until the best has a worse one on each side.
+# Tries powers of ten outward from a guess until the best has a worse one on each side, and returns
+# that step with its run.
 search_step <- function(objective, dim, guess, control) {
-  n <- length(zosub_start(objective))
-  final_value <- function(power) {
-    fit <- run_contender(objective, dim, 10^power, control)
-    mean(utils::tail(fit$iterate_values, 3))
+  attempt <- function(power) {
+    list(power = power, step = 10^power, fit = run_contender(objective, dim, 10^power, control))
   }
-  powers <- round(log10(guess / rgf_equivalent(dim, n))) + -1:1
-  values <- vapply(powers, final_value, 0)
-  while (which.min(values) %in% c(1, length(powers)) && length(powers) < 10) {
-    further <- if (which.min(values) == 1) min(powers) - 1 else max(powers) + 1
-    values <- c(values, final_value(further))[order(c(powers, further))]
-    powers <- sort(c(powers, further))
+  final_value <- function(tried) mean(utils::tail(tried$fit$iterate_values, 3))
+  centre <- round(log10(guess / rgf_equivalent(dim, length(zosub_start(objective)))))
+  tried <- lapply(centre + -1:1, attempt)
+  repeat {
+    best <- which.min(vapply(tried, final_value, 0))
+    if (!best %in% c(1, length(tried)) || length(tried) == 10) break
+    further <- attempt(tried[[best]]$power + if (best == 1) -1 else 1)
+    tried <- append(tried, list(further), if (best == 1) 0 else best)
   }
-  10^powers[which.min(values)]
+  tried[[best]]
 }
 
-curve_of <- function(objective, dim, step, control, variant, points = 80) {
-  fit <- run_contender(objective, dim, step, control)
-  rows <- nrow(fit$history)
-  kept <- unique(round(1 + (rows - 1) * seq(0, 1, length.out = points)^1.5))
+curve_of <- function(fit, dim, step, variant, points = 80) {
+  kept <- unique(round(1 + (nrow(fit$history) - 1) * seq(0, 1, length.out = points)^1.5))
   data.frame(
     variant = variant, method = contender_name(dim), step = signif(step, 3),
     iteration = fit$history$iteration[kept], seconds = signif(fit$history$seconds[kept], 4),
@@ -42,15 +41,21 @@ curve_of <- function(objective, dim, step, control, variant, points = 80) {
   )
 }
 
-# Figure 1: each contender at its best power of ten, then the subspaces at RGF's matched step.
-softmax_experiment <- function(x, y, search, final, dims = c(10, 50, 100)) {
+fresh_curve <- function(dim, step, objective, control, variant) {
+  curve_of(run_contender(objective, dim, step, control), dim, step, variant)
+}
+
+# Figure 1: each contender at its best power of ten, then some subspaces at RGF's matched step.
+softmax_experiment <- function(x, y, search, final, dims = c(10, 50, 100), matched = dims) {
   objective <- zosub_softmax(x, y, lambda = 1e-6)
-  n <- length(zosub_start(objective))
-  contenders <- c(0, dims)
-  steps <- vapply(contenders, search_step, 0, objective = objective, guess = 1, control = search)
-  searched <- Map(curve_of, list(objective), contenders, steps, list(final), "searched")
-  matched <- Map(curve_of, list(objective), dims, steps[1] * sqrt(n) / dims, list(final), "matched")
-  do.call(rbind, c(searched, matched))
+  searched <- lapply(c(0, dims), function(dim) {
+    best <- search_step(objective, dim, guess = 1, search)
+    curve_of(zosub_resume(best$fit, objective, control = final), dim, best$step, "searched")
+  })
+  steps <- searched[[1]]$step[1] * sqrt(length(zosub_start(objective))) / matched
+  do.call(
+    rbind, c(searched, Map(fresh_curve, matched, steps, list(objective), list(final), "matched"))
+  )
 }
 
 # Figure 2, with the paper's inner solver and with the exact one. The steps are searched with the
@@ -60,10 +65,10 @@ robust_experiment <- function(x, y, delta, guess, search, final, dims = c(10, 50
   iterative <- zosub_robust_logistic(x, y, delta, lambda = 1e-7, inner = "iterative")
   search$samples <- final$samples <- 10
   contenders <- c(0, dims)
-  steps <- vapply(contenders, search_step, 0, objective = exact, guess = guess, control = search)
+  steps <- vapply(contenders, function(dim) search_step(exact, dim, guess, search)$step, 0)
   do.call(rbind, c(
-    Map(curve_of, list(iterative), contenders, steps, list(final), "iterative"),
-    Map(curve_of, list(exact), contenders[1:2], steps[1:2], list(final), "exact")
+    Map(fresh_curve, contenders, steps, list(iterative), list(final), "iterative"),
+    Map(fresh_curve, contenders[1:2], steps[1:2], list(exact), list(final), "exact")
   ))
 }
 
