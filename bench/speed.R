@@ -3,7 +3,7 @@
 #   Rscript bench/speed.R [NEWSGROUPS]
 #
 # NEWSGROUPS is the 20 Newsgroups training file in LIBSVM format; without it, those parts are left
-# out. Needs dqrng, e1071, SparseM, nloptr and minqa, and Linux for the memory figures.
+# out. Needs dqrng, a current e1071, SparseM, nloptr and minqa, and Linux for the memory figures.
 source("bench/common.R")
 set.seed(1)
 
@@ -169,8 +169,7 @@ linear <- function() {
 
 reader <- function(path) {
   plain <- tempfile()
-  # e1071 fails on a row with no entries, so both readers go without those.
-  writeLines(grep(":", readLines(path), value = TRUE), plain)
+  writeLines(readLines(path), plain)
   zosub_read_libsvm(plain)
   ours <- seconds_for(function() zosub_read_libsvm(plain))
   limit <- seconds_for(function() readBin(plain, "raw", file.size(plain)))
