@@ -32,6 +32,13 @@ compare <- function(name, fn, workers, budget, target) {
   label <- paste0(name, " on ", workers, " workers, ")
   report(paste0(label, "same evaluations"), serial[["seconds"]] / spread[["seconds"]], target)
   report(paste0(label, "same value"), serial[["seconds"]] / level[["seconds"]])
+  # The machine's limit: the same calls with no optimiser and no waiting between them.
+  parallel::clusterExport(cluster, c("kinked", "spin", "turns"))
+  calls <- function(fn, x) for (k in 1:40) fn(x)
+  environment(calls) <- baseenv()
+  alone <- system.time(calls(fn, numeric(n)))[[3]]
+  together <- system.time(parallel::clusterCall(cluster, calls, fn, numeric(n)))[[3]]
+  report(paste0(label, "limit"), workers * alone / together)
 }
 
 compare("20 ms of work", busy, 2, 600, 1.8)

@@ -31,11 +31,13 @@ static void run_block(block_job *job, int k) {
 
 /* On a busy machine a thread waits whole time slices for its partner, and a run gets many times
    slower. So once threads have lost this many seconds, the run does without them for a while. */
-#define ALLOWANCE 0.2
-#define PAUSE 2.0
+#define ALLOWANCE 0.5
+#define PAUSE 4.0
+/* Earlier savings, up to this, carry a run through a passing disturbance. */
+#define MOST_SAVED 3.0
 
 static void settle(thread_account *account, double saved, double now) {
-  account->saved = fmin(account->saved + saved, ALLOWANCE);
+  account->saved = fmin(account->saved + saved, MOST_SAVED);
   if (account->saved < -ALLOWANCE) *account = (thread_account){0, now + PAUSE};
 }
 
