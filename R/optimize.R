@@ -9,8 +9,9 @@
 #' whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
 #' leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes
 #' quasi-Newton steps. When those stall it restarts them from a rescaled push; if that keeps failing
-#' it tries a spell of random steps, and if noise is the cause it goes back to them for good and
-#' averages. The policy never looks at the budget, so a longer run continues a shorter one. Its
+#' it tries a spell of random steps, and if noise is the cause it goes back to them and averages,
+#' until the noise falls.
+#' The policy never looks at the budget, so a longer run continues a shorter one. Its
 #' subspaces are hashed: each variable falls in one of `samples` buckets with a random sign, which
 #' takes few random numbers. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'

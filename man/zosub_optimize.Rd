@@ -61,8 +61,9 @@ subspace steps for \code{0.75 * n} evaluations, or up to \code{4 * n} while they
 whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
 leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes
 quasi-Newton steps. When those stall it restarts them from a rescaled push; if that keeps failing
-it tries a spell of random steps, and if noise is the cause it goes back to them for good and
-averages. The policy never looks at the budget, so a longer run continues a shorter one. Its
+it tries a spell of random steps, and if noise is the cause it goes back to them and averages,
+until the noise falls.
+The policy never looks at the budget, so a longer run continues a shorter one. Its
 subspaces are hashed: each variable falls in one of \code{samples} buckets with a random sign, which
 takes few random numbers. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
