@@ -99,6 +99,20 @@ test_that("runs saved in format 1 still open whole and go on", {
   }
 })
 
+test_that("a run saved in format 1 in the middle of any stage goes on and solves its problem", {
+  saved <- readRDS(test_path("fixtures", "format-1-stages.rds"))
+  stage_of <- function(fit) fit$state$fields$tuned.stage
+  expect_setequal(unlist(lapply(saved, vapply, stage_of, 0L)), 0:7)
+  for (name in names(saved)) {
+    problem <- saved_problems[[name]]
+    control <- list(maxeval = 5000 + 500 * min(length(problem$start), 50))
+    gaps <- vapply(saved[[name]], FUN.VALUE = 0, function(fit) {
+      problem$fn(zosub_resume(fit, problem$observe, control = control)$par) - problem$minimum
+    })
+    expect_lt(max(abs(gaps)), problem$within, label = name)
+  }
+})
+
 test_that("an interrupt stops closures, compiled functions and models, and keeps the run", {
   skip_on_os("windows")
   set.seed(1)
