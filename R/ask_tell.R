@@ -29,7 +29,7 @@ zosub_state <- function(par, ..., method = c("auto", "subspace", "rgf", "quasi-n
     abort("`cluster` cannot be used with zosub_state(), whose points you evaluate yourself.")
   }
   state <- new_state(par, method, lower, upper, control)
-  state$control["checkpoint"] <- list(first_checkpoint(control$checkpoint))
+  state$control["checkpoint"] <- list(claim_checkpoint(control$checkpoint, state))
   advance_told(state, numeric())
 }
 
@@ -56,7 +56,12 @@ zosub_tell <- function(state, values) {
       length(values), "."
     )
   }
-  if (inner$fields$run.status != 0) state else advance_told(inner, as.double(values))
+  if (inner$fields$run.status != 0) {
+    return(state)
+  }
+  restore <- kinds_restorer()
+  on.exit(restore())
+  advance_told(with_readable_position(inner), as.double(values))
 }
 
 points_wanted <- function(state) {

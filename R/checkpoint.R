@@ -1,43 +1,68 @@
+# The file that a run saves itself to.
+
 saved_run <- function(path) {
-  fit <- tryCatch(suppressWarnings(readRDS(path)), error = function(e) NULL)
+  fit <- attempt(readRDS(path))$value
   if (inherits(fit, "zosub") && is.list(fit)) fit
 }
 
-# The full path, so that the objective may change the working directory.
-check_checkpoint <- function(path) {
+unwritable <- function(path, why) {
+  abort("`checkpoint` cannot be written to ", quoted(path), ": ", why, ".")
+}
+
+check_writable <- function(path) {
+  if (!dir.exists(dirname(path))) unwritable(path, "its folder does not exist")
+  if (dir.exists(path)) unwritable(path, "it is a folder")
+  trial <- partial_file(path)
+  on.exit(unlink(trial))
+  if (!suppressWarnings(file.create(trial))) unwritable(path, "no file can be made in its folder")
+}
+
+# Makes `path` safe for the run in `state` to save to, given the run that is `held` there. Returns
+# the full path, so that the objective may change the working directory.
+claim_checkpoint <- function(path, state, held = saved_run(path)) {
   if (is.null(path)) {
     return(NULL)
   }
-  cannot <- function(why) abort("`checkpoint` cannot be written to ", quoted(path), ": ", why, ".")
-  if (!dir.exists(dirname(path))) cannot("its folder does not exist")
-  if (dir.exists(path)) cannot("it is a folder")
-  if (isTRUE(file.size(path) > 0) && is.null(saved_run(path))) {
-    cannot("that would replace a file that is not a checkpoint")
+  check_writable(path)
+  if (isTRUE(file.size(path) > 0)) {
+    if (is.null(held)) unwritable(path, "that would replace a file that is not a checkpoint")
+    if (!identical(held$counts[[1]], 0L) && !goes_on_from(state, held$state)) set_aside(path, held)
   }
-  trial <- partial_file(path)
-  on.exit(unlink(trial))
-  if (!suppressWarnings(file.create(trial))) cannot("no file can be made in its folder")
   file.path(normalizePath(dirname(path)), basename(path))
 }
 
-# Rerunning a script after a crash must not wipe out the run that it should have resumed.
-first_checkpoint <- function(path) {
-  path <- check_checkpoint(path)
-  if (!is.null(path) && identical(saved_run(path)[["convergence"]], 5L)) {
-    kept <- paste0(path, ".previous")
-    file.rename(path, kept)
-    message("The unfinished run in `checkpoint` was moved to ", quoted(kept), ".")
-  }
-  path
-}
-
 # A path that came with a saved run may not exist here, and that is no reason to refuse the run.
-inherited_checkpoint <- function(path) {
-  tryCatch(check_checkpoint(path), error = function(e) {
+claim_inherited_checkpoint <- function(...) {
+  tryCatch(claim_checkpoint(...), error = function(e) {
     warn(conditionMessage(e), " The run goes on without one.")
     NULL
   })
 }
+
+goes_on_from <- function(state, earlier) {
+  identity_of <- function(state) list(state$setup$worker_key, state$fields$gate.start_value)
+  identical(identity_of(state), identity_of(earlier)) &&
+    state$fields$gate.evaluations >= earlier$fields$gate.evaluations
+}
+
+free_name <- function(stem) {
+  name <- stem
+  count <- 1
+  while (file.exists(name)) name <- paste0(stem, "-", with_commas(count <- count + 1))
+  name
+}
+
+# Rerunning a script must not wipe out the run that it should have resumed. Runs that ended by
+# themselves share one name, so that a loop over many fits does not fill the folder.
+set_aside <- function(path, held) {
+  unfinished <- !held$convergence %in% c(0, 3, 4)
+  kept <- if (unfinished) free_name(paste0(path, ".previous")) else paste0(path, ".finished")
+  failure <- attempt(move_file(path, kept))$failure
+  if (!is.null(failure)) unwritable(path, paste0("the run there cannot be moved (", failure, ")"))
+  if (unfinished) message("The unfinished run in `checkpoint` was moved to ", quoted(kept), ".")
+}
+
+move_file <- function(from, to) if (!file.rename(from, to)) abort("it could not be renamed")
 
 partial_file <- function(path) paste0(path.expand(path), ".", Sys.getpid(), ".part")
 
@@ -46,15 +71,8 @@ partial_file <- function(path) paste0(path.expand(path), ".", Sys.getpid(), ".pa
 write_checkpoint <- function(fit, path) {
   partial <- partial_file(path)
   on.exit(unlink(partial))
-  tryCatch(
-    {
-      saveRDS(fit, partial, compress = FALSE)
-      file.rename(partial, path)
-      NULL
-    },
-    warning = conditionMessage,
-    error = conditionMessage
-  )
+  attempt(saveRDS(fit, partial, compress = FALSE))$failure %||%
+    attempt(move_file(partial, path))$failure
 }
 
 # Returns `update` and `close`, which take the result so far and evaluate it only if they save.
@@ -65,21 +83,21 @@ new_checkpointer <- function(path) {
   due <- 0
   failing <- FALSE
   save <- function(result) {
-    began <- proc.time()[["elapsed"]]
+    began <- seconds_now()
     failure <- write_checkpoint(result, path)
-    ended <- proc.time()[["elapsed"]]
+    ended <- seconds_now()
     due <<- ended + max(1, 20 * (ended - began))
     if (!is.null(failure) && !failing) warn("The `checkpoint` could not be saved: ", failure)
     failing <<- !is.null(failure)
   }
-  list(update = function(result) if (proc.time()[["elapsed"]] >= due) save(result), close = save)
+  list(update = function(result) if (seconds_now() >= due) save(result), close = save)
 }
 
 read_checkpoint <- function(path) {
   if (!file.exists(path) || dir.exists(path)) abort("`fit` names no file: ", quoted(path), ".")
-  fit <- tryCatch(readRDS(path), error = identity, warning = identity)
-  if (inherits(fit, "condition")) {
-    abort("`fit` names a file that is damaged or is no checkpoint: ", conditionMessage(fit), ".")
+  read <- attempt(readRDS(path))
+  if (is.null(read$value) && !is.null(read$failure)) {
+    abort("`fit` names a file that is damaged or is no checkpoint: ", read$failure, ".")
   }
-  fit
+  read$value
 }

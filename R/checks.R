@@ -4,6 +4,23 @@ warn <- function(...) warning(paste0(...), call. = FALSE, domain = NA)
 
 `%||%` <- function(value, fallback) if (is.null(value)) fallback else value
 
+# The `value` of an expression, and as `failure` the text of its first warning or error. A warning
+# is not allowed to end it, since R would then leak a connection that failed to open.
+attempt <- function(expression) {
+  failure <- NULL
+  note <- function(condition) {
+    failure <<- failure %||% conditionMessage(condition)
+    tryInvokeRestart("muffleWarning")
+  }
+  value <- tryCatch(withCallingHandlers(expression, warning = note), error = function(e) {
+    failure <<- failure %||% conditionMessage(e)
+    NULL
+  })
+  list(value = value, failure = failure)
+}
+
+seconds_now <- function() proc.time()[["elapsed"]]
+
 with_commas <- function(count) {
   format(count, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
 }

@@ -25,11 +25,12 @@
 #' @param rng A string. With `"R"`, every draw comes from R's generator under the present
 #'   [RNGkind()]. `"fast"` is a vectorised generator keyed by draws from R's, and is worth having
 #'   for Gaussian directions at large `n`. [set.seed()] reproduces both.
-#' @param threads A whole number: the most threads to use. A run does without them while other work
-#'   keeps them waiting. The result does not depend on it.
+#' @param threads A whole number: the most threads to use. The default is 2, or 1 if
+#'   `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT` says so. A run does without them while other work keeps
+#'   them waiting. The result does not depend on it.
 #' @param maximize `TRUE` to maximise `fn`.
 #' @param parscale Positive numbers, one or one for each variable: their typical sizes. Steps are
-#'   taken as if in `par / parscale`.
+#'   taken as if in `par / parscale`. Names are matched as for `lower` in [zosub_optimize()].
 #' @param prox A `function(x, step)`: a projection or proximal map, applied after each step. See
 #'   "Constraints" in [zosub_optimize()].
 #' @param noise `"auto"` to measure the noise in `fn`, or a number: its standard deviation, 0 for
@@ -45,8 +46,10 @@
 #'   "Clusters" in [zosub_optimize()].
 #' @param checkpoint A string: a file that the run saves itself to, for [zosub_resume()]. It is
 #'   written at the start, at the end, and in between as often as once a second, so long as saving
-#'   takes under a twentieth of the time. A new run refuses to replace any other kind of file,
-#'   and first moves an unfinished run to the same name plus `.previous`.
+#'   takes under a twentieth of the time. A run refuses to replace any other kind of file. If the
+#'   file holds work that the run does not, it is first renamed: an unfinished run gets the first
+#'   free ending of `.previous`, `.previous-2` and so on, and the latest one that ended by itself
+#'   gets `.finished`.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -55,7 +58,7 @@
 #' @export
 zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target = NULL,
                           dim = NULL, samples = NULL, step = "auto", mu = "auto",
-                          difference = NULL, directions = NULL, rng = "R", threads = 2,
+                          difference = NULL, directions = NULL, rng = "R", threads = NULL,
                           maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
                           checkpoint = NULL, ...) {
@@ -74,7 +77,7 @@ check_schedule <- function(value, name) {
 check_parscale <- function(value, name) {
   if (!is.numeric(value) || length(value) == 0) refuse(name, "positive numbers", value)
   check_elements(value, is.finite(value) & value > 0, name, "be positive and finite")
-  as.double(value)
+  stats::setNames(as.double(value), names(value))
 }
 
 check_noise <- function(value, name) {
@@ -117,25 +120,28 @@ setting_checks <- list(
   checkpoint = satisfying(function(x) is_string(x) && nzchar(x), "the name of a file")
 )
 
-default_settings <- function() as.list(formals(zosub_control))[names(setting_checks)]
-
-check_setting_names <- function(control, known = names(setting_checks)) {
-  given <- names(control) %||% character(length(control))
-  if (anyNA(given) || !all(nzchar(given))) abort("Every setting in `control` must have a name.")
-  if (anyDuplicated(given)) abort("`control` has ", quoted(given[anyDuplicated(given)]), " twice.")
-  for (name in setdiff(given, known)) {
-    nearest <- known[which.min(utils::adist(encodeString(name), known, ignore.case = TRUE))]
-    abort("`control` has no setting ", quoted(name), ". Did you mean `", nearest, "`?")
-  }
+default_settings <- function() {
+  settings <- as.list(formals(zosub_control))[names(setting_checks)]
+  settings$threads <- default_threads()
+  settings
 }
 
-check_control_list <- function(control, known = names(setting_checks)) {
-  if (!is.null(control) && !is.list(control)) refuse("control", "a list", control)
-  check_setting_names(control, known)
+no_such_setting <- function(name, known) {
+  nearest <- known[which.min(utils::adist(encodeString(name), known, ignore.case = TRUE))]
+  paste0("`control` has no setting ", quoted(name), ". Did you mean `", nearest, "`?")
+}
+
+check_setting_names <- function(control) {
+  given <- names(control) %||% character(length(control))
+  known <- names(setting_checks)
+  if (anyNA(given) || !all(nzchar(given))) abort("Every setting in `control` must have a name.")
+  if (anyDuplicated(given)) abort("`control` has ", quoted(given[anyDuplicated(given)]), " twice.")
+  for (name in setdiff(given, known)) abort(no_such_setting(name, known))
 }
 
 as_control <- function(control) {
-  check_control_list(control)
+  if (!is.null(control) && !is.list(control)) refuse("control", "a list", control)
+  check_setting_names(control)
   settings <- default_settings()
   for (name in names(control)) {
     if (!is.null(control[[name]])) settings[[name]] <- setting_checks[[name]](control[[name]], name)

@@ -9,7 +9,9 @@
 #' has converged or stalled stays as it is.
 #'
 #' If `fn` draws random numbers, they go on from where they stood, and the session's own stream is
-#' left as it was.
+#' left as it was. A warning says when that cannot be exact: if `fn` draws under the Box-Muller
+#' kind or the generator is user-supplied, since R cannot save all of their state, or if this R
+#' lacks the generator.
 #'
 #' Results and checkpoints carry a format version, and later versions of the package will read them.
 #' One that is damaged, edited or from a newer version is refused. They also hold the functions in
@@ -37,16 +39,26 @@
 zosub_resume <- function(fit, fn, ..., control = list()) {
   check_no_clash(sys.call(), parent.frame(), c("fit", "fn"))
   path <- if (is_string(fit)) fit
-  state <- verified_state(if (is.null(path)) fit else read_checkpoint(path), "fit")
+  if (!is.null(path)) fit <- read_checkpoint(path)
+  state <- verified_state(fit, "fit")
   if (missing(fn)) abort("`fn` is needed, since a result does not keep its objective.")
   objective <- bound_objective(fn, list(...), parent.frame())
   check_same_objective(objective$spec, state)
   changes <- changed_settings(control)
-  if (!is.null(path) && !is.null(state$control$checkpoint)) state$control$checkpoint <- path
   state$control <- storable(resumed_control(state, changes))
-  check_path <- if (is.null(changes$checkpoint)) inherited_checkpoint else check_checkpoint
-  state$control["checkpoint"] <- list(check_path(state$control$checkpoint))
-  run(state, objective, changes$cluster)
+  state$control["checkpoint"] <- list(resumed_checkpoint(state, changes, fit, path))
+  run(with_resumable_streams(state), objective, changes$cluster)
+}
+
+# `path` is the file that `fit` was read from, if any.
+resumed_checkpoint <- function(state, changes, fit, path) {
+  if (!is.null(changes$checkpoint)) {
+    claim_checkpoint(changes$checkpoint, state)
+  } else if (is.null(path) || is.null(state$control$checkpoint)) {
+    claim_inherited_checkpoint(state$control$checkpoint, state)
+  } else {
+    claim_inherited_checkpoint(path, state, held = fit)
+  }
 }
 
 #' @rdname zosub_resume
@@ -76,7 +88,7 @@ check_changeable <- function(name, value, control) {
   free <- c(limit_names, "callback", "progress", "threads", "cluster", "checkpoint")
   is_set <- function(setting) !is.null(setting) && is_given(setting)
   replaceable <- name %in% c("step", "mu", "prox") && is_set(value) && is_set(control[[name]])
-  if (!name %in% free && !replaceable && !identical(value, control[[name]])) {
+  if (!name %in% free && !replaceable && !identical(unname(value), unname(control[[name]]))) {
     abort("`", name, "` cannot be changed in the middle of a run; start a new one from its `par`.")
   }
 }
@@ -93,6 +105,8 @@ resumed_control <- function(state, changes) {
     )
     control[limit_names[reached]] <- list(NULL)
   }
+  # The usual count was most likely not asked for, and this process may allow fewer.
+  if (control$threads == usual_threads) control$threads <- default_threads()
   control[names(changes)] <- changes
   control
 }

@@ -27,12 +27,14 @@
 #' @keywords internal
 "_PACKAGE"
 
-# What outlives a run: the process that loaded the package, the last unfinished run, and the jobs
-# that this process holds as a worker or has left on its workers.
+# What outlives a run: the process that loaded the package, the last unfinished run, the jobs that
+# this process holds as a worker, and the connections to workers that
+# were torn in the middle of a message.
 session <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   session$pid <- Sys.getpid()
+  session$born_by_fork <- born_by_fork()
   session$jobs <- list()
-  session$jobs_begun <- 0
+  session$messages <- 0
 }

@@ -16,7 +16,7 @@ zosub_control(
   difference = NULL,
   directions = NULL,
   rng = "R",
-  threads = 2,
+  threads = NULL,
   maximize = FALSE,
   parscale = NULL,
   prox = NULL,
@@ -61,13 +61,14 @@ fixes the length of \emph{u} at the square root of its dimension (the paper's Re
 \code{\link[=RNGkind]{RNGkind()}}. \code{"fast"} is a vectorised generator keyed by draws from R's, and is worth having
 for Gaussian directions at large \code{n}. \code{\link[=set.seed]{set.seed()}} reproduces both.}
 
-\item{threads}{A whole number: the most threads to use. A run does without them while other work
-keeps them waiting. The result does not depend on it.}
+\item{threads}{A whole number: the most threads to use. The default is 2, or 1 if
+\code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT} says so. A run does without them while other work keeps
+them waiting. The result does not depend on it.}
 
 \item{maximize}{\code{TRUE} to maximise \code{fn}.}
 
 \item{parscale}{Positive numbers, one or one for each variable: their typical sizes. Steps are
-taken as if in \code{par / parscale}.}
+taken as if in \code{par / parscale}. Names are matched as for \code{lower} in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
 
 \item{prox}{A \verb{function(x, step)}: a projection or proximal map, applied after each step. See
 "Constraints" in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
@@ -90,8 +91,10 @@ interactive use once a run has lasted two seconds.}
 
 \item{checkpoint}{A string: a file that the run saves itself to, for \code{\link[=zosub_resume]{zosub_resume()}}. It is
 written at the start, at the end, and in between as often as once a second, so long as saving
-takes under a twentieth of the time. A new run refuses to replace any other kind of file,
-and first moves an unfinished run to the same name plus \code{.previous}.}
+takes under a twentieth of the time. A run refuses to replace any other kind of file. If the
+file holds work that the run does not, it is first renamed: an unfinished run gets the first
+free ending of \code{.previous}, \code{.previous-2} and so on, and the latest one that ended by itself
+gets \code{.finished}.}
 
 \item{...}{Nothing: a misspelt setting ends up here, and the error suggests the right name.}
 }

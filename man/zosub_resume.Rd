@@ -35,7 +35,9 @@ Limits count from the start of the whole run: after 1,000 evaluations, \code{max
 has converged or stalled stays as it is.
 
 If \code{fn} draws random numbers, they go on from where they stood, and the session's own stream is
-left as it was.
+left as it was. A warning says when that cannot be exact: if \code{fn} draws under the Box-Muller
+kind or the generator is user-supplied, since R cannot save all of their state, or if this R
+lacks the generator.
 
 Results and checkpoints carry a format version, and later versions of the package will read them.
 One that is damaged, edited or from a newer version is refused. They also hold the functions in

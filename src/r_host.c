@@ -5,6 +5,8 @@
 
 #include <R.h>
 #include <Rinternals.h>
+#include <float.h>
+#include <math.h>
 #include <string.h>
 #include <time.h>
 
@@ -62,11 +64,23 @@ static void leave_stream(int *seed, size_t length, SEXP session) {
   UNPROTECT(1);
 }
 
+/* R's own Box-Muller draws, without the spare one that R keeps outside .Random.seed. No state could
+   hold that, and it would pass between the run and its objective. */
+static void box_muller(double *out, size_t n) {
+  for (size_t i = 0; i < n; i += 2) {
+    const double angle = 2 * M_PI * unif_rand();
+    const double radius = sqrt(-2 * log(unif_rand())) + 10 * DBL_MIN;
+    out[i] = radius * cos(angle);
+    if (i + 1 < n) out[i + 1] = radius * sin(angle);
+  }
+}
+
 void host_normals(int *seed, size_t seed_length, double *out, size_t n) {
   SEXP session = enter_stream(seed, seed_length);
-  for (size_t i = 0; i < n; i++) out[i] = norm_rand();
-  /* R keeps the second of a Box-Muller pair outside .Random.seed, where no state would hold it. */
-  if (n % 2 == 1 && seed[0] % 10000 / 100 == BOX_MULLER) norm_rand();
+  if (seed[0] % 10000 / 100 == BOX_MULLER)
+    box_muller(out, n);
+  else
+    for (size_t i = 0; i < n; i++) out[i] = norm_rand();
   leave_stream(seed, seed_length, session);
 }
 

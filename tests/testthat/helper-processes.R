@@ -9,7 +9,32 @@ in_child <- function(code, wait = TRUE) {
   script <- tempfile(fileext = ".R")
   attach <- bquote(library(zosub, lib.loc = .(dirname(getNamespaceInfo("zosub", "path")))))
   writeLines(c(deparse(attach), deparse(code)), script)
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), wait = wait, stderr = FALSE)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  system2(rscript, shQuote(script), wait = wait, stderr = FALSE, timeout = if (wait) 180 else 0)
+}
+
+# The value of code run there, which fails rather than hangs.
+child_value <- function(code) {
+  path <- tempfile()
+  in_child(bquote(saveRDS(.(code), .(path))))
+  readRDS(path)
+}
+
+# Runs code with these variables in the workspace, where a user's would be.
+with_globals <- function(variables, code) {
+  on.exit(rm(list = names(variables), envir = globalenv()))
+  list2env(variables, globalenv())
+  code
+}
+
+at_top_level <- function(code) eval(substitute(code), new.env(parent = globalenv()))
+
+with_variable <- function(name, value, code) {
+  before <- Sys.getenv(name, NA)
+  set <- function(value) do.call(Sys.setenv, stats::setNames(list(value), name))
+  on.exit(if (is.na(before)) Sys.unsetenv(name) else set(before))
+  set(value)
+  code
 }
 
 wait_until <- function(ready, seconds = 60) {
@@ -28,18 +53,21 @@ socket_cluster <- function() {
   parallel::makePSOCKcluster(2)
 }
 
+compiled_library <- function(source) {
+  copy <- file.path(tempdir(), basename(source))
+  file.copy(source, copy)
+  path <- sub("[.]c$", .Platform$dynlib.ext, copy)
+  arguments <- c("CMD", "SHLIB", "-o", shQuote(path), shQuote(copy))
+  status <- system2(file.path(R.home("bin"), "R"), arguments, stdout = FALSE)
+  testthat::skip_if_not(status == 0, "no C compiler")
+  path
+}
+
 compiled_symbol <- local({
   library <- NULL
   function() {
-    if (is.null(library)) {
-      source <- file.path(tempdir(), "distance.c")
-      file.copy(system.file("examples", "distance.c", package = "zosub"), source)
-      path <- file.path(tempdir(), paste0("distance", .Platform$dynlib.ext))
-      arguments <- c("CMD", "SHLIB", "-o", shQuote(path), shQuote(source))
-      status <- system2(file.path(R.home("bin"), "R"), arguments, stdout = FALSE)
-      testthat::skip_if_not(status == 0, "no C compiler")
-      library <<- dyn.load(path)
-    }
+    source <- system.file("examples", "distance.c", package = "zosub")
+    if (is.null(library)) library <<- dyn.load(compiled_library(source))
     getNativeSymbolInfo("l1_distance", library)
   }
 })

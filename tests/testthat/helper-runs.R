@@ -47,12 +47,7 @@ outcome <- function(fit) {
 
 expect_same_run <- function(a, b, ...) testthat::expect_identical(outcome(a), outcome(b), ...)
 
-with_kernel <- function(kernel, code) {
-  before <- Sys.getenv("ZOSUB_KERNEL")
-  on.exit(Sys.setenv(ZOSUB_KERNEL = before))
-  Sys.setenv(ZOSUB_KERNEL = kernel)
-  code
-}
+with_kernel <- function(kernel, code) with_variable("ZOSUB_KERNEL", kernel, code)
 
 with_rng_kind <- function(kinds, code) {
   before <- RNGkind()

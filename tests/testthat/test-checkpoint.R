@@ -60,3 +60,65 @@ test_that("a new run sets an unfinished one aside, and a lost folder does not st
   expect_warning(fit <- zosub_resume(fit, chain, control = list(maxeval = 60)), "without one")
   expect_equal(fit$counts[[1]], 60)
 })
+
+calls_saved <- function(folder) {
+  files <- list.files(folder, full.names = TRUE)
+  stats::setNames(vapply(files, function(file) readRDS(file)$counts[[1]], 0), basename(files))
+}
+
+test_that("no rerun of a script loses an earlier run", {
+  dir.create(folder <- tempfile())
+  script <- function(fn, ...) {
+    control <- list(checkpoint = file.path(folder, "run"), ...)
+    suppressMessages(try(run_as(every_mode$auto, numeric(30), fn, control = control), TRUE))
+  }
+  for (call in c(5001, 3, 1, 4)) script(failing_at(call, chain))
+  script(chain, maxeval = 100)
+  finished <- script(function(x) sum((x - 1)^2))
+  script(failing_at(2, chain))
+  expect_mapequal(calls_saved(folder), c(
+    run = 1, run.previous = 5000, "run.previous-2" = 2, "run.previous-3" = 3,
+    "run.previous-4" = 100, run.finished = finished$counts[[1]]
+  ))
+})
+
+test_that("a resumed run replaces its own past, but not its future or another run", {
+  dir.create(folder <- tempfile())
+  path <- file.path(folder, "run")
+  early <- z(1:9, chain, control = list(checkpoint = path, maxeval = 20))
+  expect_silent(zosub_resume(early, chain, control = list(maxeval = 90)))
+  expect_message(zosub_resume(early, chain, control = list(maxeval = 30)), "was moved")
+  other <- z(1:9, chain, control = list(maxeval = 40))
+  expect_message(zosub_resume(other, chain, control = list(checkpoint = path)), "was moved")
+  expect_mapequal(calls_saved(folder), c(run = 40, run.previous = 90, "run.previous-2" = 30))
+})
+
+test_that("a run that cannot be set aside stops the new one, and is not said to have moved", {
+  path <- tempfile()
+  dir.create(file.path(paste0(path, ".finished"), "in the way"), recursive = TRUE)
+  first <- z(1:2, chain, control = list(checkpoint = path))
+  expect_error(z(1:2, l1, control = list(checkpoint = path)), "cannot be moved")
+  expect_same_run(readRDS(path), first)
+})
+
+test_that("failed writes leak no connections", {
+  dir.create(folder <- tempfile())
+  state <- zosub_state(1, checkpoint = file.path(folder, "run"))
+  unlink(folder, recursive = TRUE)
+  before <- getAllConnections()
+  expect_warning(zosub_tell(state, 1), "could not be saved")
+  expect_length(setdiff(getAllConnections(), before), 0)
+})
+
+test_that("a checkpoint is read once", {
+  path <- tempfile()
+  z(1:2, chain, control = list(checkpoint = path, maxeval = 5))
+  reads <- 0
+  count <- function() reads <<- reads + 1
+  suppressMessages(trace("readRDS", as.call(list(count)), print = FALSE, where = baseenv()))
+  on.exit(suppressMessages(untrace("readRDS", where = baseenv())))
+  reads <- 0
+  suppressMessages(z(1:2, chain, control = list(checkpoint = path, maxeval = 5)))
+  zosub_resume(path, chain)
+  expect_equal(reads, 2)
+})

@@ -96,3 +96,68 @@ test_that("runs nest", {
   }
   expect_equal(z(0, profile, control = list(maxeval = 80))$par, 2, tolerance = 1e-3)
 })
+
+test_that("a saved run leaves a new process its own kinds of generator", {
+  noisy <- function(x) sum(abs(x)) + stats::runif(1)
+  environment(noisy) <- baseenv()
+  path <- tempfile()
+  saveRDS(file = path, with_rng_kind(list("L'Ecuyer-CMRG", "Kinderman-Ramage"), list(
+    z(1:3, l1, control = list(maxeval = 1)), z(1:3, noisy, control = list(maxeval = 5)),
+    zosub_state(1:3), noisy
+  )))
+  left <- child_value(bquote({
+    saved <- readRDS(.(path))
+    after <- function(result) c(class(result), RNGkind(), exists(".Random.seed"))
+    list(
+      after(zosub_resume(saved[[1]], function(x) sum(abs(x)), control = list(maxeval = 50))),
+      after(zosub_resume(saved[[2]], saved[[4]], control = list(maxeval = 50))),
+      after(zosub_tell(saved[[3]], 1))
+    )
+  }))
+  expect_identical(
+    unique(left), list(c("zosub", "Mersenne-Twister", "Inversion", "Rejection", "FALSE"))
+  )
+})
+
+test_that("under Box-Muller the run draws R's numbers, and shares none with its objective", {
+  with_rng_kind(list(normal.kind = "Box-Muller"), {
+    go <- function(fn) run_as(every_mode$paper_rgf, numeric(5), fn, control = list(maxit = 9))
+    drawing <- go(function(x) chain(x) + 0 * rnorm(1))
+    expect_same_run(drawing, go(chain))
+    expect_warning(zosub_resume(drawing, chain), "not exactly.*Box-Muller")
+
+    seen <- recording(function(x) 0)
+    set.seed(1)
+    z(numeric(5), seen$fn, method = "rgf", control = list(step = 1, mu = 1, maxit = 1))
+    set.seed(1)
+    set.seed(random_words(2)[1])
+    expect_identical(seen$points()[, 2], rnorm(5))
+  })
+})
+
+test_that("a seed code from a newer R resumes exactly, or repeatably and with a warning", {
+  go <- function(budget) run_as(every_mode$paper_rgf, 1:3, chain, control = list(maxeval = budget))
+  resumed <- function(extra) {
+    fit <- go(20)
+    fit$state$fields$generator.position[1] <- fit$state$fields$generator.position[1] + extra
+    fit$state <- sealed(fit$state)
+    zosub_resume(fit, chain, control = list(maxeval = 80))
+  }
+  expect_same_run(expect_silent(resumed(9000000L)), go(80))
+  expect_warning(first <- resumed(50L), "not exactly.*this R lacks")
+  expect_same_run(suppressWarnings(resumed(50L)), first)
+})
+
+test_that("a user-supplied generator gets a warning on resuming, whether it is loaded or not", {
+  library <- compiled_library(test_path("fixtures", "generator.c"))
+  fit <- child_value(bquote({
+    dyn.load(.(library))
+    RNGkind("user-supplied")
+    fit <- zosub_optimize(1:3, function(x) sum(abs(x)), control = list(maxeval = 20))
+    fit$said <- tryCatch(zosub_resume(fit, sum), warning = conditionMessage)
+    fit
+  }))
+  expect_match(fit$said, "not exactly.*user-supplied")
+  expect_warning(fit <- zosub_resume(fit, l1, control = list(maxeval = 2000)), "not loaded")
+  expect_lt(fit$value, 1e-6)
+})
