@@ -11,11 +11,14 @@
 #' @inheritParams zosub_optimize
 #' @param gr A function or `NULL`. It is not used.
 #' @param method A string: a method of [zosub_optimize()], or one of [optim()], which all mean
-#'   `"auto"`.
+#'   `"auto"`. Either can be abbreviated. With `"Brent"` and finite bounds, `par` may be `NA`.
+#' @param lower,upper Numeric vectors or lists: the bounds, recycled, with `NA` for none. Names are
+#'   matched as in [zosub_optimize()].
 #' @param control A list of the settings in [zosub_control()] and these of [optim()]: `fnscale`,
 #'   negative to maximise; `reltol`, the `tolerance`, held between 1e-14 and 1e-3; `abstol`, a
 #'   `target` for `fn / fnscale`; `trace`, which if positive reports every `REPORT` iterations; and
-#'   `ndeps`, the Hessian's steps. The settings of `optim()`'s particular methods are ignored.
+#'   `ndeps`, the Hessian's steps. The settings of `optim()`'s particular methods are ignored, as
+#'   is the sign of `parscale`; an unknown name gets a warning.
 #' @param hessian `TRUE` to estimate the Hessian at the answer by central differences, within the
 #'   bounds. Those calls are not in `counts`. At a kink it means nothing.
 #' @returns A plain list of `par`, `value`, `counts`, `convergence` and `message` as in
@@ -29,9 +32,15 @@ zosub_optim <- function(par, fn, gr = NULL, ..., method = "auto", lower = -Inf, 
                         control = list(), hessian = FALSE) {
   check_no_clash(sys.call(), parent.frame(), c("par", "fn", "gr"))
   objective <- bound_objective(fn, list(...), parent.frame())
-  hessian <- check_flag(hessian %||% FALSE, "hessian")
+  hessian <- check_flag(if (is_number(hessian)) hessian != 0 else hessian %||% FALSE, "hessian")
   if (is.list(par)) par <- unlist(par)
-  if (is.null(method) || (length(method) > 0 && all(method %in% optim_methods))) method <- "auto"
+  method <- from_optim_method(method)
+  lower <- from_optim_bound(lower, "lower", par, -Inf)
+  upper <- from_optim_bound(upper, "upper", par, Inf)
+  if (method == "Brent") par <- brent_start(par, lower, upper)
+  if (method %in% optim_methods) method <- "auto"
+  control <- known_optim_settings(control)
+  ndeps <- from_optim_ndeps(control[["ndeps"]], par)
   fit <- start_run(par, objective, method, lower, upper, from_optim_control(control))
   out <- c(
     unclass(fit)[c("par", "value", "counts", "convergence", "message")],
@@ -39,7 +48,7 @@ zosub_optim <- function(par, fn, gr = NULL, ..., method = "auto", lower = -Inf, 
   )
   if (hessian) {
     value_at <- function(x) objective_value(objective, shaped(x, fit$state$setup))
-    out$hessian <- difference_hessian(value_at, fit$par, fit$state$setup, control[["ndeps"]])
+    out$hessian <- difference_hessian(value_at, fit$par, fit$state$setup, ndeps)
   }
   out
 }
@@ -50,6 +59,58 @@ optim_settings <- c(
   "fnscale", "reltol", "abstol", "trace", "REPORT", "ndeps",
   "alpha", "beta", "gamma", "type", "lmm", "factr", "pgtol", "temp", "tmax", "warn.1d.NelderMead"
 )
+
+from_optim_method <- function(method) {
+  if (is.null(method) || (length(method) > 1 && all(method %in% optim_methods))) {
+    return("auto")
+  }
+  if (identical(method, method_names)) method <- "auto"
+  check_choice(method, "method", c(method_names, optim_methods))
+}
+
+# optim() recycles its bounds, and takes any that is not finite for none.
+from_optim_bound <- function(bound, name, par, unbounded) {
+  if (is.list(bound)) bound <- unlist(bound)
+  if (length(bound) == 0) {
+    return(unbounded)
+  }
+  if (!is.numeric(bound) && !is.logical(bound)) refuse(name, "numeric", bound)
+  bound <- replace(bound + 0, !is.finite(bound), unbounded)
+  if (goes_by_name(bound, name, par)) {
+    return(for_variables(bound, name, par, unbounded))
+  }
+  rep_len(unname(bound), length(par))
+}
+
+# Brent's method ignores `par`, and begins at the golden section of the bounds.
+brent_start <- function(par, lower, upper) {
+  if (length(par) != 1 || !is.finite(upper - lower) || isTRUE(par > lower && par < upper)) {
+    return(par)
+  }
+  stats::setNames(lower + (3 - sqrt(5)) / 2 * (upper - lower), names(par))
+}
+
+unsigned <- function(value) if (is.numeric(value)) abs(value) else value
+
+from_optim_ndeps <- function(ndeps, par) {
+  if (is.null(ndeps)) {
+    return(NULL)
+  }
+  ndeps <- check_parscale(unsigned(ndeps), "ndeps")
+  if (goes_by_name(ndeps, "ndeps", par)) for_variables(ndeps, "ndeps", par, 1e-3) else ndeps
+}
+
+# optim() warns of a name that it does not know, and takes the last of one given twice.
+known_optim_settings <- function(control) {
+  if (!is.null(control) && !is.list(control) && !(is.atomic(control) && !is.null(names(control)))) {
+    refuse("control", "a list", control)
+  }
+  control <- as.list(unclass(control))
+  given <- names(control) %||% character(length(control))
+  known <- c(names(setting_checks), optim_settings)
+  for (name in setdiff(given, known)) warn(no_such_setting(name, known), " It is ignored.")
+  control[given %in% known & !duplicated(given, fromLast = TRUE)]
+}
 
 tracer <- function(every, callback) {
   force(every)
@@ -63,7 +124,8 @@ tracer <- function(every, callback) {
 }
 
 from_optim_control <- function(control) {
-  check_control_list(control, c(names(setting_checks), optim_settings))
+  control$parscale <- unsigned(control[["parscale"]])
+  if (is_number(control[["maxit"]])) control$maxit <- floor(control$maxit)
   own <- as_control(control[setdiff(names(control), optim_settings)])
   number <- function(name, default) {
     value <- control[[name]] %||% default
@@ -78,6 +140,5 @@ from_optim_control <- function(control) {
   if (number("trace", 0) > 0) {
     own$callback <- tracer(check_count(number("REPORT", 10), "REPORT"), own$callback)
   }
-  if (!is.null(control[["ndeps"]])) check_parscale(control[["ndeps"]], "ndeps")
   own
 }

@@ -22,18 +22,45 @@ check_length <- function(values, name, n) {
   }
 }
 
-check_bound <- function(bound, name, n, unbounded) {
+# Whether a setting's names say which variables it is for.
+goes_by_name <- function(values, name, par) {
+  given <- names(values)
+  known <- given %in% setdiff(names(par), c("", NA))
+  if (!any(known) || identical(given, names(par))) {
+    return(FALSE)
+  }
+  repeated <- c(given[duplicated(given)], names(par)[duplicated(names(par))])
+  odd <- given[!known | given %in% repeated]
+  if (length(odd) > 0) {
+    warn(
+      "`", name, "` has some names of `par`, but is taken by position, since ", quoted(odd[1]),
+      " does not match one element to one variable."
+    )
+  }
+  length(odd) == 0
+}
+
+# One value for all variables, or one for each; those that names leave out get `default`.
+for_variables <- function(values, name, par, default) {
+  if (goes_by_name(values, name, par)) {
+    return(replace(rep(default, length(par)), match(names(values), names(par)), values))
+  }
+  check_length(values, name, length(par))
+  as.double(values)
+}
+
+check_bound <- function(bound, name, par, unbounded) {
   bound <- bound %||% unbounded
   if (!is.numeric(bound) && !identical(bound, NA)) refuse(name, "numeric", bound)
-  check_length(bound, name, n)
   check_elements(bound, !is.na(bound) & bound != -unbounded, name, paste("be finite or", unbounded))
-  as.double(bound)
+  for_variables(bound, name, par, unbounded)
 }
 
 # An empty list when there are no bounds.
-check_box <- function(lower, upper, n) {
-  lower <- check_bound(lower, "lower", n, -Inf)
-  upper <- check_bound(upper, "upper", n, Inf)
+check_box <- function(lower, upper, par) {
+  n <- length(par)
+  lower <- check_bound(lower, "lower", par, -Inf)
+  upper <- check_bound(upper, "upper", par, Inf)
   if (all(lower == -Inf) && all(upper == Inf)) {
     return(list())
   }
@@ -61,18 +88,17 @@ start_in_box <- function(par, box) {
 }
 
 # Each variable's parscale, 0 if it is fixed; NULL when all are 1.
-variable_units <- function(parscale, box, n) {
+variable_units <- function(parscale, box, par) {
   fixed <- box$lower == box$upper
   if (is.null(parscale) && !any(fixed)) {
     return(NULL)
   }
-  check_length(parscale %||% 1, "parscale", n)
-  replace(rep_len(parscale %||% 1, n), fixed, 0)
+  replace(rep_len(for_variables(parscale %||% 1, "parscale", par, 1), length(par)), fixed, 0)
 }
 
 new_domain <- function(par, lower, upper, parscale) {
   check_par(par)
-  n <- length(par)
-  box <- check_box(lower, upper, n)
-  c(box, list(n = n, attributes = par_attributes(par), unit = variable_units(parscale, box, n)))
+  box <- check_box(lower, upper, par)
+  unit <- variable_units(parscale, box, par)
+  c(box, list(n = length(par), attributes = par_attributes(par), unit = unit))
 }

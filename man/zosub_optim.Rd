@@ -29,15 +29,16 @@ by \code{\link[=zosub_compiled]{zosub_compiled()}}, \code{\link[=zosub_linear]{z
 \item{...}{Further arguments to \code{fn}.}
 
 \item{method}{A string: a method of \code{\link[=zosub_optimize]{zosub_optimize()}}, or one of \code{\link[=optim]{optim()}}, which all mean
-\code{"auto"}.}
+\code{"auto"}. Either can be abbreviated. With \code{"Brent"} and finite bounds, \code{par} may be \code{NA}.}
 
-\item{lower, upper}{Numeric vectors of length 1 or \code{length(par)}: the bounds. Equal bounds fix a
-variable.}
+\item{lower, upper}{Numeric vectors or lists: the bounds, recycled, with \code{NA} for none. Names are
+matched as in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
 
 \item{control}{A list of the settings in \code{\link[=zosub_control]{zosub_control()}} and these of \code{\link[=optim]{optim()}}: \code{fnscale},
 negative to maximise; \code{reltol}, the \code{tolerance}, held between 1e-14 and 1e-3; \code{abstol}, a
 \code{target} for \code{fn / fnscale}; \code{trace}, which if positive reports every \code{REPORT} iterations; and
-\code{ndeps}, the Hessian's steps. The settings of \code{optim()}'s particular methods are ignored.}
+\code{ndeps}, the Hessian's steps. The settings of \code{optim()}'s particular methods are ignored, as
+is the sign of \code{parscale}; an unknown name gets a warning.}
 
 \item{hessian}{\code{TRUE} to estimate the Hessian at the answer by central differences, within the
 bounds. Those calls are not in \code{counts}. At a kink it means nothing.}

@@ -86,3 +86,32 @@ test_that("a prox that returns nonsense is an error", {
   expect_error(with_prox(function(x, step) x * NA), "`prox` must return finite numbers")
   expect_error(with_prox(function(x, step) -x, lower = 0), "within the bounds")
 })
+
+test_that("bounds and parscale named after variables go by name", {
+  par <- c(a = 0, b = 0)
+  bowl <- function(x) sum((x - 5)^2)
+  for (upper in list(c(b = 1, a = 10), c(b = 1))) {
+    expect_equal(z(par, bowl, upper = upper)$par, c(a = 5, b = 1))
+    expect_equal(zosub_optim(par, bowl, upper = as.list(upper))$par, c(a = 5, b = 1))
+    expect_equal(z(par, function(x) bowl(-x), lower = -upper)$par, -c(a = 5, b = 1))
+  }
+  scaled <- function(parscale) {
+    run_as(every_mode$paper_rgf, par, bowl, control = list(parscale = parscale, maxit = 5))
+  }
+  expect_same_run(scaled(c(b = 3)), scaled(c(1, 3)))
+  expect_same_run(scaled(c(b = 3, a = 2)), scaled(2:3))
+})
+
+test_that("other names go by position, and a mixture warns", {
+  answer <- function(upper, par = c(a = 0, b = 0)) {
+    unname(z(par, function(x) l1(x - 5), upper = upper)$par)
+  }
+  expect_equal(expect_silent(answer(quantile(1:2, 0:1))), 1:2)
+  expect_equal(expect_silent(answer(c(a = 1, a = 2), c(a = 0, a = 0))), 1:2)
+  for (upper in list(c(b = 1, c = 2), c(b = 1, 2), c(b = 1, b = 2))) {
+    expect_warning(
+      par <- answer(upper), "`upper` has some names of `par`, but is taken by position"
+    )
+    expect_equal(par, 1:2)
+  }
+})

@@ -15,7 +15,7 @@ test_that("optim's arguments and controls keep their meaning", {
   expect_output(
     zosub_optim(1:5, chain, control = list(trace = 1, maxit = 10)), "iteration 10 value"
   )
-  expect_error(zosub_optim(1, abs, control = list(reltoll = 1)), "Did you mean `reltol`")
+  expect_warning(zosub_optim(1, abs, control = list(reltoll = 1)), "Did you mean `reltol`")
 })
 
 test_that("the Hessian is right at any scale, and stays within the bounds", {
@@ -76,4 +76,35 @@ test_that("fitdistrplus gets its own fit and standard errors", {
     expect_gte(fit$loglik, own$loglik - 1e-8)
     expect_equal(fit[c("estimate", "sd")], own[c("estimate", "sd")], tolerance = 1e-2)
   }
+})
+
+test_that("what optim accepts gives optim's answer", {
+  bowl <- function(x) sum((x - seq_along(x))^2)
+  calls <- list(
+    list(c(0, 0), control = list(parscale = c(-1, 2))),
+    list(c(0, 0), method = "Nelder"), list(c(0, 0), method = "L", hessian = 1),
+    list(NA, method = "Brent", lower = -3, upper = 5),
+    list(99, method = "Br", lower = 2, upper = 5),
+    list(c(0, 0), method = "L-BFGS-B", lower = list(-1, -1), upper = list(0.5, 9)),
+    list(numeric(4), method = "L-BFGS-B", upper = c(0.5, 3)),
+    list(c(0, 0), method = "L-BFGS-B", lower = -1, upper = c(NA, 1.5, 7)),
+    list(c(0, 0), control = c(maxit = 900.5)), list(c(0, 0), control = list(maxit = 0, maxit = 500))
+  )
+  for (call in calls) {
+    expect_silent(fit <- do.call(zosub_optim, c(call, fn = bowl)))
+    expect_equal(fit$par, do.call(optim, c(call, fn = bowl))$par, tolerance = 1e-3)
+  }
+  expect_warning(fit <- zosub_optim(0, bowl, control = list(kkt = FALSE)), "no setting \"kkt\"")
+  expect_equal(fit$par, 1)
+})
+
+test_that("the Hessian is right however near zero a variable is, and however small the values", {
+  hessian_at <- function(x, fn) {
+    drop(zosub_optim(x, fn, control = list(maxit = 0), hessian = TRUE)$hessian)
+  }
+  for (x in c(0, 10^-c(5, 19, 20, 99, 300))) {
+    expect_equal(hessian_at(x, function(x) x^2 + 1), 2, tolerance = 1e-6)
+    expect_equal(hessian_at(x / 1e9, function(x) cosh(1e9 * x)), 1e18, tolerance = 1e-4)
+  }
+  expect_equal(1e12 * hessian_at(1, function(x) 1e-12 * exp(30 * (x - 1))), 900, tolerance = 1e-4)
 })
