@@ -5,91 +5,94 @@ uses_cluster <- function(cluster, objective, setup) {
   !is.null(cluster) && (is.null(objective$spec$design) || !setup$has_step || setup$samples > 1)
 }
 
-# A function to send: free of byte code and source, since a message that outgrows one packet can
-# wait 40 ms for an acknowledgement.
-sendable <- function(fun, home = asNamespace("zosub")) {
-  as.function(c(formals(fun), body(utils::removeSource(fun))), envir = home)
+# A run's stay on the workers, to be ended by end_job() whatever happens.
+new_job <- function(cluster) {
+  list2env(list(
+    id = new_tag(), transport = new_transport(cluster), workers = length(cluster),
+    pids = rep(NA, length(cluster))
+  ))
 }
 
-over_cluster <- function(expression) {
-  tryCatch(expression, error = function(e) {
-    abort(
-      "A worker of `cluster` has died or cannot be reached (", conditionMessage(e), "). ",
-      "zosub_last() has any run that was under way."
+call_all <- function(job, fun, ...) job$transport$call(fun, rep(list(list(...)), job$workers))
+
+end_job <- function(job) {
+  end <- sendable(home = baseenv(), function(id) {
+    if (isNamespaceLoaded("zosub")) asNamespace("zosub")$worker_end(id)
+  })
+  job$transport$close(end, list(job$id), job$pids)
+}
+
+# Seeing a worker's temporary folder shows that its process id means the same here. On Windows a
+# signal would kill it.
+local_pid <- function(worker) {
+  here <- .Platform$OS.type == "unix" && identical(worker$host, Sys.info()[["nodename"]])
+  if (here && dir.exists(worker$folder)) worker$pid else NA
+}
+
+greet_workers <- function(job) {
+  greet <- sendable(home = baseenv(), function(id, library) {
+    found <- requireNamespace("zosub", lib.loc = c(library, .libPaths()), quietly = TRUE)
+    list(
+      id = id, version = if (found) getNamespaceVersion("zosub"),
+      pid = Sys.getpid(), host = Sys.info()[["nodename"]], folder = tempdir()
     )
   })
-}
-
-# An interrupt leaves replies unread, and each later call would get the one before its own.
-drop_stale_replies <- function(cluster, token) {
-  receive <- utils::getFromNamespace("recvData", "parallel")
-  for (k in seq_along(cluster)) {
-    reply <- try(parallel::clusterCall(cluster[k], identity, token)[[1]], silent = TRUE)
-    for (attempt in 1:100) {
-      if (identical(reply, token)) break
-      reply <- receive(cluster[[k]])$value
+  version <- getNamespaceVersion("zosub")
+  workers <- call_all(job, greet, job$id, dirname(getNamespaceInfo("zosub", "path")))
+  for (worker in workers) {
+    if (!is.list(worker) || !identical(worker[["id"]], job$id)) {
+      abort("`cluster` is answering earlier calls, as it does after an interrupt. Make a new one.")
+    }
+    if (!identical(worker$version, version)) {
+      abort("Every worker of `cluster` needs zosub ", version, " installed.")
     }
   }
+  job$pids <- vapply(workers, local_pid, 0)
 }
 
-load_on_workers <- function(cluster) {
-  load <- function(library) {
-    found <- requireNamespace("zosub", lib.loc = c(library, .libPaths()), quietly = TRUE)
-    if (found) getNamespaceVersion("zosub")
-  }
-  library <- dirname(getNamespaceInfo("zosub", "path"))
-  versions <- over_cluster(parallel::clusterCall(cluster, sendable(load, baseenv()), library))
-  if (!all(vapply(versions, identical, NA, getNamespaceVersion("zosub")))) {
-    abort("Every worker of `cluster` needs zosub ", getNamespaceVersion("zosub"), " installed.")
-  }
-}
-
-begin_job <- function(cluster, objective, setup) {
-  session$jobs_begun <- session$jobs_begun + 1
-  id <- paste(Sys.getpid(), session$jobs_begun)
-  over_cluster(drop_stale_replies(cluster, id))
-  load_on_workers(cluster)
-  globals <- globals_used(c(objective$spec[c("fn", "restrict")], objective$dots))
+begin_job <- function(job, objective, setup) {
+  greet_workers(job)
+  functions <- c(objective$spec[c("fn", "restrict")], objective$dots)
+  globals <- globals_used(functions)
+  job$sent_pointers <- length(globals$with_pointers) > 0 || holds_pointer(functions)
+  setup$worker_key <- portable_worker_key(setup$worker_key)
   begin <- sendable(function(...) worker_begin(...))
-  failures <- over_cluster(
-    parallel::clusterCall(cluster, begin, id, objective, setup, globals, session$abandoned)
-  )
-  for (failure in failures) if (inherits(failure, "condition")) stop(failure)
-  id
+  replies <- call_all(job, begin, job$id, objective, setup, globals)
+  for (reply in replies) if (inherits(reply, "condition")) stop(reply)
+  for (name in unique(unlist(replies))) {
+    warn(
+      "The workers of `cluster` keep their own ", quoted(name), ", though yours differs: it holds ",
+      "an external pointer, which cannot be sent."
+    )
+  }
+}
+
+raise_from_worker <- function(failure, job) {
+  if (job$sent_pointers) {
+    failure$message <- paste0(
+      failure$message, "\nThe objective uses an external pointer, which does not survive the trip ",
+      "to a worker. Make that object on each worker, with parallel::clusterEvalQ()."
+    )
+  }
+  stop(failure)
 }
 
 is_reply <- function(reply) is.list(reply) && is.double(reply$values)
 
-cluster_spec <- function(cluster, objective, setup) {
-  id <- begin_job(cluster, objective, setup)
+cluster_spec <- function(job, objective, setup) {
+  begin_job(job, objective, setup)
   evaluate <- sendable(function(...) worker_evaluate(...))
-  waiting <- FALSE
   failure <- NULL
   dispatch <- function(tasks) {
-    if (!is.null(failure)) stop(failure)
-    waiting <<- TRUE
-    replies <- over_cluster({
-      replies <- parallel::clusterApply(cluster, tasks, evaluate, id)
-      if (!all(vapply(replies, is_reply, NA))) abort("it sent no values")
-      replies
-    })
-    waiting <<- FALSE
+    if (!is.null(failure)) raise_from_worker(failure, job)
+    replies <- job$transport$call(evaluate, lapply(tasks, list, job$id))
+    if (!all(vapply(replies, is_reply, NA))) lost_worker("it sent no values")
     # The values before a failure are handed over first, and the next call raises it.
     failed <- Position(function(reply) !is.null(reply$failure), replies, nomatch = length(replies))
     failure <<- replies[[failed]]$failure
     values <- unlist(lapply(replies[seq_len(failed)], `[[`, "values"))
-    if (length(values) == 0) stop(failure)
+    if (length(values) == 0) raise_from_worker(failure, job)
     values
   }
-  close <- function() {
-    if (waiting) {
-      session$abandoned <- c(session$abandoned, id)
-    } else {
-      try(
-        parallel::clusterCall(cluster, sendable(function(...) worker_end(...)), id),
-        silent = TRUE
-      )
-    }
-  }
-  list(kind = "cluster", dispatch = dispatch, workers = length(cluster), close = close)
+  list(kind = "cluster", dispatch = dispatch, workers = job$workers)
 }

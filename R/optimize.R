@@ -55,10 +55,19 @@
 #'
 #' @section Clusters:
 #' With `control$cluster`, the probes of each batch are shared among the workers, which need zosub
-#' installed. `fn` and `...` are sent once, with any global variables that `fn` names and a worker
-#' lacks. For a given `samples` the result is identical to the serial one, unless `fn` is random:
-#' each evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
-#' model's products differently when they are split.) The cluster is never stopped.
+#' installed. `fn` and `...` are sent once, with the global variables that they name, directly or
+#' through other functions and objects. Those stand in for a worker's own only while it evaluates.
+#' A global whose name is computed needs [parallel::clusterExport()]. An object that holds an
+#' external pointer cannot be sent: make it on each worker, where it is then left in place.
+#'
+#' For a given `samples` the result is identical to the serial one, unless `fn` is random: each
+#' evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
+#' model's products differently when they are split.)
+#'
+#' The cluster is never stopped. After an interrupt or an error it is left fit for other work, for
+#' which busy workers on this machine are interrupted too; if that takes over five seconds, a
+#' warning says to make a new one. A cluster other than PSOCK or FORK first finishes the
+#' evaluations under way, unless interrupted twice.
 #'
 #' @param par A numeric vector, matrix or array: the start. `fn` and the result see its names and
 #'   dimensions.
@@ -68,7 +77,8 @@
 #' @param ... Further arguments to `fn`.
 #' @param method A string: see "Methods".
 #' @param lower,upper Numeric vectors of length 1 or `length(par)`: the bounds. Equal bounds fix a
-#'   variable.
+#'   variable. If all their names are those of `par`, they go by name and may leave variables out;
+#'   otherwise they go by position.
 #' @param control A list of the settings in [zosub_control()].
 #' @returns A list of class `zosub`, with [methods][zosub-methods] and a [plot][plot.zosub]:
 #' \describe{
@@ -112,7 +122,7 @@ zosub_optimize <- function(par, fn, ..., method = c("auto", "subspace", "rgf", "
 start_run <- function(par, objective, method, lower, upper, control) {
   control <- as_control(control)
   state <- new_state(par, method, lower, upper, control, objective$spec)
-  state$control["checkpoint"] <- list(first_checkpoint(control$checkpoint))
+  state$control["checkpoint"] <- list(claim_checkpoint(control$checkpoint, state))
   state$fields$gate.evaluations <- check_restriction(objective, state)
   run(state, objective, control$cluster)
 }

@@ -1,18 +1,17 @@
 # One sitting of a run: from a state to a result, keeping what was done if it is cut short.
 
 run <- function(state, objective, cluster = NULL) {
-  if (!is.null(state$fn_seed)) {
-    # The objective's draws go on from where they were, and the session's are put back after.
-    own_seed <- session_seed()
-    on.exit(set_session_seed(own_seed))
-    set_session_seed(state$fn_seed)
-  }
-  spec <- if (uses_cluster(cluster, objective, state$setup)) {
-    cluster_spec(cluster, objective, state$setup)
+  # The objective's draws go on from where they were, and the session's are put back after.
+  restore <- if (is.null(state$fn_seed)) kinds_restorer() else seed_restorer()
+  on.exit(restore())
+  if (!is.null(state$fn_seed)) set_session_seed(state$fn_seed)
+  if (!uses_cluster(cluster, objective, state$setup)) {
+    spec <- oracle_spec(objective, state$setup)
   } else {
-    oracle_spec(objective, state$setup)
+    job <- new_job(cluster)
+    on.exit(end_job(job), add = TRUE)
+    spec <- cluster_spec(job, objective, state$setup)
   }
-  if (!is.null(spec$close)) on.exit(spec$close(), add = TRUE)
   watched_advance(state, spec)
 }
 

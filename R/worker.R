@@ -1,35 +1,72 @@
 # What runs on a cluster's workers. A job stays there for the length of a run.
 
-# Returns the condition if the objective cannot be opened here.
-worker_begin <- function(id, objective, setup, globals, abandoned) {
-  lapply(abandoned, worker_end)
-  tryCatch(
-    {
-      spec <- oracle_spec(objective, setup)
-      lent <- globals[setdiff(names(globals), names(globalenv()))]
-      list2env(lent, globalenv())
-      session$jobs[[id]] <- list(spec = spec, setup = c(setup, machine(1)), lent = names(lent))
-      TRUE
-    },
-    error = identity
-  )
+# Whether two objects are the same but for their pointers, whose addresses are not serialised.
+same_apart_from_pointers <- function(a, b) {
+  bytes <- function(x) serialize(if (is.function(x)) sendable(x, baseenv()) else x, NULL)
+  identical(bytes(a), bytes(b))
+}
+
+# Returns the condition if the objective cannot be opened here, and otherwise the names of any
+# globals that stay the worker's own though the caller's differ.
+worker_begin <- function(id, objective, setup, globals) {
+  tryCatch(error = identity, {
+    own <- names(globalenv())
+    kept <- intersect(globals$with_pointers, own)
+    loans <- c(
+      globals$own[!names(globals$own) %in% kept],
+      globals$attached[!names(globals$attached) %in% own]
+    )
+    session$jobs[[id]] <- list(
+      spec = oracle_spec(objective, setup), setup = c(setup, machine(1)),
+      loans = list2env(loans, parent = emptyenv())
+    )
+    Filter(
+      function(name) !same_apart_from_pointers(globals$own[[name]], get(name, globalenv())), kept
+    )
+  })
+}
+
+# Moves variables from one environment to another, active or locked as they were.
+move_bindings <- function(names, from, to) {
+  for (name in names[vapply(names, exists, NA, envir = from, inherits = FALSE)]) {
+    if (bindingIsActive(name, from)) {
+      makeActiveBinding(name, activeBindingFunction(name, from), to)
+    } else {
+      assign(name, from[[name]], envir = to)
+    }
+    if (bindingIsLocked(name, from)) lockBinding(name, to)
+    rm(list = name, envir = from)
+  }
+}
+
+# The caller's globals stand in for the worker's only while a task lasts, so that nothing is left
+# behind however the run ends. mirai also sets globals of its own for each task.
+with_loans <- function(loans, expression) {
+  names <- names(loans)
+  own <- new.env(parent = emptyenv())
+  move_bindings(names, globalenv(), own)
+  on.exit({
+    move_bindings(names, globalenv(), loans)
+    move_bindings(names, own, globalenv())
+  })
+  move_bindings(names, loans, globalenv())
+  expression
 }
 
 worker_evaluate <- function(task, id) {
   job <- session$jobs[[id]]
-  seed <- session_seed()
-  kinds <- if (is.null(seed)) RNGkind()
-  on.exit({
-    if (is.null(seed)) suppressWarnings(do.call(RNGkind, as.list(kinds)))
-    set_session_seed(seed)
-  })
+  restore <- seed_restorer()
+  on.exit(restore())
   tally <- new.env()
-  failure <- tryCatch(.Call(C_work, task, job$setup, job$spec, tally), error = identity)
+  failure <- tryCatch(
+    with_loans(job$loans, .Call(C_work, task, job$setup, job$spec, tally)),
+    error = identity,
+    interrupt = function(condition) simpleError("A worker of `cluster` was interrupted.")
+  )
   list(values = as.double(tally$values[seq_len(tally$done %||% 0)]), failure = failure)
 }
 
 worker_end <- function(id) {
-  rm(list = intersect(session$jobs[[id]]$lent, names(globalenv())), envir = globalenv())
   session$jobs[[id]] <- NULL
   TRUE
 }

@@ -27,7 +27,8 @@ by \code{\link[=zosub_compiled]{zosub_compiled()}}, \code{\link[=zosub_linear]{z
 \item{method}{A string: see "Methods".}
 
 \item{lower, upper}{Numeric vectors of length 1 or \code{length(par)}: the bounds. Equal bounds fix a
-variable.}
+variable. If all their names are those of \code{par}, they go by name and may leave variables out;
+otherwise they go by position.}
 
 \item{control}{A list of the settings in \code{\link[=zosub_control]{zosub_control()}}.}
 }
@@ -113,10 +114,19 @@ told apart by now and then applying \code{prox} twice. \code{"auto"} keeps to ra
 \section{Clusters}{
 
 With \code{control$cluster}, the probes of each batch are shared among the workers, which need zosub
-installed. \code{fn} and \code{...} are sent once, with any global variables that \code{fn} names and a worker
-lacks. For a given \code{samples} the result is identical to the serial one, unless \code{fn} is random:
-each evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
-model's products differently when they are split.) The cluster is never stopped.
+installed. \code{fn} and \code{...} are sent once, with the global variables that they name, directly or
+through other functions and objects. Those stand in for a worker's own only while it evaluates.
+A global whose name is computed needs \code{\link[parallel:clusterApply]{parallel::clusterExport()}}. An object that holds an
+external pointer cannot be sent: make it on each worker, where it is then left in place.
+
+For a given \code{samples} the result is identical to the serial one, unless \code{fn} is random: each
+evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
+model's products differently when they are split.)
+
+The cluster is never stopped. After an interrupt or an error it is left fit for other work, for
+which busy workers on this machine are interrupted too; if that takes over five seconds, a
+warning says to make a new one. A cluster other than PSOCK or FORK first finishes the
+evaluations under way, unless interrupted twice.
 }
 
 \examples{

@@ -27,6 +27,13 @@ line ends, byte-order marks and UTF-16, whatever the locale.
 A malformed line, an index given twice in a row, several labels in a row, a value that is not
 finite, or a truncated archive is an error that names the cause. Indices can go up to 100
 million.
+
+The text is read in pieces, so memory is needed for the matrix and little more. \code{\link[=tempdir]{tempdir()}} needs
+room for a copy of an archive, still packed, and for a large matrix's entries.
+
+Give an archive by its path where you can. A connection that unpacks it from elsewhere, such as
+\code{gzcon(url(...))}, \code{unz()} or an open \code{pipe()}, hides a cut or damage, and the rows before it
+would pass for the whole.
 }
 \examples{
 path <- tempfile()

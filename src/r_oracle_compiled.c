@@ -40,8 +40,10 @@ static void *data_pointer(SEXP data) {
   }
 }
 
+/* Every data.table holds a pointer to R's NULL, and is none the worse for losing it. */
 SEXP zosub_pointer_is_live(SEXP pointer) {
-  return Rf_ScalarLogical(TYPEOF(pointer) == EXTPTRSXP && R_ExternalPtrAddr(pointer));
+  const void *address = TYPEOF(pointer) == EXTPTRSXP ? R_ExternalPtrAddr(pointer) : NULL;
+  return Rf_ScalarLogical(address && address != R_NilValue);
 }
 
 oracle compiled_oracle(const oracle_request *request) {
