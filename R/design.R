@@ -84,6 +84,10 @@ sparse_layout <- function(x, outputs) {
   lines <- list(start = x@p, index = x@i + rep.int(nrow(x) * panel, diff(x@p)), value = x@x)
   list(
     by_column = list(start = x@p, index = x@i, value = x@x),
-    by_row = .Call(C_transpose, lines, panels * nrow(x)), panels = panels
+    by_row = transposed(function(k) lines, blocks = 1, width = panels * nrow(x)), panels = panels
   )
+}
+
+transposed <- function(block, blocks, width, origin = 0) {
+  .Call(C_transpose, block, list(blocks = blocks, width = width, origin = origin))
 }

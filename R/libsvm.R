@@ -8,6 +8,13 @@
 #' finite, or a truncated archive is an error that names the cause. Indices can go up to 100
 #' million.
 #'
+#' The text is read in pieces, so memory is needed for the matrix and little more. [tempdir()] needs
+#' room for a copy of an archive, still packed, and for a large matrix's entries.
+#'
+#' Give an archive by its path where you can. A connection that unpacks it from elsewhere, such as
+#' `gzcon(url(...))`, `unz()` or an open `pipe()`, hides a cut or damage, and the rows before it
+#' would pass for the whole.
+#'
 #' @param file A string, the path of a plain, gzip, bzip2 or xz file; or a connection.
 #' @param features `NULL` or a whole number: the number of columns, by default the fewest that hold
 #'   every index. Give it to make test data match training data.
@@ -22,22 +29,50 @@
 zosub_read_libsvm <- function(file, features = NULL, zero_based = NULL) {
   if (!is.null(features)) features <- check_count(features, "features", most = largest_index)
   if (!is.null(zero_based)) check_flag(zero_based, "zero_based")
-  bytes <- as_utf8(read_bytes(file))
-  rows <- parse_libsvm(bytes, as.integer(isFALSE(zero_based)), features %||% largest_index)
-  zero_based <- zero_based %||% (rows$least == 0)
-  if (zero_based && identical(as.double(rows$most), features)) {
-    # Only now is it known that the last index is one too many; parse again to find its line.
-    parse_libsvm(bytes, 0, features - 1)
-  }
-  if (length(rows$label) == 0) abort("`file` has no rows of data.")
-  if (!zero_based) rows$index <- rows$index - 1L
-  width <- as.integer(features %||% max(rows$most + zero_based, 0))
-  columns <- .Call(C_transpose, rows, width)
+  shelf <- new_shelf()
+  on.exit(shelf$clear())
+  rows <- read_rows(file, shelf, features, zero_based)
+  width <- as.integer(features %||% max(rows$most + rows$zero_based, 0))
+  columns <- transposed(shelf$get, shelf$count(), width, origin = 1 - rows$zero_based)
   x <- methods::new(
     methods::getClass("dgCMatrix", where = asNamespace("Matrix")),
     i = columns$index, p = columns$start, x = columns$value, Dim = c(length(rows$label), width)
   )
   list(x = x, y = rows$label)
+}
+
+# Parses the text piece by piece, and puts each piece's rows on the shelf.
+read_rows <- function(file, shelf, features, zero_based) {
+  limits <- list(least = as.integer(isFALSE(zero_based)), most = features %||% largest_index)
+  seen <- list(lines = 0, rows = 0, entries = 0, least = Inf, most = -1, labels = list())
+  each_piece(file, function(bytes, last) {
+    rows <- parse_libsvm(bytes, c(limits, last = last), seen$lines)
+    if (rows$most == limits$most && !is.null(features) && is.null(seen$overflow)) {
+      # This index is one too many if the file turns out to count from 0.
+      narrower <- list(least = 0, most = features - 1, last = last)
+      seen$overflow <<- tryCatch(parse_libsvm(bytes, narrower, seen$lines), error = identity)
+    }
+    seen <<- with_rows(seen, rows)
+    shelf$put(rows[c("start", "index", "value")])
+    rows$used
+  })
+  zero_based <- zero_based %||% (seen$least == 0)
+  if (zero_based && !is.null(seen$overflow)) stop(seen$overflow)
+  if (seen$rows == 0) abort("`file` has no rows of data.")
+  list(label = unlist(seen$labels), most = seen$most, zero_based = zero_based)
+}
+
+with_rows <- function(seen, rows) {
+  seen$lines <- seen$lines + rows$lines
+  seen$rows <- seen$rows + length(rows$label)
+  seen$entries <- seen$entries + length(rows$index)
+  if (max(seen$rows, seen$entries) >= .Machine$integer.max) {
+    abort("`file` is too large: a sparse matrix holds at most 2,147,483,646 rows or entries.")
+  }
+  seen$least <- min(seen$least, rows$least)
+  seen$most <- max(seen$most, rows$most)
+  seen$labels <- c(seen$labels, list(rows$label))
+  seen
 }
 
 largest_index <- 1e8
@@ -64,12 +99,12 @@ shown_token <- function(bytes) {
   paste0("\"", paste(shown, collapse = ""), "\"")
 }
 
-parse_libsvm <- function(bytes, least, most) {
-  rows <- .Call(C_parse_libsvm, bytes, list(least = least, most = most))
+parse_libsvm <- function(bytes, options, lines_before) {
+  rows <- .Call(C_parse_libsvm, bytes, options)
   if (!is.null(rows$fault)) {
     token <- shown_token(bytes[rows$offset + seq_len(min(rows$length, 40))])
-    line <- format(rows$line, scientific = FALSE)
-    abort("`file`, line ", line, ": ", token, " ", libsvm_faults[rows$fault], ".")
+    line <- format(lines_before + rows$line, scientific = FALSE)
+    bad_text("`file`, line ", line, ": ", token, " ", libsvm_faults[rows$fault], ".")
   }
   rows
 }

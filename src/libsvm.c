@@ -22,6 +22,13 @@ void libsvm_measure(const char *text, size_t length, size_t *rows, size_t *entri
 
 static int ends_line(char c) { return c == '\n' || c == '\r'; }
 
+size_t libsvm_whole_lines(const char *text, size_t length) {
+  /* A last CR may be the first half of a CRLF. */
+  if (length > 0 && text[length - 1] == '\r') length--;
+  while (length > 0 && !ends_line(text[length - 1])) length--;
+  return length;
+}
+
 static int begins_with(const char *at, const char *end, const char *word) {
   return (size_t)(end - at) >= strlen(word) && memcmp(at, word, strlen(word)) == 0;
 }

@@ -32,9 +32,12 @@ typedef struct {
 
   size_t rows, entries;
   int least_index, most_index;
-  /* Where a fault was found. */
+  /* Where a fault was found; without one, `line` is one more than the lines read. */
   size_t line, token_offset, token_length;
 } libsvm_table;
+
+/* The length of the whole lines with which a piece of a longer text begins. */
+size_t libsvm_whole_lines(const char *text, size_t length);
 
 /* Upper bounds on the rows and entries. `start` needs one more than the rows. */
 void libsvm_measure(const char *text, size_t length, size_t *rows, size_t *entries);

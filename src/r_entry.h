@@ -15,8 +15,11 @@ SEXP zosub_pointer_is_live(SEXP pointer);
 SEXP zosub_checksum(SEXP value);
 SEXP zosub_kernels(void);
 SEXP zosub_normals(SEXP count, SEXP setup);
+SEXP zosub_join_bytes(SEXP pieces);
 SEXP zosub_parse_libsvm(SEXP bytes, SEXP options);
-SEXP zosub_transpose(SEXP lines, SEXP width);
-SEXP zosub_crc32(SEXP bytes);
+/* `block(k)` gives the k-th of `shape$blocks` runs of lines, whose indices count from
+   `shape$origin` across `shape$width`. Each is asked for twice, so that only one need be in memory.
+ */
+SEXP zosub_transpose(SEXP block, SEXP shape);
 
 #endif

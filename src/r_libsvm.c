@@ -5,6 +5,7 @@
 #include "r_values.h"
 
 #include <limits.h>
+#include <string.h>
 
 static SEXP describe_fault(libsvm_fault fault, const libsvm_table *t) {
   const char *names[] = {"fault", "line", "offset", "length", ""};
@@ -16,8 +17,8 @@ static SEXP describe_fault(libsvm_fault fault, const libsvm_table *t) {
   return out;
 }
 
-static SEXP describe_table(const libsvm_table *t) {
-  const char *names[] = {"label", "start", "index", "value", "least", "most", ""};
+static SEXP describe_table(const libsvm_table *t, size_t used) {
+  const char *names[] = {"label", "start", "index", "value", "least", "most", "lines", "used", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(out, 0, new_reals(t->label, t->rows));
   SET_VECTOR_ELT(out, 1, new_ints(t->start, t->rows + 1));
@@ -25,13 +26,16 @@ static SEXP describe_table(const libsvm_table *t) {
   SET_VECTOR_ELT(out, 3, new_reals(t->value, t->entries));
   SET_VECTOR_ELT(out, 4, Rf_ScalarInteger(t->least_index));
   SET_VECTOR_ELT(out, 5, Rf_ScalarInteger(t->most_index));
+  SET_VECTOR_ELT(out, 6, Rf_ScalarReal((double)t->line - 1));
+  SET_VECTOR_ELT(out, 7, Rf_ScalarReal((double)used));
   UNPROTECT(1);
   return out;
 }
 
 SEXP zosub_parse_libsvm(SEXP bytes, SEXP options) {
   const char *text = (const char *)RAW_RO(bytes);
-  const size_t length = (size_t)XLENGTH(bytes);
+  size_t length = (size_t)XLENGTH(bytes);
+  if (!list_flag(options, "last")) length = libsvm_whole_lines(text, length);
   size_t rows, entries;
   libsvm_measure(text, length, &rows, &entries);
   if (rows >= INT_MAX || entries >= INT_MAX)
@@ -44,19 +48,18 @@ SEXP zosub_parse_libsvm(SEXP bytes, SEXP options) {
                     .value = (double *)R_alloc(entries + 1, sizeof(double)),
                     .scratch = (int *)R_alloc(entries + 1, sizeof(int))};
   const libsvm_fault fault = libsvm_parse(text, length, &t);
-  return fault ? describe_fault(fault, &t) : describe_table(&t);
+  return fault ? describe_fault(fault, &t) : describe_table(&t, length);
 }
 
-/* The check value of the gzip format (RFC 1952). */
-SEXP zosub_crc32(SEXP bytes) {
-  uint32_t table[256], crc = 0xffffffff;
-  for (uint32_t byte = 0; byte < 256; byte++) {
-    table[byte] = byte;
-    for (int bit = 0; bit < 8; bit++)
-      table[byte] = table[byte] >> 1 ^ (table[byte] & 1) * 0xedb88320;
+/* R's c() copies raw vectors a byte at a time. */
+SEXP zosub_join_bytes(SEXP pieces) {
+  R_xlen_t length = 0;
+  for (R_xlen_t k = 0; k < XLENGTH(pieces); k++) length += XLENGTH(VECTOR_ELT(pieces, k));
+  SEXP out = Rf_allocVector(RAWSXP, length);
+  for (R_xlen_t k = 0, at = 0; k < XLENGTH(pieces); k++) {
+    SEXP piece = VECTOR_ELT(pieces, k);
+    memcpy(RAW(out) + at, RAW_RO(piece), (size_t)XLENGTH(piece));
+    at += XLENGTH(piece);
   }
-  const Rbyte *data = RAW_RO(bytes);
-  for (R_xlen_t i = 0, n = XLENGTH(bytes); i < n; i++)
-    crc = table[(crc ^ data[i]) & 0xff] ^ crc >> 8;
-  return Rf_ScalarReal(crc ^ 0xffffffff);
+  return out;
 }

@@ -129,3 +129,61 @@ test_that("files written by other projects give their known figures", {
     )
   }
 })
+
+test_that("a cut archive is an error behind zeros or gzcon(), and a whole one is not", {
+  set.seed(1)
+  bytes <- compressed(paste0("1 1:", runif(3000), "\n", collapse = ""), gzfile)
+  half <- head(bytes, length(bytes) / 2)
+  rows_by <- function(open, bytes) {
+    source <- open(file_of(bytes))
+    if (!is.character(source)) on.exit(close(source))
+    length(zosub_read_libsvm(source)$y)
+  }
+  through_gzcon <- function(path) gzcon(file(path, "rb"))
+  for (open in list(identity, through_gzcon)) {
+    for (zeros in c(0, 8, 9, 5000)) {
+      expect_error(rows_by(open, c(half, raw(zeros))), "truncated or damaged")
+      expect_equal(rows_by(open, c(bytes, raw(zeros))), 3000)
+    }
+    expect_equal(rows_by(open, c(bytes, bytes, compressed("", gzfile))), 6000)
+  }
+  begun <- gzfile(file_of(bytes), "rt")
+  readLines(begun, 10)
+  expect_length(zosub_read_libsvm(begun)$y, 2990)
+  close(begun)
+  skip_on_os("windows")
+  expect_error(zosub_read_libsvm(pipe("echo 1 1:1; exit 1")), "command that failed")
+})
+
+test_that("a text of many pieces reads as one, with its lines numbered through", {
+  set.seed(1)
+  rows <- 1e5
+  table <- cbind(seq_len(rows), matrix(sample(0:99, 3 * rows, TRUE), rows)) + 0
+  lines <- sprintf(
+    "%d 1:%d 2:%d 3:%d # %s", seq_len(rows), table[, 2], table[, 3], table[, 4],
+    strrep("\U1F600", 15)
+  )
+  lines[500] <- paste(lines[500], strrep("x", 5e6))
+  text <- paste0(lines, "\r\n", collapse = "")
+  expect_gt(nchar(text, "bytes"), 3 * piece_bytes)
+  expect_identical(read_dense(file_of(compressed(text, gzfile))), table)
+  expect_identical(read_dense(file_of(iconv(text, "UTF-8", "UTF-16LE", toRaw = TRUE)[[1]])), table)
+  expect_error(zosub_read_libsvm(file_of(paste0(text, "1 x"))), "line 100001: ")
+  expect_error(zosub_read_libsvm(file_of(paste0(text, "1 0:1")), features = 3), "line 1: ")
+})
+
+test_that("a line end split between pieces counts once", {
+  text <- paste0("1 #", strrep("x", piece_bytes - 4), "\r\n1 x")
+  expect_error(zosub_read_libsvm(file_of(text)), "line 2: ")
+})
+
+test_that("the shelf gives back what outgrew its memory, and cleans up", {
+  before <- list.files(tempdir())
+  shelf <- new_shelf(room = 2000)
+  items <- lapply(1:5, function(k) rep(k / 3, 100))
+  lapply(items, shelf$put)
+  expect_length(setdiff(list.files(tempdir()), before), 3)
+  expect_identical(lapply(seq_len(shelf$count()), shelf$get), items)
+  shelf$clear()
+  expect_identical(list.files(tempdir()), before)
+})
