@@ -1,5 +1,6 @@
 #include "decimal.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,15 +52,15 @@ static int read_exponent(const char *at, const char *end, decimal *d) {
 }
 
 /* Up to 15 digits and a power of ten up to 22 are exact, so one operation rounds correctly
-   (Clinger, 1990). The rest goes to strtod() without a decimal point, the one thing that a locale
-   changes. */
+   (Clinger, 1990), unless it is done in excess precision. The rest goes to strtod() without a
+   decimal point, the one thing that a locale changes. */
 static double magnitude(decimal *d) {
   static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                   1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                   1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
   if (d->count == 0 || d->exponent < -2000) return 0;
   if (d->exponent > 2000) return INFINITY;
-  if (d->count > 15 || d->exponent < -22 || d->exponent > 22) {
+  if (FLT_EVAL_METHOD != 0 || d->count > 15 || d->exponent < -22 || d->exponent > 22) {
     snprintf(d->digits + d->count, 32, "e%d", (int)d->exponent);
     return strtod(d->digits, NULL);
   }

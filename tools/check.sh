@@ -5,14 +5,24 @@
 #   compilers   gcc and clang, as C99 and C2x, with warnings as errors
 #   package     R CMD build and R CMD check --as-cran, vignettes included
 #   sanitizers  the tests under AddressSanitizer and UBSan, without OpenMP, on the portable kernel
-#   kernels     the tests on each kernel that this processor runs
+#   avx2        the tests on the AVX2 kernel, if this processor has it
 #   aarch64     the kernels against the C library, here and under qemu-aarch64
+#
+# and the slow ones, which `slow` runs together:
+#
+#   i686        the same under qemu-i386, with x87's excess precision (gcc-i686-linux-gnu)
+#   mingw       src/ compiled for Windows, with warnings as errors (gcc-mingw-w64-x86-64)
+#   archives    archives that unpack to over 2 GiB, and the reader's memory (gzip, bzip2, xz)
 #   fuzz        the LIBSVM parser under libFuzzer, for FUZZ_SECONDS (180)
 #   torture     every entry point under gctorture
 #   valgrind    every entry point under valgrind
 set -euo pipefail
 
 top=$PWD
+strict=(
+  -Wall -Wextra -pedantic -Wstrict-prototypes -Werror -Isrc
+  -DR_NO_REMAP -DSTRICT_R_HEADERS -DUSE_FC_LEN_T
+)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -43,8 +53,7 @@ check_compilers() {
   for compiler in gcc clang; do
     for flags in "-std=c99 -fopenmp" "-std=c2x"; do
       # shellcheck disable=SC2086
-      $compiler $flags -fsyntax-only -Wall -Wextra -pedantic -Wstrict-prototypes -Werror \
-        -DR_NO_REMAP -DSTRICT_R_HEADERS -DUSE_FC_LEN_T -isystem "$include" -Isrc \
+      $compiler $flags -fsyntax-only "${strict[@]}" -isystem "$include" \
         src/*.c tools/native/*.c inst/examples/*.c bench/*.c
     done
   done
@@ -71,20 +80,39 @@ END
     Rscript tools/test.R
 }
 
-check_kernels() {
-  install_copy
-  for kernel in $(Rscript -e 'cat(zosub:::kernel_names())'); do
-    echo "Kernel $kernel"
-    ZOSUB_KERNEL=$kernel Rscript tools/test.R
-  done
+check_avx2() {
+  if grep -qw avx2 /proc/cpuinfo; then
+    copy_tree
+    ZOSUB_KERNEL=avx2 Rscript tools/test.R
+  fi
+}
+
+# Takes a compiler, and an emulator if it needs one.
+kernels_by() {
+  "$1" -static -O2 -Wall -Wno-psabi -Werror -Isrc tools/native/check_kernels.c src/kernels*.c -lm \
+    -o "$scratch/kernels"
+  "${@:2}" "$scratch/kernels"
 }
 
 check_aarch64() {
-  local arguments=(-O2 -Wall -Werror -Isrc tools/native/check_kernels.c src/kernels*.c -lm)
-  gcc "${arguments[@]}" -o "$scratch/here"
-  "$scratch/here"
-  aarch64-linux-gnu-gcc -static "${arguments[@]}" -o "$scratch/aarch64"
-  qemu-aarch64 "$scratch/aarch64"
+  kernels_by gcc
+  kernels_by aarch64-linux-gnu-gcc qemu-aarch64
+}
+
+check_i686() {
+  kernels_by i686-linux-gnu-gcc qemu-i386
+}
+
+check_mingw() {
+  local include
+  include=$(Rscript -e 'cat(R.home("include"))')
+  find src -name '*.c' -print0 | xargs -0 -n 1 x86_64-w64-mingw32-gcc -O2 -fopenmp \
+    "${strict[@]}" -isystem "$include" -c -o "$scratch/object.o"
+}
+
+check_archives() {
+  install_copy
+  Rscript tools/large_archives.R
 }
 
 check_fuzz() {
@@ -104,6 +132,10 @@ check_torture() {
 check_valgrind() {
   install_copy
   R -d "valgrind --error-exitcode=1 --quiet" --no-echo --vanilla -f tools/entry_points.R
+}
+
+check_slow() {
+  bash "$0" i686 mingw archives fuzz torture valgrind
 }
 
 for name in "$@"; do
