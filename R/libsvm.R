@@ -77,7 +77,7 @@ with_rows <- function(seen, rows) {
 
 largest_index <- 1e8
 
-# In the order of libsvm_fault in src/libsvm.h.
+# In the order of libsvm_fault in src/reader/libsvm.h.
 libsvm_faults <- c(
   "is not a numeric label. A title or header line must start with #",
   "is a pair where the label should be: the label is missing",

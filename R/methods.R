@@ -43,6 +43,10 @@ print.zosub <- function(x, digits = getOption("digits"), ...) {
   invisible(x)
 }
 
+listed_counts <- function(counts) {
+  if (length(counts) > 0) toString(paste(names(counts), with_commas(counts)))
+}
+
 total_seconds <- function(fit) fit$history$seconds[nrow(fit$history)]
 
 #' @rdname zosub-methods
@@ -50,6 +54,7 @@ total_seconds <- function(fit) fit$history$seconds[nrow(fit$history)]
 summary.zosub <- function(object, ...) {
   start <- user_value(object$state$fields$gate.start_value, object$state$setup)
   kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
+  kept$stages <- evaluations_by_stage(object$state$fields)
   structure(c(kept, start = start, seconds = total_seconds(object)), class = "summary.zosub")
 }
 
@@ -59,7 +64,8 @@ print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
   print_fields(c(
     "Value at the start" = format(x$start, digits = digits),
     headline(x, digits),
-    "Spent on" = if (length(x$spent) > 0) toString(paste(names(x$spent), with_commas(x$spent))),
+    "Spent on" = listed_counts(x$spent),
+    "By stage" = listed_counts(x$stages),
     "Not finite" = if (x$not_finite > 0) with_commas(x$not_finite),
     Noise = if (x$noise > 0) format(x$noise, digits = 2),
     Seconds = format(x$seconds, digits = 3)

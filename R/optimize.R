@@ -4,16 +4,9 @@
 #' without derivatives and without tuning.
 #'
 #' @section Methods:
-#' `"auto"` first measures the noise in `fn`. With 64 or more variables it then takes random
-#' subspace steps for `0.75 * n` evaluations, or up to `4 * n` while they close in fast, since a
-#' whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
-#' leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes
-#' quasi-Newton steps. When those stall it restarts them from a rescaled push; if that keeps failing
-#' it tries a spell of random steps, and if noise is the cause it goes back to them and averages,
-#' until the noise falls.
-#' The policy never looks at the budget, so a longer run continues a shorter one. Its
-#' subspaces are hashed: each variable falls in one of `samples` buckets with a random sign, which
-#' takes few random numbers. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' `"auto"` takes random subspace steps while a whole gradient is out of reach or noise hides it,
+#' and quasi-Newton steps otherwise; [zosub-stages] has the details. It never looks at the budget,
+#' so a longer run continues a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -24,14 +17,10 @@
 #' \eqn{\alpha |u|^2 / \sqrt{n}}, so the subspace saves no evaluations. Its gain is that
 #' evaluations within it can be cheap: see [zosub_linear()] and [zosub_objective()].
 #'
-#' With `step = "auto"`, these two grow or shrink the step so that it achieves about a third of the
-#' decrease it promised, probe two steps' length away to smooth over kinks, and also try the
-#' average of their iterates.
+#' With `step = "auto"`, these two set their own step.
 #'
-#' `"quasi-newton"` is BFGS on difference gradients (limited-memory above 1,000 variables), with a
-#' line search that steps just past kinks. Now and then it tries a step from very wide differences,
-#' and keeps to that while it gains more; these also reveal badly scaled variables. If `fn` has
-#' kinks at zero, as an L1 penalty does, variables stop there and come out exactly zero.
+#' `"quasi-newton"` is the default method without its random steps. In both, if `fn` has kinks at
+#' zero, as an L1 penalty does, variables stop there and come out exactly zero.
 #'
 #' @section Convergence:
 #' A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
@@ -88,8 +77,9 @@
 #'     ran out; 2 if the callback stopped the run; 3 if it stalled or `fn` was constant; 4 if `fn`
 #'     looks unbounded or the iterates diverged; 5 if the run is not finished.}
 #'   \item{`last`, `iterations`}{The final iterate, and the number of iterations.}
-#'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds` and the best `value`,
-#'     thinned to under 1,000 rows.}
+#'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds`, the best `value`, and
+#'     the [`stage`][zosub-stages] that took most of the evaluations since the row before (`NA` in
+#'     rows that version 0.1.0 wrote). It is thinned to under 1,000 rows.}
 #'   \item{`iterate_values`}{For each of those rows, the latest value at or around the iterate.}
 #'   \item{`method`, `spent`}{What ran, and the evaluations that each part took,
 #'     leaving out those that measured noise.}

@@ -1,4 +1,4 @@
-# From the user's `fn` to the list that src/r_oracle.c opens.
+# From the user's `fn` to the list that src/boundary/oracles.c opens.
 
 objective_spec <- function(fn) if (inherits(fn, "zosub_objective")) environment(fn)$spec
 

@@ -11,16 +11,18 @@
 #'   `log = "y"`, that shows how fast the gap closes.
 #' @param xlab,ylab,type Strings, as for [plot.default()].
 #' @param ... Further arguments to [plot.default()] or [lines()].
+#' @param stages `TRUE` to colour the curve by the [stage][zosub-stages] that took the evaluations.
 #' @returns `x`, invisibly.
 #' @examples
 #' f <- function(x) sum(abs(cumsum(x) - 1))
 #' control <- list(maxeval = 2000)
-#' plot(zosub_optimize(numeric(20), f, control = control), log = "y")
+#' plot(zosub_optimize(numeric(20), f, control = control), log = "y", stages = TRUE)
 #' lines(zosub_optimize(numeric(20), f, method = "subspace", control = control), col = "red")
 #' @export
 plot.zosub <- function(x, against = c("evaluations", "iteration", "seconds"),
                        show = c("best", "iterate"), baseline = 0,
-                       xlab = NULL, ylab = NULL, type = "l", ...) {
+                       xlab = NULL, ylab = NULL, type = "l", ..., stages = FALSE) {
+  check_flag(stages, "stages")
   curve <- progress_curve(x, against, show, baseline)
   session$plot_axis <- curve$xlab
   graphics::plot(
@@ -28,6 +30,7 @@ plot.zosub <- function(x, against = c("evaluations", "iteration", "seconds"),
     xlab = xlab %||% curve$xlab, ylab = ylab %||% curve$ylab,
     type = if (length(curve$x) == 1) "p" else type, ...
   )
+  if (stages) mark_stages(curve, x$history$stage)
   invisible(x)
 }
 
@@ -53,4 +56,21 @@ progress_curve <- function(fit, against, show, baseline) {
       if (best) "best value" else "value at the iterate", if (baseline != 0) " less baseline"
     )
   )
+}
+
+# Each stage keeps its colour from one plot to the next.
+mark_stages <- function(curve, stage) {
+  known <- unique(stats::na.omit(stage_names()))
+  shown <- intersect(known, stage[-1])
+  if (length(shown) == 0) {
+    return(invisible())
+  }
+  colours <- stats::setNames(
+    grDevices::palette.colors(length(known) + 2, "Polychrome 36")[-(1:2)], known
+  )
+  last <- length(stage)
+  graphics::segments(
+    curve$x[-last], curve$y[-last], curve$x[-1], curve$y[-1], col = colours[stage[-1]], lwd = 3
+  )
+  graphics::legend("topright", legend = shown, col = colours[shown], lwd = 3, bty = "n")
 }

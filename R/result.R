@@ -1,4 +1,4 @@
-# In the order of run_status in src/run.h.
+# In the order of run_status in src/driver/stop.h.
 stop_reasons <- list(
   list(code = 5L, message = "the run is not finished"),
   list(code = 0L, message = "reached the target"),
@@ -35,11 +35,29 @@ history_table <- function(fields) {
   rbind(table[table[, 1] < now[1], , drop = FALSE], now, deparse.level = 0)
 }
 
+# The last row stands for the table's own last, if that has the same iteration, and all since.
+history_stages <- function(fields, rows) {
+  ids <- fields$history.stages[seq_len(rows)]
+  spent <- fields$history.recent
+  if (rows <= fields$history.rows && !is.na(ids[rows])) {
+    evaluations <- c(0, fields$history.table[5 * seq_len(rows) - 3])
+    spent[ids[rows] + 1] <- spent[ids[rows] + 1] + diff(evaluations[rows + 0:1])
+  }
+  ids[rows] <- if (any(spent > 0)) which.max(spent) - 1L else NA
+  stage_names()[ids + 1L]
+}
+
+evaluations_by_stage <- function(fields) {
+  spent <- as.double(fields$history.spent)
+  names <- stage_names()[spent > 0]
+  vapply(split(spent[spent > 0], factor(names, unique(names))), sum, 0)
+}
+
 evaluations_by_method <- function(state) {
   fields <- state$fields
   method <- state$setup$method
   spent <- c(
-    fields$tuned.walk_evaluations %||% fields$gate.evaluations,
+    fields$tuned.subspace_evaluations %||% fields$gate.evaluations,
     fields$tuned.descent_evaluations %||% 0
   )
   names(spent) <- c(if (method == "rgf") "rgf" else "subspace", "quasi-newton")
@@ -64,12 +82,12 @@ new_result <- function(state) {
     iterations = as_count(fields$run.iterations),
     history = list2DF(list(
       iteration = table[, 1], evaluations = table[, 2], seconds = table[, 3],
-      value = user_value(table[, 4], state$setup)
+      value = user_value(table[, 4], state$setup), stage = history_stages(fields, nrow(table))
     )),
     iterate_values = user_value(table[, 5], state$setup),
     method = if (length(spent) > 0) paste(names(spent), collapse = " + ") else state$setup$method,
     spent = spent,
-    noise = if (fields$survey.reach > 0) fields$survey.noise else 0,
+    noise = if (fields$noise.reach > 0) fields$noise.level else 0,
     not_finite = as_count(fields$gate.not_finite),
     state = sealed(state)
   ))

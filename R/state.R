@@ -1,7 +1,7 @@
 # A state is a list of `format`; the `setup` that is fixed for the run; the user's `control`; C's
 # `fields`; `fn_seed`, where the objective's own random numbers stand; and a `checksum` of the rest.
 
-state_format <- 1L
+state_format <- 2L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   domain <- new_domain(par, lower, upper, control$parscale)
@@ -31,13 +31,13 @@ check_format <- function(state, name) {
   if (!is_number(format)) abort("`", name, "` is damaged: it has no state to go on from.")
   if (format > state_format) {
     abort(
-      "`", name, "` was saved in format ", format, " by a newer zosub; this one reads format ",
+      "`", name, "` was saved in format ", format, " by a newer zosub; this one reads up to ",
       state_format, ". Update the package."
     )
   }
 }
 
-# The state inside a result, once it is known to be whole.
+# The state inside a result, in the present format, once it is known to be whole.
 verified_state <- function(fit, name) {
   if (!inherits(fit, "zosub") || !is.list(fit)) refuse(name, "a result or state of zosub", fit)
   state <- fit[["state"]]
@@ -54,5 +54,5 @@ verified_state <- function(fit, name) {
       )
     }
   }
-  state
+  migrated(state)
 }

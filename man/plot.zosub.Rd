@@ -13,7 +13,8 @@
   xlab = NULL,
   ylab = NULL,
   type = "l",
-  ...
+  ...,
+  stages = FALSE
 )
 
 \method{lines}{zosub}(x, against = NULL, show = c("best", "iterate"), baseline = 0, ...)
@@ -33,6 +34,8 @@ iterate, which can rise.}
 \item{xlab, ylab, type}{Strings, as for \code{\link[=plot.default]{plot.default()}}.}
 
 \item{...}{Further arguments to \code{\link[=plot.default]{plot.default()}} or \code{\link[=lines]{lines()}}.}
+
+\item{stages}{\code{TRUE} to colour the curve by the \link[=zosub-stages]{stage} that took the evaluations.}
 }
 \value{
 \code{x}, invisibly.
@@ -43,6 +46,6 @@ iterate, which can rise.}
 \examples{
 f <- function(x) sum(abs(cumsum(x) - 1))
 control <- list(maxeval = 2000)
-plot(zosub_optimize(numeric(20), f, control = control), log = "y")
+plot(zosub_optimize(numeric(20), f, control = control), log = "y", stages = TRUE)
 lines(zosub_optimize(numeric(20), f, method = "subspace", control = control), col = "red")
 }

@@ -41,8 +41,9 @@ A list of class \code{zosub}, with \link[=zosub-methods]{methods} and a \link[=p
 ran out; 2 if the callback stopped the run; 3 if it stalled or \code{fn} was constant; 4 if \code{fn}
 looks unbounded or the iterates diverged; 5 if the run is not finished.}
 \item{\code{last}, \code{iterations}}{The final iterate, and the number of iterations.}
-\item{\code{history}}{A data frame of \code{iteration}, \code{evaluations}, \code{seconds} and the best \code{value},
-thinned to under 1,000 rows.}
+\item{\code{history}}{A data frame of \code{iteration}, \code{evaluations}, \code{seconds}, the best \code{value}, and
+the \code{\link[=zosub-stages]{stage}} that took most of the evaluations since the row before (\code{NA} in
+rows that version 0.1.0 wrote). It is thinned to under 1,000 rows.}
 \item{\code{iterate_values}}{For each of those rows, the latest value at or around the iterate.}
 \item{\code{method}, \code{spent}}{What ran, and the evaluations that each part took,
 leaving out those that measured noise.}
@@ -57,16 +58,9 @@ without derivatives and without tuning.
 }
 \section{Methods}{
 
-\code{"auto"} first measures the noise in \code{fn}. With 64 or more variables it then takes random
-subspace steps for \code{0.75 * n} evaluations, or up to \code{4 * n} while they close in fast, since a
-whole gradient buys nothing until it is complete. (If the start is on a kink too costly to
-leave, as with a strong L1 penalty, the subspaces are blocks of coordinates.) After that it takes
-quasi-Newton steps. When those stall it restarts them from a rescaled push; if that keeps failing
-it tries a spell of random steps, and if noise is the cause it goes back to them and averages,
-until the noise falls.
-The policy never looks at the budget, so a longer run continues a shorter one. Its
-subspaces are hashed: each variable falls in one of \code{samples} buckets with a random sign, which
-takes few random numbers. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
+\code{"auto"} takes random subspace steps while a whole gradient is out of reach or noise hides it, and
+quasi-Newton steps otherwise; \link{zosub-stages} has the details. It never looks at the budget, so a
+longer run continues a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
 \code{"subspace"} is Algorithm 2 of Nozawa, Poirion and Takeda. With an \code{n} by \code{d} Gaussian matrix
 \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -77,14 +71,10 @@ takes few random numbers. Given a \code{step} or \code{mu}, \code{"auto"} means 
 \eqn{\alpha |u|^2 / \sqrt{n}}, so the subspace saves no evaluations. Its gain is that
 evaluations within it can be cheap: see \code{\link[=zosub_linear]{zosub_linear()}} and \code{\link[=zosub_objective]{zosub_objective()}}.
 
-With \code{step = "auto"}, these two grow or shrink the step so that it achieves about a third of the
-decrease it promised, probe two steps' length away to smooth over kinks, and also try the
-average of their iterates.
+With \code{step = "auto"}, these two set their own step.
 
-\code{"quasi-newton"} is BFGS on difference gradients (limited-memory above 1,000 variables), with a
-line search that steps just past kinks. Now and then it tries a step from very wide differences,
-and keeps to that while it gains more; these also reveal badly scaled variables. If \code{fn} has
-kinks at zero, as an L1 penalty does, variables stop there and come out exactly zero.
+\code{"quasi-newton"} is the default method without its random steps. In both, if \code{fn} has kinks at
+zero, as an L1 penalty does, variables stop there and come out exactly zero.
 }
 
 \section{Convergence}{

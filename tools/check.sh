@@ -2,6 +2,7 @@
 # The checks beyond the tests. Run from the top of the source tree: tools/check.sh CHECK...
 #
 #   style       clang-format and lintr
+#   layers      includes point one way, and src/Makevars lists every file
 #   compilers   gcc and clang, as C99 and C2x, with warnings as errors
 #   package     R CMD build and R CMD check --as-cran, vignettes included
 #   sanitizers  the tests under AddressSanitizer and UBSan, without OpenMP, on the portable kernel
@@ -47,6 +48,10 @@ check_style() {
   Rscript tools/lint.R
 }
 
+check_layers() {
+  Rscript tools/layers.R
+}
+
 check_compilers() {
   local include
   include=$(Rscript -e 'cat(R.home("include"))')
@@ -54,7 +59,7 @@ check_compilers() {
     for flags in "-std=c99 -fopenmp" "-std=c2x"; do
       # shellcheck disable=SC2086
       $compiler $flags -fsyntax-only "${strict[@]}" -isystem "$include" \
-        src/*.c tools/native/*.c inst/examples/*.c bench/*.c
+        src/*.c src/*/*.c tools/native/*.c inst/examples/*.c bench/*.c
     done
   done
 }
@@ -62,7 +67,9 @@ check_compilers() {
 check_package() {
   copy_tree
   cd "$scratch"
+  touch zosub/src/core/stray.o
   R CMD build zosub
+  if tar -tf zosub_*.tar.gz | grep -E '[.](o|so)$'; then return 1; fi
   _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
     R CMD check --as-cran --no-manual zosub_*.tar.gz
   ! grep -E '^Status:.*(ERROR|WARNING)' zosub.Rcheck/00check.log
@@ -89,7 +96,7 @@ check_avx2() {
 
 # Takes a compiler, and an emulator if it needs one.
 kernels_by() {
-  "$1" -static -O2 -Wall -Wno-psabi -Werror -Isrc tools/native/check_kernels.c src/kernels*.c -lm \
+  "$1" -static -O2 -Wall -Wno-psabi -Werror -Isrc tools/native/check_kernels.c src/kernels/{kernels,portable,avx2,avx512}.c -lm \
     -o "$scratch/kernels"
   "${@:2}" "$scratch/kernels"
 }
@@ -117,7 +124,7 @@ check_archives() {
 
 check_fuzz() {
   clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Isrc \
-    tools/native/fuzz_libsvm.c src/libsvm.c src/decimal.c -o "$scratch/fuzz"
+    tools/native/fuzz_libsvm.c src/reader/*.c -o "$scratch/fuzz"
   mkdir "$scratch/corpus"
   printf '\xef\xbb\xbf# a\r\n+1 qid:2 3:-1.5e-30\t1:.2 # b\n-2\n1,2 0:1 0:2' >"$scratch/corpus/seed"
   "$scratch/fuzz" -max_total_time="${FUZZ_SECONDS:-180}" -max_len=2048 -verbosity=0 \

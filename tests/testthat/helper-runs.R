@@ -42,7 +42,7 @@ failing_at <- function(call, fn, condition = simpleError("simulated failure")) {
 # All of a result that does not depend on the clock.
 outcome <- function(fit) {
   fields <- c("par", "value", "counts", "convergence", "last", "iterations", "not_finite")
-  c(unclass(fit)[fields], fit$history[c("iteration", "evaluations", "value")])
+  c(unclass(fit)[fields], fit$history[c("iteration", "evaluations", "value", "stage")])
 }
 
 expect_same_run <- function(a, b, ...) testthat::expect_identical(outcome(a), outcome(b), ...)

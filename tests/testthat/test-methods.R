@@ -11,11 +11,11 @@ test_that("a result has optim's fields and prints its headline", {
 test_that("the history is bounded, in order, and ends where the run did", {
   long <- run_as(every_mode$paper_rgf, 1:2, chain, control = list(maxit = 5001))
   history <- as.data.frame(long)
-  expect_named(history, c("iteration", "evaluations", "seconds", "value"))
+  expect_named(history, c("iteration", "evaluations", "seconds", "value", "stage"))
   expect_true(nrow(history) > 400 && nrow(history) < 1000)
   expect_false(is.unsorted(history$iteration, strictly = TRUE) || is.unsorted(-history$value))
   expect_equal(
-    unlist(history[nrow(history), -3]), c(5001, long$counts[[1]], long$value),
+    unlist(history[nrow(history), c(1, 2, 4)]), c(5001, long$counts[[1]], long$value),
     ignore_attr = TRUE
   )
 })
@@ -39,4 +39,25 @@ test_that("broom's verbs work", {
   skip_if_not_installed("broom")
   expect_equal(broom::tidy(fit), data.frame(parameter = c("a", "b"), value = unname(fit$par)))
   expect_equal(broom::glance(fit)$function.count, fit$counts[[1]])
+})
+
+test_that("the history and the summary say which stages took the evaluations", {
+  many <- run_as(every_mode$auto, numeric(70), chain, control = list(maxeval = 600))
+  expect_equal(rle(many$history$stage)$values[1:3], c("noise", "random steps", "BFGS"))
+  expect_gt(summary(many)$stages[["first step"]], 16)
+  for (run in list(
+    fit, many, run_as(every_mode$paper_rgf, 1:2, chain, control = list(maxit = 3000))
+  )) {
+    expect_false(anyNA(run$history$stage))
+    expect_equal(sum(summary(run)$stages), run$counts[[1]])
+  }
+  expect_equal(unique(run$history$stage[-(1:2)]), "random steps")
+  expect_output(print(summary(fit)), "By stage: +noise [0-9]+, BFGS")
+})
+
+test_that("a plot can name the stages", {
+  grDevices::pdf(path <- tempfile(), compress = FALSE, useKerning = FALSE)
+  plot(fit, stages = TRUE)
+  grDevices::dev.off()
+  expect_length(grepRaw("(BFGS)", readBin(path, "raw", file.size(path)), fixed = TRUE), 1)
 })

@@ -81,7 +81,7 @@ test_that("a damaged, edited or newer state is refused", {
 test_that("C checks sizes and indices even behind a good checksum", {
   fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 5))
   faults <- list(
-    batch.count = 1000000L, batch.dense = 1, tuned.stage = 6L,
+    batch.count = 1000000L, batch.dense = 1, run.stage = 6L,
     batch.direction = fit$state$fields$batch.direction + 99L
   )
   for (name in names(faults)) {
@@ -93,7 +93,11 @@ test_that("C checks sizes and indices even behind a good checksum", {
 
 test_that("runs saved in format 1 still open whole and go on", {
   for (fit in readRDS(test_path("fixtures", "format-1.rds"))) {
-    expect_same_run(zosub_resume(fit, chain), fit)
+    reopened <- zosub_resume(fit, chain)
+    expect_true(all(is.na(reopened$history$stage)))
+    fit$history$stage <- reopened$history$stage
+    expect_same_run(reopened, fit)
+    expect_output(print(summary(fit)), "Spent on")
     further <- zosub_resume(fit, chain, control = list(maxeval = 20000))
     expect_lt(further$value, fit$value / 2)
   }

@@ -1,6 +1,6 @@
 /* Checks every kernel that this processor runs against the C library. It needs no R, so it can be
    cross-compiled and run under an emulator. */
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 #include <math.h>
 #include <stdio.h>

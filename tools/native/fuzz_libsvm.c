@@ -1,6 +1,6 @@
 /* A libFuzzer target for the LIBSVM parser. Arrays have exactly the promised sizes, so that the
    sanitizers see any overrun. */
-#include "libsvm.h"
+#include "reader/libsvm.h"
 
 #include <assert.h>
 #include <math.h>

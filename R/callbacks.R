@@ -1,0 +1,60 @@
+# The user's functions, wrapped so that C gets only checked results. See src/boundary/hooks.c.
+
+schedule_hook <- function(schedule, name) {
+  if (!is.function(schedule)) {
+    return(if (is_given(schedule)) schedule)
+  }
+  function(k) {
+    value <- schedule(k)
+    if (!is_number(value) || !is.finite(value) || value < 0 || (name == "mu" && value == 0)) {
+      abort(
+        "`", name, "` must return a positive number, but for k = ", with_commas(k),
+        " it returned ", describe(value), "."
+      )
+    }
+    as.double(value)
+  }
+}
+
+checked_prox <- function(prox, x, step, setup) {
+  out <- prox(shaped(x, setup), step)
+  if (!is.numeric(out) || length(out) != setup$n) {
+    abort("`prox` must return ", setup$n, " numbers, as `par` has, not ", describe(out), ".")
+  }
+  out <- as.double(out)
+  if (!all_finite(out)) check_elements(out, is.finite(out), "prox", "return finite numbers")
+  if (!is.null(setup$lower)) {
+    check_elements(out, into_box(out, setup) == out, "prox", "return a point within the bounds")
+  }
+  out
+}
+
+# A projection leaves its own result alone, or nearly so if it is iterative.
+prox_hook <- function(prox, setup) {
+  function(x, step, iteration) {
+    out <- checked_prox(prox, x, step, setup)
+    moved <- if (step > 0 && log2(iteration) %% 1 == 0) max(abs(out - x)) else 0
+    again <- if (moved > 1e-12 * max(abs(x))) max(abs(checked_prox(prox, out, step, setup) - out))
+    list(par = out, shrinks = isTRUE(again > moved / 10))
+  }
+}
+
+callback_hook <- function(callback, setup) {
+  function(figures, par, last) {
+    isTRUE(callback(list(
+      iteration = figures[1], evaluations = figures[2], par = shaped(par, setup),
+      value = user_value(figures[3], setup), last = shaped(last, setup)
+    )))
+  }
+}
+
+new_hooks <- function(state, tick = NULL) {
+  control <- state$control
+  list(
+    step = schedule_hook(control$step, "step"),
+    mu = schedule_hook(control$mu, "mu"),
+    prox = if (!is.null(control$prox)) prox_hook(control$prox, state$setup),
+    callback = if (!is.null(control$callback)) callback_hook(control$callback, state$setup),
+    tick = tick
+  )
+}

@@ -1,0 +1,120 @@
+/* The entry points that open a run. */
+#include "boundary/entry.h"
+#include "boundary/hooks.h"
+#include "boundary/oracles.h"
+#include "boundary/saved_state.h"
+#include "boundary/values.h"
+#include "core/host.h"
+#include "methods/methods.h"
+#include "methods/policy.h"
+
+#define MOST_DIRECTIONS 100000000
+
+static settings read_settings(SEXP setup, size_t n) {
+  static const char *const methods[] = {"auto", "subspace", "rgf", "quasi-newton", NULL};
+  static const char *const directions[] = {"gaussian", "sphere", "sign", "hashed", NULL};
+  static const char *const differences[] = {"central", "forward", "either", NULL};
+  static const char *const generators[] = {"R", "fast", NULL};
+  return (settings){.method = (method_kind)list_choice(setup, "method", methods),
+                    .directions = (direction_kind)list_choice(setup, "directions", directions),
+                    .difference = (difference_kind)list_choice(setup, "difference", differences),
+                    .dim = list_int(setup, "dim", 1, (int)n),
+                    .samples = list_int(setup, "samples", 1, MOST_DIRECTIONS),
+                    .width = list_int(setup, "width", 1, MOST_DIRECTIONS),
+                    .block = list_int(setup, "block", 1, MOST_DIRECTIONS),
+                    .fast_rng = list_choice(setup, "rng", generators),
+                    .maximize = list_flag(setup, "maximize"),
+                    .has_prox = list_flag(setup, "has_prox"),
+                    .has_step = list_flag(setup, "has_step"),
+                    .has_mu = list_flag(setup, "has_mu"),
+                    .approximate = list_flag(setup, "approximate"),
+                    .noise = list_real(setup, "noise"),
+                    .tolerance = list_real(setup, "tolerance"),
+                    .maxeval = list_real(setup, "maxeval"),
+                    .maxit = list_real(setup, "maxit"),
+                    .maxtime = list_real(setup, "maxtime"),
+                    .target = list_real(setup, "target")};
+}
+
+typedef struct {
+  run run;
+  const oracle *oracle;
+  SEXP outbox;
+} session;
+
+static SEXP advance(void *data) {
+  session *s = data;
+  run_advance(&s->run, s->oracle);
+  return R_NilValue;
+}
+
+static void deliver(void *data, Rboolean jumped) {
+  session *s = data;
+  (void)jumped;
+  run_pause(&s->run);
+  Rf_defineVar(Rf_install("fields"), PROTECT(store_contents(s->run.store)), s->outbox);
+  UNPROTECT(1);
+}
+
+static void admit_told(run *r, SEXP told) {
+  if (TYPEOF(told) != REALSXP || XLENGTH(told) > run_allowance(r))
+    host_fail("`values` has more numbers than were asked for.");
+  for (R_xlen_t j = 0; j < XLENGTH(told); j++) gate_admit(&r->gate, &r->batch, REAL_ELT(told, j));
+}
+
+SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told, SEXP outbox) {
+  SEXP keeper = PROTECT(new_keeper());
+  session s = {.run = {.domain = read_domain(setup)}, .outbox = outbox};
+  run *r = &s.run;
+  r->settings = read_settings(setup, r->domain.n);
+  r->hooks = read_hooks(hook_list, r->domain.n);
+  r->method = r->settings.has_step ? &method_paper : &method_tuned;
+  r->store = store_open(saved, keeper);
+  run_open(r, list_optional_reals(saved, "start", r->domain.n));
+  oracle o;
+  if (Rf_isNull(spec)) {
+    admit_told(r, told);
+  } else {
+    const int carries = r->settings.has_step && r->settings.samples == 1;
+    o = open_oracle(&(oracle_request){spec, &r->domain, carries ? r->store : NULL});
+    s.oracle = &o;
+  }
+  R_UnwindProtect(advance, &s, deliver, &s, keep(keeper, R_MakeUnwindCont()));
+  UNPROTECT(1);
+  return R_NilValue;
+}
+
+SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
+  const domain d = read_domain(setup);
+  const settings set = read_settings(setup, d.n);
+  const int columns = Rf_asInteger(count);
+  batch b = {0};
+  batch_open(&b, store_open(saved, PROTECT(new_keeper())), &d, &set,
+             list_reals(saved, "run.x", d.n));
+  if (b.sticks) b.sticky = (int *)list_ints(saved, "coordinates.sticky", d.n);
+  if (columns < 0 || columns > b.count - b.done)
+    host_fail("The state has no such points to ask for.");
+  SEXP points = PROTECT(Rf_allocMatrix(REALSXP, (int)d.n, columns));
+  for (int j = 0; j < columns; j++) batch_point(&b, b.done + j, REAL(points) + (size_t)j * d.n);
+  UNPROTECT(2);
+  return points;
+}
+
+SEXP zosub_value(SEXP par, SEXP setup, SEXP spec) {
+  const domain d = read_domain(setup);
+  if (TYPEOF(par) != REALSXP || (size_t)XLENGTH(par) != d.n)
+    host_fail("`par` does not fit the objective.");
+  const oracle o = open_oracle(&(oracle_request){spec, &d, NULL});
+  vector_copy(&d.machine, o.point(o.self), REAL_RO(par), d.n);
+  return Rf_ScalarReal(o.value(o.self, 1));
+}
+
+SEXP zosub_stage_names(void) {
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, MOST_STAGES));
+  for (int id = 0; id < MOST_STAGES; id++) {
+    const stage *g = policy_stage(id);
+    SET_STRING_ELT(names, id, g && g->name ? Rf_mkChar(g->name) : NA_STRING);
+  }
+  UNPROTECT(1);
+  return names;
+}

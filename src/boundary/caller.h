@@ -1,0 +1,25 @@
+/* Calls an R function of one numeric vector, and reads one number back. */
+#ifndef ZOSUB_CALLER_H
+#define ZOSUB_CALLER_H
+
+#include <Rinternals.h>
+
+typedef struct {
+  SEXP frame, call, argument;
+  /* Gives its attributes, such as names and dim, to each vector; may be R's NULL. */
+  SEXP attributes;
+  /* The R function that converts or refuses a result that is not a plain number. */
+  SEXP as_value;
+  size_t n;
+  SEXP vector;
+} caller;
+
+/* `spec` has the elements `frame`, `call` and `as_value`. The call's first argument is a name,
+   which is bound in the frame. */
+void caller_open(caller *c, SEXP spec, SEXP attributes, size_t n);
+/* The vector for the next call, to be filled in. */
+double *caller_vector(caller *c);
+SEXP caller_call(const caller *c);
+double caller_value(const caller *c, double call_number);
+
+#endif

@@ -1,0 +1,27 @@
+/* Everything that R reaches by .Call. */
+#ifndef ZOSUB_ENTRY_H
+#define ZOSUB_ENTRY_H
+
+#include <Rinternals.h>
+
+/* Runs until a stop, and leaves the state as `fields` in the environment `outbox`, even after an
+   error. With no `spec` it takes `told` as the next values and runs until it needs more. */
+SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told, SEXP outbox);
+/* The next `count` points that a paused run wants evaluated. */
+SEXP zosub_points(SEXP saved, SEXP setup, SEXP count);
+/* By id, from 0. */
+SEXP zosub_stage_names(void);
+SEXP zosub_value(SEXP par, SEXP setup, SEXP spec);
+SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally);
+SEXP zosub_pointer_is_live(SEXP pointer);
+SEXP zosub_checksum(SEXP value);
+SEXP zosub_kernels(void);
+SEXP zosub_normals(SEXP count, SEXP setup);
+SEXP zosub_join_bytes(SEXP pieces);
+SEXP zosub_parse_libsvm(SEXP bytes, SEXP options);
+/* `block(k)` gives the k-th of `shape$blocks` runs of lines, whose indices count from
+   `shape$origin` across `shape$width`. Each is asked for twice, so that only one need be in memory.
+ */
+SEXP zosub_transpose(SEXP block, SEXP shape);
+
+#endif

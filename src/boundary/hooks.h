@@ -1,0 +1,11 @@
+#ifndef ZOSUB_HOOKS_H
+#define ZOSUB_HOOKS_H
+
+#include "driver/run.h"
+
+#include <Rinternals.h>
+
+/* From the list that R/callbacks.R prepares, whose functions check what the user's own return. */
+hooks read_hooks(SEXP list, size_t n);
+
+#endif

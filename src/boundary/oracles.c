@@ -1,0 +1,33 @@
+#include "boundary/oracles.h"
+
+#include "boundary/values.h"
+#include "core/host.h"
+
+#include <limits.h>
+#include <string.h>
+
+static const struct {
+  const char *kind;
+  oracle (*open)(const oracle_request *request);
+} registry[] = {
+    {"closure", closure_oracle},   {"restricted", restricted_oracle},
+    {"compiled", compiled_oracle}, {"cluster", cluster_oracle},
+    {"softmax", softmax_oracle},   {"robust_logistic", robust_oracle},
+    {"linear", linear_oracle},
+};
+
+oracle open_oracle(const oracle_request *request) {
+  const char *kind = list_string(request->spec, "kind");
+  for (size_t k = 0; k < sizeof registry / sizeof *registry; k++)
+    if (strcmp(registry[k].kind, kind) == 0) return registry[k].open(request);
+  host_fail("The objective is of an unknown kind.");
+  return (oracle){0};
+}
+
+domain read_domain(SEXP list) {
+  domain d = {.n = (size_t)list_int(list, "n", 1, INT_MAX - 1), .machine = list_machine(list)};
+  d.lower = list_optional_reals(list, "lower", d.n);
+  d.upper = d.lower ? list_reals(list, "upper", d.n) : NULL;
+  d.unit = list_optional_reals(list, "unit", d.n);
+  return d;
+}

@@ -1,0 +1,102 @@
+#include "boundary/saved_state.h"
+
+#include "boundary/values.h"
+#include "core/host.h"
+
+#include <string.h>
+
+#define MOST_FIELDS 200
+
+/* Exactly one of `real`, `integer` and `vector` is set. */
+typedef struct {
+  const char *name;
+  const double *real;
+  const int *integer;
+  SEXP vector;
+} field;
+
+struct store {
+  SEXP saved, keeper;
+  int count;
+  field fields[MOST_FIELDS];
+};
+
+store *store_open(SEXP saved, SEXP keeper) {
+  store *s = host_memory(1, sizeof *s);
+  s->saved = saved;
+  s->keeper = keeper;
+  return s;
+}
+
+static void refuse(const char *name) {
+  Rf_errorcall(R_NilValue, "The saved state does not fit this problem: its `%s` is wrong.", name);
+}
+
+static SEXP saved_field(const store *s, const char *name, int type, size_t n) {
+  SEXP value = list_element(s->saved, name);
+  if (!Rf_isNull(value) && (TYPEOF(value) != type || (size_t)XLENGTH(value) != n)) refuse(name);
+  return value;
+}
+
+static void add_field(store *s, field f) {
+  if (s->count == MOST_FIELDS) host_fail("The state has too many fields.");
+  s->fields[s->count++] = f;
+}
+
+void store_real(store *s, const char *name, double *value, double initial) {
+  SEXP saved = saved_field(s, name, REALSXP, 1);
+  *value = Rf_isNull(saved) ? initial : REAL_ELT(saved, 0);
+  add_field(s, (field){.name = name, .real = value});
+}
+
+void store_int(store *s, const char *name, int *value, int initial, int low, int high) {
+  SEXP saved = saved_field(s, name, INTSXP, 1);
+  *value = Rf_isNull(saved) ? initial : INTEGER_ELT(saved, 0);
+  if (*value < low || *value > high) refuse(name);
+  add_field(s, (field){.name = name, .integer = value});
+}
+
+void store_flag(store *s, const char *name, int *value) { store_int(s, name, value, 0, 0, 1); }
+
+static SEXP add_vector(store *s, const char *name, SEXPTYPE type, size_t n) {
+  SEXP vector = keep(s->keeper, Rf_allocVector(type, (R_xlen_t)n));
+  add_field(s, (field){.name = name, .vector = vector});
+  return vector;
+}
+
+static void *fill(void *to, const void *from, size_t bytes) {
+  if (bytes == 0) return to;
+  host_expect_use(to, bytes);
+  return from ? memcpy(to, from, bytes) : memset(to, 0, bytes);
+}
+
+double *store_reals(store *s, const char *name, size_t n) {
+  SEXP saved = saved_field(s, name, REALSXP, n), vector = add_vector(s, name, REALSXP, n);
+  return fill(REAL(vector), Rf_isNull(saved) ? NULL : REAL_RO(saved), n * sizeof(double));
+}
+
+int *store_ints(store *s, const char *name, size_t n) {
+  SEXP saved = saved_field(s, name, INTSXP, n), vector = add_vector(s, name, INTSXP, n);
+  return fill(INTEGER(vector), Rf_isNull(saved) ? NULL : INTEGER_RO(saved), n * sizeof(int));
+}
+
+size_t store_saved_length(const store *s, const char *name) {
+  return (size_t)Rf_xlength(list_element(s->saved, name));
+}
+
+static SEXP field_value(const field *f) {
+  if (f->real) return Rf_ScalarReal(*f->real);
+  return f->integer ? Rf_ScalarInteger(*f->integer) : f->vector;
+}
+
+SEXP store_contents(const store *s) {
+  SEXP contents = PROTECT(Rf_allocVector(VECSXP, s->count));
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, s->count));
+  for (int k = 0; k < s->count; k++) {
+    SET_VECTOR_ELT(contents, k, field_value(&s->fields[k]));
+    SET_STRING_ELT(names, k, Rf_mkChar(s->fields[k].name));
+  }
+  Rf_setAttrib(contents, R_NamesSymbol, names);
+  UNPROTECT(2);
+  return contents;
+}

@@ -1,0 +1,29 @@
+/* The run's own random stream, which the objective can neither disturb nor replay. */
+#ifndef ZOSUB_GENERATOR_H
+#define ZOSUB_GENERATOR_H
+
+#include "core/store.h"
+#include "kernels/vector.h"
+
+typedef struct {
+  const machine *machine;
+  int fast;
+  /* A .Random.seed, or for the fast generator two words of key and two of count. */
+  int *position;
+  int *marked;
+  size_t length;
+} generator;
+
+/* The first position comes from R, as the saved field "generator.position". */
+void generator_open(generator *g, store *s, const machine *m, int fast);
+
+/* Long draws can be interrupted; rewinding to the mark makes it as if they had not begun. */
+void generator_mark(generator *g);
+void generator_rewind(generator *g);
+
+void generator_normals(generator *g, double *out, size_t n);
+void generator_signs(generator *g, double *out, size_t n);
+/* Sixteen random bits in each element. */
+void generator_bits(generator *g, unsigned short *out, size_t n);
+
+#endif

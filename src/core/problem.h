@@ -1,0 +1,50 @@
+/* The problem and the settings, as validated in R. Nothing here changes during a run. */
+#ifndef ZOSUB_PROBLEM_H
+#define ZOSUB_PROBLEM_H
+
+#include "kernels/vector.h"
+
+#include <math.h>
+
+typedef struct {
+  size_t n;
+  /* Both NULL without bounds. */
+  const double *lower, *upper;
+  /* parscale, with 0 for a fixed variable; NULL when all are 1. Directions are stretched by it,
+     so points stay in the user's units and a bound is never missed by a conversion. */
+  const double *unit;
+  machine machine;
+} domain;
+
+static inline double unit_of(const domain *d, size_t i) { return d->unit ? d->unit[i] : 1; }
+static inline double lower_of(const domain *d, size_t i) {
+  return d->lower ? d->lower[i] : -INFINITY;
+}
+static inline double upper_of(const domain *d, size_t i) {
+  return d->upper ? d->upper[i] : INFINITY;
+}
+
+typedef enum { METHOD_AUTO, METHOD_SUBSPACE, METHOD_RGF, METHOD_QUASI_NEWTON } method_kind;
+typedef enum { GAUSSIAN, SPHERE, SIGN, HASHED } direction_kind;
+typedef enum { CENTRAL, FORWARD, EITHER } difference_kind;
+
+typedef struct {
+  method_kind method;
+  direction_kind directions;
+  difference_kind difference;
+  int dim, samples;
+  /* Trial points of a line search that are proposed together. */
+  int width;
+  /* Coordinates of a sweep that are proposed together. */
+  int block;
+  int fast_rng, maximize, has_prox, has_step, has_mu;
+  /* Whether values along a subspace may differ from those of the objective itself. */
+  int approximate;
+  /* NaN when it is to be measured. */
+  double noise;
+  double tolerance;
+  /* Infinite when not set. `target` has the sign of a minimisation. */
+  double maxeval, maxit, maxtime, target;
+} settings;
+
+#endif

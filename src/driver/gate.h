@@ -1,0 +1,33 @@
+/* Every value passes through here: it is counted, given its sign, screened, and kept if best. */
+#ifndef ZOSUB_GATE_H
+#define ZOSUB_GATE_H
+
+#include "core/batch.h"
+
+typedef struct {
+  const settings *settings;
+  double evaluations, not_finite;
+  double start_value, best_value;
+  double *best;
+  /* The best value, and the count of evaluations, at the last improvement of any substance. */
+  double milestone, improved_at;
+  /* The spread of repeated values at one point; 0 for a deterministic objective. */
+  double scatter;
+  /* Set when `prox` is more than a projection: values then leave its penalty out and cannot rank
+     points, so the method's latest estimate is the answer. */
+  int trusts_estimates;
+  /* Whether any finite value has differed from the first. */
+  int varied;
+  /* The probe of this batch that is yet to be copied into `best`, or NONE. */
+  int pending;
+} gate;
+
+void gate_open(gate *g, store *s, const settings *set, const batch *b);
+
+/* Takes the objective's value at the next probe. A value that is not finite is stored as +Inf. */
+void gate_admit(gate *g, batch *b, double value);
+
+/* Brings `best` up to date. Due before the batch changes, and before `best` is read. */
+void gate_settle(gate *g, const batch *b);
+
+#endif

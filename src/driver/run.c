@@ -1,0 +1,165 @@
+/* The driver: propose, evaluate, take, report, and again. */
+#include "driver/run.h"
+
+#include "core/host.h"
+
+#define POLL_SECONDS 0.02
+#define TICK_SECONDS 0.2
+
+typedef enum { PROPOSING, EVALUATING, REPORTING } run_phase;
+
+static int all_fixed(const domain *d) {
+  for (size_t i = 0; i < d->n; i++)
+    if (unit_of(d, i) != 0) return 0;
+  return 1;
+}
+
+void run_open(run *r, const double *start) {
+  const domain *d = &r->domain;
+  const settings *set = &r->settings;
+  store *s = r->store;
+  r->x = store_reals(s, "run.x", d->n);
+  store_real(s, "run.value", &r->value, INFINITY);
+  store_real(s, "run.iterations", &r->iterations, 0);
+  store_real(s, "run.seconds", &r->seconds, 0);
+  store_real(s, "run.prox_step", &r->prox_step, 0);
+  store_int(s, "run.phase", &r->phase, REPORTING, PROPOSING, REPORTING);
+  store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_DIVERGED);
+  store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_DIVERGED);
+  store_int(s, "run.stage", &r->stage, 0, 0, MOST_STAGES - 1);
+  store_flag(s, "run.iteration_ended", &r->iteration_ended);
+  generator_open(&r->generator, s, &d->machine, set->fast_rng);
+  sampler_open(&r->sampler, d, set, &r->generator);
+  batch_open(&r->batch, s, d, set, r->x);
+  gate_open(&r->gate, s, set, &r->batch);
+  history_open(&r->history, s);
+  if (start) {
+    vector_copy(&d->machine, r->x, start, d->n);
+    vector_copy(&d->machine, r->gate.best, start, d->n);
+  }
+  if (d->lower) r->scratch = host_memory(d->n, sizeof(double));
+  r->method_state = r->method->open(r);
+  r->last_poll = r->last_tick = host_seconds();
+  r->clock_origin = r->last_poll - r->seconds;
+}
+
+void run_end_iteration(run *r) {
+  r->iterations++;
+  r->iteration_ended = 1;
+}
+
+void run_return_to_best(run *r) {
+  vector_copy(&r->domain.machine, r->x, r->gate.best, r->domain.n);
+  r->value = r->gate.best_value;
+}
+
+int run_allowance(const run *r) {
+  if (r->phase != EVALUATING) return 0;
+  return (int)clamp(r->settings.maxeval - r->gate.evaluations, 0, r->batch.count - r->batch.done);
+}
+
+static int started(const run *r) { return r->value < INFINITY; }
+
+static int stops(run *r, int between_batches) {
+  if (!started(r)) return 0;
+  const standing now = {r->domain.n,         r->iterations,  r->seconds, (run_status)r->verdict,
+                        r->callback_stopped, between_batches};
+  r->status = stop_reason(&r->gate, &now);
+  return r->status != RUNNING;
+}
+
+static void propose(run *r, const oracle *o) {
+  batch *b = &r->batch;
+  batch_clear(b);
+  if (started(r))
+    r->method->propose(r->method_state, r);
+  else
+    b->estimate = batch_add(b, NONE, 0);
+  if (!o || !(o->along || o->several) || !batch_inside(b, r->scratch)) b->in_subspace = 0;
+  b->serial++;
+  r->phase = EVALUATING;
+}
+
+static void evaluate(run *r, const oracle *o) {
+  batch *b = &r->batch;
+  const double call = r->gate.evaluations + 1;
+  if (!o->several) {
+    gate_admit(&r->gate, b, oracle_probe(o, b, b->done, r->settings.approximate, call));
+    return;
+  }
+  const int count = o->several(o->self, b, run_allowance(r), call, b->values + b->done);
+  for (int k = 0; k < count; k++) gate_admit(&r->gate, b, b->values[b->done]);
+}
+
+static void record(run *r) {
+  const history_row row = {r->iterations, r->gate.evaluations, r->seconds, r->gate.best_value,
+                           r->value};
+  history_record(&r->history, row);
+}
+
+static void take(run *r) {
+  history_charge(&r->history, r->stage, r->gate.evaluations);
+  gate_settle(&r->gate, &r->batch);
+  if (started(r)) {
+    r->method->take(r->method_state, r);
+    if (r->iteration_ended) record(r);
+  } else {
+    r->value = r->batch.values[0];
+    if (all_fixed(&r->domain)) r->verdict = STOP_ALL_FIXED;
+    record(r);
+  }
+  r->phase = REPORTING;
+}
+
+/* Each duty is struck off only once done, so that one cut short by an error is done on resuming. */
+static void report(run *r) {
+  const hooks *h = &r->hooks;
+  if (r->settings.has_prox && !isnan(r->prox_step))
+    r->gate.trusts_estimates |= h->prox(h->self, r->x, r->prox_step, r->iterations);
+  r->prox_step = NAN;
+  if (r->iteration_ended && h->callback) r->callback_stopped = h->callback(h->self, r);
+  r->iteration_ended = 0;
+  r->phase = PROPOSING;
+}
+
+static void attend(run *r) {
+  const double now = host_seconds();
+  r->seconds = now - r->clock_origin;
+  if (now - r->last_poll < POLL_SECONDS) return;
+  r->last_poll = now;
+  host_poll();
+  if (!r->hooks.tick || now - r->last_tick < TICK_SECONDS) return;
+  r->last_tick = now;
+  gate_settle(&r->gate, &r->batch);
+  r->hooks.tick(r->hooks.self, r);
+}
+
+void run_advance(run *r, const oracle *o) {
+  r->status = RUNNING;
+  if (r->hooks.tick) r->hooks.tick(r->hooks.self, r);
+  for (;;) {
+    generator_mark(&r->generator);
+    if (r->phase == REPORTING) report(r);
+    if (r->phase == PROPOSING) {
+      if (stops(r, 1)) return;
+      propose(r, o);
+    }
+    while (r->batch.done < r->batch.count) {
+      if (stops(r, 0)) return;
+      if (!o) return;
+      evaluate(r, o);
+      attend(r);
+    }
+    take(r);
+  }
+}
+
+void run_pause(run *r) {
+  if (r->phase == PROPOSING) {
+    generator_rewind(&r->generator);
+    batch_clear(&r->batch);
+  }
+  gate_settle(&r->gate, &r->batch);
+  history_charge(&r->history, r->stage, r->gate.evaluations);
+  r->seconds = host_seconds() - r->clock_origin;
+}

@@ -1,0 +1,80 @@
+/* One run, and the contract between the driver and a method. */
+#ifndef ZOSUB_RUN_H
+#define ZOSUB_RUN_H
+
+#include "core/directions.h"
+#include "core/oracle.h"
+#include "driver/gate.h"
+#include "driver/history.h"
+#include "driver/stop.h"
+
+typedef struct run run;
+
+/* The user's R functions. Each may jump out, and is called again when the run resumes. */
+typedef struct {
+  void *self;
+  double (*step)(void *self, double iteration);
+  double (*mu)(void *self, double iteration);
+  /* Replaces x, and returns whether the map has shown that it is not a projection. */
+  int (*prox)(void *self, double *x, double step, double iteration);
+  /* Optional; returns whether to stop. */
+  int (*callback)(void *self, const run *r);
+  /* Optional; called a few times a second while the state is whole. */
+  void (*tick)(void *self, const run *r);
+} hooks;
+
+/* A method never calls the objective. */
+typedef struct {
+  void *(*open)(run *r);
+  /* Describes the next batch around r->x. It may be interrupted and called again, so it changes
+     nothing but the batch and the generator, unless a second call would do just the same. */
+  void (*propose)(void *self, run *r);
+  /* Reads the batch's values and moves on. It must not jump out. */
+  void (*take)(void *self, run *r);
+} method;
+
+struct run {
+  domain domain;
+  settings settings;
+  hooks hooks;
+  store *store;
+  generator generator;
+  sampler sampler;
+  batch batch;
+  gate gate;
+  history history;
+  const method *method;
+  void *method_state;
+
+  /* The iterate, and the latest value seen at or around it. */
+  double *x;
+  double value;
+  double iterations, seconds;
+  /* Set by a method that has moved x: the step that `prox` is due with. NaN when none is due. */
+  double prox_step;
+  int phase, iteration_ended, callback_stopped;
+  /* Set by the method: the id of the stage that the next evaluations belong to. */
+  int stage;
+  /* Set by a method that will go no further. */
+  int verdict;
+  int status;
+
+  double clock_origin, last_poll, last_tick;
+  double *scratch;
+};
+
+/* The domain, settings, hooks, method and store must be in place. `start` is NULL for a saved run.
+ */
+void run_open(run *r, const double *start);
+/* Goes on until the run stops or, with no oracle, until it needs values. */
+void run_advance(run *r, const oracle *o);
+/* How many probes of the batch may be evaluated now. */
+int run_allowance(const run *r);
+/* Makes the state whole, after a return or a jump out of run_advance(). */
+void run_pause(run *r);
+
+/* For methods. */
+void run_end_iteration(run *r);
+void run_return_to_best(run *r);
+
+#endif

@@ -1,0 +1,34 @@
+/* The one stopping test. */
+#ifndef ZOSUB_STOP_H
+#define ZOSUB_STOP_H
+
+#include "driver/gate.h"
+
+/* Why a run stands still. R/result.R has the messages, in this order. */
+typedef enum {
+  RUNNING,
+  STOP_TARGET,
+  STOP_CONVERGED,
+  STOP_ALL_FIXED,
+  STOP_MAXEVAL,
+  STOP_MAXIT,
+  STOP_MAXTIME,
+  STOP_CALLBACK,
+  STOP_STALLED,
+  STOP_CONSTANT,
+  STOP_UNBOUNDED,
+  STOP_DIVERGED
+} run_status;
+
+/* Where a run stands, beyond what its gate knows. */
+typedef struct {
+  size_t n;
+  double iterations, seconds;
+  /* The method's own reason to go no further, if it has one. */
+  run_status verdict;
+  int callback_stopped, between_batches;
+} standing;
+
+run_status stop_reason(const gate *g, const standing *now);
+
+#endif

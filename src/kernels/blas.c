@@ -1,0 +1,31 @@
+#include "kernels/blas.h"
+
+#include <Rconfig.h>
+
+#include <R_ext/BLAS.h>
+
+static const int unit_stride = 1;
+static const double one = 1, zero = 0;
+
+void blas_add_transposed(const double *x, size_t rows, size_t features, const double *w,
+                         size_t outputs, double *out) {
+  const int m = (int)rows, k = (int)features, n = (int)outputs;
+  F77_CALL(dgemm)("N", "T", &m, &n, &k, &one, x, &m, w, &n, &one, out, &m FCONE FCONE);
+}
+
+void blas_add_product(const double *x, size_t rows, size_t features, const double *v, size_t stride,
+                      size_t count, double *out) {
+  const int m = (int)rows, k = (int)features, n = (int)count, lead = (int)stride;
+  F77_CALL(dgemm)("N", "N", &m, &n, &k, &one, x, &m, v, &lead, &one, out, &m FCONE FCONE);
+}
+
+void blas_symmetric_product(const double *a, size_t n, double factor, const double *v,
+                            double *out) {
+  const int size = (int)n;
+  F77_CALL(dsymv)("U", &size, &factor, a, &size, v, &unit_stride, &zero, out, &unit_stride FCONE);
+}
+
+void blas_symmetric_update(double *a, size_t n, double factor, const double *u, const double *v) {
+  const int size = (int)n;
+  F77_CALL(dsyr2)("U", &size, &factor, u, &unit_stride, v, &unit_stride, a, &size FCONE);
+}

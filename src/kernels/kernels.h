@@ -1,0 +1,80 @@
+/* The inner loops, behind one table for each instruction set. Nothing here knows of R. */
+#ifndef ZOSUB_KERNELS_H
+#define ZOSUB_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* GCC on Windows does not align the stack for vectors wider than 16 bytes. */
+#if defined(__x86_64__) && defined(__GNUC__) && (!defined(_WIN32) || defined(__clang__))
+#define ZOSUB_X86_KERNELS 1
+#endif
+
+/* A sparse matrix by lines: line k holds the entries start[k] to start[k + 1] - 1. */
+typedef struct {
+  const int *start;
+  const int *index;
+  const double *value;
+} sparse_lines;
+
+/* The rows x classes matrix base + scale * change, and each row's class, from 0. */
+typedef struct {
+  const double *base;
+  const double *change;
+  double scale;
+  size_t rows;
+  size_t classes;
+  const int *label;
+} class_margins;
+
+/* |x|_1, and its changes on moving to x + t d and to x - t d. Those are summed term by term, so
+   that a tiny change keeps its digits. */
+typedef struct {
+  double norm, forward, backward;
+} l1_sums;
+
+static inline size_t padded_outputs(size_t outputs) {
+  return outputs == 1 ? 1 : (outputs + 7) / 8 * 8;
+}
+
+typedef struct {
+  const char *name;
+  /* Standard normals that depend on `seed` alone. */
+  void (*normals)(uint64_t seed, double *out, size_t n);
+  /* out = x + t * d; `out` may be `x` or `d`. */
+  void (*step)(double *out, const double *x, double t, const double *d, size_t n);
+  double (*dot)(const double *a, const double *b, size_t n);
+  l1_sums (*l1_around)(const double *x, double t, const double *d, size_t n);
+  /* Adds rows `begin` to `end` - 1 of X W' to `sums`, where each row takes padded_outputs(). W is
+     outputs x features, and with several outputs must be followed by one more column. */
+  void (*sparse_product)(const sparse_lines *x, size_t begin, size_t end, const double *w,
+                         size_t outputs, double *sums);
+  /* The cross-entropy summed over rows `begin` to `end` - 1. */
+  double (*softmax_loss)(const class_margins *z, size_t begin, size_t end);
+  /* The logistic loss of one column of margins, each moved by `shift`, summed over all rows; and
+     its derivative in the shift. */
+  double (*logistic_loss)(const class_margins *z, double shift);
+  double (*logistic_slope)(const class_margins *z, double shift);
+} kernel_table;
+
+extern const kernel_table kernels_portable;
+#ifdef ZOSUB_X86_KERNELS
+extern const kernel_table kernels_avx2;
+extern const kernel_table kernels_avx512;
+#endif
+
+/* The tables this processor can run, slowest first; NULL past the last. */
+const kernel_table *kernels_available(int rank);
+
+/* The finaliser of SplitMix64 (Steele, Lea and Flood, 2014), after its increment. */
+static inline uint64_t scramble(uint64_t z) {
+  z += UINT64_C(0x9e3779b97f4a7c15);
+  z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+  z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
+  return z ^ (z >> 31);
+}
+
+/* Uniform on [0, 1), from the top 53 bits. */
+static inline double scrambled_share(uint64_t z) { return (double)(scramble(z) >> 11) * 0x1p-53; }
+
+#endif

@@ -1,0 +1,72 @@
+#include "numerics/conjugate_differences.h"
+
+/* As shares of the diagonal: a pivot below minus the first is beyond rounding, and none is less
+   than the second, which rounding leaves uncertain. */
+#define BROKEN_PIVOT 1e-6
+#define LEAST_PIVOT 1e-16
+
+void conjugate_open(conjugate *w, run *r) {
+  const size_t n = r->domain.n;
+  if (n > LARGEST_FULL_BASIS) return;
+  w->factor = store_reals(r->store, "conjugate.factor", n * n);
+  store_real(r->store, "conjugate.width", &w->width, 0);
+  store_flag(r->store, "conjugate.central", &w->central);
+}
+
+static int factorise(const metric *h, double *u) {
+  const size_t n = h->n;
+  for (size_t j = 0; j < n; j++) {
+    double *column = u + j * n;
+    const double *wanted = h->matrix + j * n, diagonal = h->factor * wanted[j];
+    for (size_t i = 0; i < j; i++) {
+      const double known = h->machine->kernels->dot(u + i * n, column, i);
+      column[i] = (h->factor * wanted[i] - known) / u[i * n + i];
+    }
+    const double pivot = diagonal - h->machine->kernels->dot(column, column, j);
+    if (!(pivot > -BROKEN_PIVOT * diagonal && diagonal > 0 && isfinite(diagonal))) return 0;
+    column[j] = sqrt(fmax(pivot, LEAST_PIVOT * diagonal));
+  }
+  return 1;
+}
+
+int conjugate_plan(conjugate *w, const search *s, const metric *h, double width, int central) {
+  const run *r = s->run;
+  const size_t n = r->domain.n;
+  if (!w->factor || h->pairs == 0) return 0;
+  for (size_t i = 0; i < n; i++) {
+    const double x = r->x[i], extent = width * sqrt(h->factor * h->matrix[i * n + i]) * s->scale[i];
+    const int has_room =
+        x - extent > lower_of(&r->domain, i) && x + extent < upper_of(&r->domain, i);
+    if (!has_room || (r->batch.sticky[i] && fabs(x) <= extent)) return 0;
+  }
+  w->width = width;
+  w->central = central;
+  return factorise(h, w->factor);
+}
+
+void conjugate_propose(const conjugate *w, const search *s) {
+  batch *b = &s->run->batch;
+  const size_t n = b->domain->n;
+  for (size_t k = 0; k < n; k++) {
+    double *axis = b->dense + k * n;
+    vector_fill(axis, 0, k);
+    for (size_t i = k; i < n; i++) axis[i] = w->factor[i * n + k] * s->scale[i];
+    batch_add(b, (int)k, w->width);
+    if (w->central) batch_add(b, (int)k, -w->width);
+  }
+  b->basis = BASIS_DENSE;
+  b->columns = b->directions = (int)n;
+  b->in_subspace = 1;
+}
+
+/* The slopes along the axes are U g. */
+void conjugate_read(const conjugate *w, const run *r, double *slopes) {
+  const size_t n = r->domain.n;
+  const double *v = r->batch.values;
+  for (size_t k = 0; k < n; k++)
+    slopes[k] = (w->central ? (v[2 * k] - v[2 * k + 1]) / 2 : v[k] - r->value) / w->width;
+  for (size_t j = n; j-- > 0;) {
+    slopes[j] /= w->factor[j * n + j];
+    r->domain.machine.kernels->step(slopes, slopes, -slopes[j], w->factor + j * n, j);
+  }
+}

@@ -1,0 +1,68 @@
+#include "numerics/coordinate_differences.h"
+
+#include <float.h>
+
+/* Widths stay clear of the variable's rounding, and of overflow. */
+#define FEWEST_ULPS 16
+#define WIDEST 1e200
+/* A side that a bound cuts to less than this share of the other gives too poor a slope. */
+#define LOPSIDED 0.01
+
+void sweep_open(sweep *w, run *r) {
+  const size_t n = r->domain.n;
+  store_int(r->store, "sweep.next", &w->next, 0, 0, (int)n);
+  w->up = store_reals(r->store, "sweep.up", n);
+  w->down = store_reals(r->store, "sweep.down", n);
+  w->rise_up = store_reals(r->store, "sweep.rise_up", n);
+  w->rise_down = store_reals(r->store, "sweep.rise_down", n);
+}
+
+void sweep_plan(sweep *w, const run *r, size_t i, double width, int both) {
+  const double x = r->x[i];
+  w->next = 0;
+  w->up[i] = w->down[i] = 0;
+  if (!(width > 0) || unit_of(&r->domain, i) == 0) return;
+  width = clamp(width, FEWEST_ULPS * DBL_EPSILON * fabs(x), WIDEST);
+  /* Taken back from the rounded points, these are the distances really moved. */
+  const double up = fmin(x + width, upper_of(&r->domain, i)) - x;
+  const double down = x - fmax(x - width, lower_of(&r->domain, i));
+  const int upward = up >= down / 2;
+  if (upward || (both && up > LOPSIDED * down)) w->up[i] = up;
+  if (!upward || (both && down > LOPSIDED * up)) w->down[i] = down;
+}
+
+static int is_probed(const sweep *w, size_t i) { return w->up[i] > 0 || w->down[i] > 0; }
+
+void sweep_propose(const sweep *w, run *r) {
+  batch *b = &r->batch;
+  int k = 0;
+  for (size_t i = (size_t)w->next; i < r->domain.n && k < r->settings.block; i++) {
+    if (!is_probed(w, i)) continue;
+    b->members[k] = (int)i + 1;
+    if (w->up[i] > 0) batch_add(b, k, w->up[i]);
+    if (w->down[i] > 0) batch_add(b, k, -w->down[i]);
+    k++;
+  }
+  b->basis = BASIS_AXES;
+  b->columns = b->directions = k;
+  b->span = b->in_subspace = 1;
+  /* Every batch costs something, so that the budget bounds any loop of stages. */
+  if (k == 0) batch_add(b, NONE, 0);
+}
+
+int sweep_take(sweep *w, const run *r) {
+  const batch *b = &r->batch;
+  for (int j = 0; j < b->count && b->direction[j] != NONE; j++) {
+    const size_t i = member_index(b->members[b->direction[j]]);
+    (b->scale[j] > 0 ? w->rise_up : w->rise_down)[i] = b->values[j] - r->value;
+    w->next = (int)i + 1;
+  }
+  while ((size_t)w->next < r->domain.n && !is_probed(w, (size_t)w->next)) w->next++;
+  return (size_t)w->next == r->domain.n;
+}
+
+double sweep_change(const sweep *w, size_t i) {
+  const double up = w->up[i] > 0 ? fabs(w->rise_up[i]) : INFINITY;
+  const double down = w->down[i] > 0 ? fabs(w->rise_down[i]) : INFINITY;
+  return isfinite(up) && isfinite(down) ? fmax(up, down) : fmin(up, down);
+}

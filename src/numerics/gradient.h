@@ -1,0 +1,40 @@
+/* Gradients by differences, with widths that follow the noise and the progress of the descent. */
+#ifndef ZOSUB_GRADIENT_H
+#define ZOSUB_GRADIENT_H
+
+#include "numerics/conjugate_differences.h"
+
+typedef struct {
+  /* Slopes in natural units, with 0 for a variable that a bound or a kink holds. */
+  double *slopes;
+  /* For each variable, +1 or -1 if it may only rise or only fall, 2 if it is held, else 0. */
+  int *restraint;
+  /* The width of each difference, and the running share of each slope in the squared norm. */
+  double *width, *share;
+  double norm;
+  /* What rounding and noise leave uncertain in the value. */
+  double noise;
+  int central, met_wall;
+  /* Used in place of a sweep where it can be. */
+  conjugate conjugate;
+  int is_conjugate;
+} gradient;
+
+#define HELD 2
+
+void gradient_open(gradient *g, run *r);
+/* Plans the first sweep of a descent. */
+void gradient_plan_first(gradient *g, search *s);
+/* Plans a later one, when steps have been gaining about `gain`. */
+void gradient_plan(gradient *g, search *s, const metric *h, double gain, int central);
+void gradient_propose(const gradient *g, search *s);
+/* Returns whether all the probes are in. */
+int gradient_take(gradient *g, search *s);
+/* Then reads them. `step` led here, in natural units; `change` gets the change in the slopes. */
+void gradient_read(gradient *g, const search *s, const double *step, double *change);
+/* Whether most free variables had no effect at all on the value. */
+int gradient_is_blind(const gradient *g, const run *r);
+/* Mends the scales from a first gradient, if its slopes differ by orders of magnitude. */
+void gradient_balance(gradient *g, search *s);
+
+#endif

@@ -1,0 +1,26 @@
+/* The BFGS estimate of the inverse Hessian: a whole matrix for moderate n, recent steps above. */
+#ifndef ZOSUB_INVERSE_HESSIAN_H
+#define ZOSUB_INVERSE_HESSIAN_H
+
+#include "driver/run.h"
+
+typedef struct {
+  const machine *machine;
+  size_t n;
+  /* Pairs that can be kept, or 0 for the whole matrix. */
+  int memory;
+  /* Pairs held, and where the next goes. The whole matrix counts as one. */
+  int pairs, next;
+  /* Multiplies the matrix, or with limited memory the identity that the pairs correct. */
+  double factor;
+  double *matrix, *steps, *changes, *curvatures, *scratch;
+} metric;
+
+void metric_open(metric *h, run *r);
+void metric_forget(metric *h);
+/* Learns from a step s and the change y in the gradient, unless they show no curvature. */
+void metric_learn(metric *h, const double *s, const double *y);
+/* out = H g. The metric must hold a pair. */
+void metric_apply(const metric *h, const double *g, double *out);
+
+#endif

@@ -1,0 +1,201 @@
+#include "numerics/line_search.h"
+
+#include <limits.h>
+
+/* Safeguards on a backtracking step, as shares of the last (Dennis and Schnabel, 1983). */
+#define LEAST_BACKTRACK 0.1
+#define MOST_BACKTRACK 0.5
+/* Steps that keep gaining grow by one factor, and after a few rounds by a larger one. */
+#define EXPANSION 3
+#define FAST_EXPANSION 10
+#define ROUNDS_BEFORE_HASTE 4
+/* However many steps go together, they span about this ratio at most. */
+#define LADDER_SPAN 300
+/* Rounds in which a step may fail or be lost in rounding, before the slope is disbelieved. */
+#define DOUBTFUL_ROUNDS 6
+/* Tries at a point beyond a kink, each nearer by the ratio. One in the window will do as it is. */
+#define MOST_OVERSHOOTS 3
+#define OVERSHOOT_RATIO 3
+#define NEAREST_OVERSHOOT 0.25
+#define FARTHEST_OVERSHOOT 2
+/* With fewer variables than this a gradient is cheap, and a rough step will do. */
+#define FEW_VARIABLES 10
+#define ROUGH_REFINEMENTS 2
+#define FINE_REFINEMENTS 3
+/* How near a step must be to a parabola's minimum, and a value to its prediction. */
+#define ROUGH_FIT 0.1
+#define FINE_FIT 1e-3
+#define VALUE_FIT 1e-2
+/* Enough to cross any range of steps that doubles can tell apart. */
+#define MOST_ROUNDS 40
+/* Halvings toward the edge of the region where the objective is finite. */
+#define WALL_REFINEMENTS 16
+/* The golden section (Kiefer, 1953). */
+#define GOLDEN 0.381966
+
+void line_open(line_search *l, store *s) {
+  store_real(s, "line.slope", &l->request.slope, 0);
+  store_real(s, "line.first", &l->request.first, 0);
+  store_real(s, "line.shortest", &l->request.shortest, 0);
+  store_real(s, "line.overshoot", &l->request.overshoot, 0);
+  store_real(s, "line.origin_value", &l->origin_value, 0);
+  store_real(s, "line.predicted", &l->predicted, 0);
+  store_real(s, "line.below", &l->below.t, 0);
+  store_real(s, "line.below_value", &l->below.value, 0);
+  store_real(s, "line.best", &l->best.t, 0);
+  store_real(s, "line.best_value", &l->best.value, 0);
+  store_real(s, "line.above", &l->above.t, 0);
+  store_real(s, "line.above_value", &l->above.value, 0);
+  store_flag(s, "line.smooth", &l->smooth);
+  store_int(s, "line.rounds", &l->rounds, 0, 0, MOST_ROUNDS);
+  store_int(s, "line.refinements", &l->refinements, 0, 0, INT_MAX / 2);
+  store_int(s, "line.overshoots", &l->overshoots, 0, 0, MOST_ROUNDS);
+}
+
+void line_begin(line_search *l, const run *r, line_request request) {
+  const line_point origin = {0, r->value};
+  *l = (line_search){.request = request,
+                     .origin_value = r->value,
+                     .below = origin,
+                     .best = origin,
+                     .above = {INFINITY, INFINITY}};
+}
+
+static int has_decrease(const line_search *l) { return l->best.t > 0; }
+static int has_end(const line_search *l) { return isfinite(l->above.t); }
+
+/* The minimum of the parabola with the origin's value and slope that passes through p. */
+static double from_slope(const line_search *l, line_point p) {
+  const double linear = l->request.slope * p.t;
+  return -linear * p.t / (2 * (p.value - l->origin_value - linear));
+}
+
+static double shorter_step(const line_search *l) {
+  const double t = from_slope(l, l->above), end = l->above.t;
+  return fmax(t > 0 ? clamp(t, LEAST_BACKTRACK * end, MOST_BACKTRACK * end) : LEAST_BACKTRACK * end,
+              l->request.shortest);
+}
+
+/* The minimum of the parabola through the bracket, or failing that a section of its longer part. */
+static double inner_step(line_search *l) {
+  const line_point a = l->below, b = l->best, c = l->above;
+  const double left = (b.value - a.value) / (b.t - a.t), right = (c.value - b.value) / (c.t - b.t);
+  const double curvature = (right - left) / (c.t - a.t), t = (a.t + b.t - left / curvature) / 2;
+  l->predicted = NAN;
+  if (!isfinite(c.value)) return (b.t + c.t) / 2;
+  if (!(t > a.t && t < c.t) || t == b.t)
+    return b.t + GOLDEN * (c.t - b.t > b.t - a.t ? c.t - b.t : a.t - b.t);
+  l->predicted = a.value + (t - a.t) * (left + curvature * (t - b.t));
+  return t;
+}
+
+static void add_ladder(run *r, double first, double ratio) {
+  for (int k = 0; k < r->settings.width; k++) batch_add(&r->batch, 0, first * pow(ratio, k));
+}
+
+void line_propose(line_search *l, run *r) {
+  const int width = r->settings.width;
+  const double spread = fmin(EXPANSION, pow(LADDER_SPAN, 1.0 / width));
+  if (l->overshoots > 0) {
+    const double share = l->request.overshoot / pow(OVERSHOOT_RATIO, l->overshoots - 1);
+    for (int k = 0; k < width; k++) batch_add(&r->batch, 0, l->best.t * (1 + share / (k + 1)));
+  } else if (!has_decrease(l) && !has_end(l)) {
+    /* A first step is more often too long than too short. */
+    add_ladder(r, l->request.first / pow(spread, (width - 1) * 2 / 3), spread);
+  } else if (!has_decrease(l)) {
+    add_ladder(r, shorter_step(l), 1 / spread);
+  } else if (!has_end(l)) {
+    add_ladder(r, l->best.t * (l->rounds > ROUNDS_BEFORE_HASTE ? FAST_EXPANSION : EXPANSION),
+               spread);
+  } else {
+    batch_add(&r->batch, 0, inner_step(l));
+    for (int k = 1; k < width; k++)
+      batch_add(&r->batch, 0, l->below.t + (l->above.t - l->below.t) * k / width);
+  }
+}
+
+static void insert(line_search *l, line_point p) {
+  if (p.t <= l->below.t || p.t >= l->above.t || p.t == l->best.t) return;
+  if (p.value < l->best.value) {
+    *(p.t > l->best.t ? &l->below : &l->above) = l->best;
+    l->best = p;
+  } else {
+    *(p.t > l->best.t ? &l->above : &l->below) = p;
+  }
+}
+
+static line_point trial(const batch *b, int j) { return (line_point){b->scale[j], b->values[j]}; }
+
+static int lowest_trial(const batch *b) {
+  int lowest = 0;
+  for (int j = 1; j < b->count; j++)
+    if (b->values[j] < b->values[lowest]) lowest = j;
+  return lowest;
+}
+
+/* At its minimum, a parabola has fallen by half of what the slope promised. */
+static int like_parabola(const line_search *l, double within) {
+  return has_decrease(l) && fabs(from_slope(l, l->best) / l->best.t - 1) < within;
+}
+
+static int finish(line_search *l, line_point chosen) {
+  l->chosen = chosen;
+  return 1;
+}
+
+static int has_failed(const line_search *l) {
+  const double promised = -l->request.slope * l->request.first;
+  return l->above.t <= l->request.shortest ||
+         (l->rounds >= DOUBTFUL_ROUNDS && l->above.value - l->origin_value <= promised);
+}
+
+/* Stopping on a kink would spoil the next differences, and stopping short of it would teach the
+   metric nothing. Any lower point beyond the minimum meets the weak Wolfe conditions. */
+static int step_beyond(line_search *l) {
+  const double beyond = l->above.t / l->best.t - 1, wanted = l->request.overshoot;
+  if (wanted == 0 || !isfinite(l->above.value)) return finish(l, l->best);
+  if (beyond > NEAREST_OVERSHOOT * wanted && beyond < FARTHEST_OVERSHOOT * wanted &&
+      l->above.value < l->origin_value)
+    return finish(l, l->above);
+  l->overshoots = 1;
+  return 0;
+}
+
+static int take_overshoot(line_search *l, const batch *b) {
+  for (int j = 0; j < b->count; j++)
+    if (b->values[j] < l->origin_value) return finish(l, trial(b, j));
+  return ++l->overshoots > MOST_OVERSHOOTS ? finish(l, l->best) : 0;
+}
+
+static int refinements_wanted(const line_search *l, const run *r) {
+  if (!isfinite(l->above.value)) return WALL_REFINEMENTS;
+  return r->domain.n < FEW_VARIABLES ? ROUGH_REFINEMENTS : FINE_REFINEMENTS;
+}
+
+int line_take(line_search *l, const run *r) {
+  const batch *b = &r->batch;
+  if (l->overshoots > 0) return take_overshoot(l, b);
+  const int refining = has_decrease(l) && has_end(l), lowest = lowest_trial(b);
+  /* An unchanged value means a step lost in rounding, which a shorter one will not cure. */
+  if (++l->rounds < DOUBTFUL_ROUNDS && !has_decrease(l) && !has_end(l) &&
+      b->values[lowest] == l->origin_value && b->values[b->count - 1] == l->origin_value) {
+    l->request.first *= FAST_EXPANSION;
+    return 0;
+  }
+  insert(l, trial(b, lowest));
+  for (int j = 0; j < b->count; j++) insert(l, trial(b, j));
+  if (!has_decrease(l)) return has_failed(l) || l->rounds == MOST_ROUNDS ? finish(l, l->above) : 0;
+
+  const double gain = l->origin_value - l->best.value;
+  if (refining) l->refinements += b->count;
+  l->smooth =
+      refining ? fabs(b->values[0] - l->predicted) < VALUE_FIT * gain && like_parabola(l, ROUGH_FIT)
+               : like_parabola(l, r->domain.n < FEW_VARIABLES ? ROUGH_FIT : FINE_FIT);
+  if (l->smooth || l->rounds == MOST_ROUNDS) return finish(l, l->best);
+  return l->refinements >= refinements_wanted(l, r) ? step_beyond(l) : 0;
+}
+
+void line_move(const line_search *l, run *r) {
+  batch_point_at(&r->batch, 0, l->chosen.t, r->x);
+  r->value = l->chosen.value;
+}

@@ -1,0 +1,135 @@
+#include "objectives/design.h"
+
+#include "core/host.h"
+#include "kernels/blas.h"
+
+#include <string.h>
+
+/* Elements of a dense X in one call of the BLAS: few enough to stay in the cache while the
+   reference BLAS goes over them once for each column of the result. */
+#define PANEL 32768
+#define FEWEST_PANEL_COLUMNS 32
+/* Multiplications between two looks for an interrupt. */
+#define POLL_WORK 5e7
+#define MOST_TOGETHER 16
+
+static void apply_dense(const design *x, const double *w, size_t count, double *out) {
+  const size_t n = design_parameters(x), size = design_margins(x);
+  const size_t panel = PANEL / x->rows + FEWEST_PANEL_COLUMNS;
+  double work = 0;
+  vector_fill(out, 0, size * count);
+  for (size_t first = 0; first < x->features; first += panel) {
+    const size_t width = smaller_size(panel, x->features - first);
+    const double *columns = x->dense + first * x->rows;
+    if (x->outputs == 1) blas_add_product(columns, x->rows, width, w + first, n, count, out);
+    for (size_t k = 0; x->outputs > 1 && k < count; k++)
+      blas_add_transposed(columns, x->rows, width, w + k * n + first * x->outputs, x->outputs,
+                          out + k * size);
+    work += (double)width * (double)size * (double)count;
+    if (work < POLL_WORK) continue;
+    work = 0;
+    host_poll();
+  }
+}
+
+typedef struct {
+  const design *x;
+  const double *w;
+  size_t outputs;
+  double *out;
+} product;
+
+static double product_block(const void *context, size_t begin, size_t end) {
+  const product *p = context;
+  const design *x = p->x;
+  const size_t stride = padded_outputs(p->outputs);
+  memset(x->sums + begin * stride, 0, (end - begin) * stride * sizeof(double));
+  sparse_lines panel = x->by_row;
+  for (size_t k = 0; k < x->panels; k++, panel.start += x->rows)
+    x->machine->kernels->sparse_product(&panel, begin, end, p->w, p->outputs, x->sums);
+  for (size_t first = begin; first < end; first += 64)
+    for (size_t c = 0; c < p->outputs; c++)
+      for (size_t row = first; row < smaller_size(end, first + 64); row++)
+        p->out[c * x->rows + row] = x->sums[row * stride + c];
+  return 0;
+}
+
+/* On a cache line's boundary, so that no vector of sums straddles two. */
+static double *aligned_doubles(size_t n) {
+  double *memory = host_memory(n + 8, sizeof(double));
+  return memory + (8 - (uintptr_t)memory / sizeof(double) % 8);
+}
+
+/* Rows are independent, so here the blocks may follow the threads. */
+static void multiply(design *x, const double *w, size_t outputs, double *out) {
+  const double row_entries = x->by_column.start[x->features] / (double)x->rows;
+  const size_t rows_each = (x->rows - 1) / (size_t)x->machine->threads + 1;
+  if (outputs > x->sums_outputs) {
+    x->sums = aligned_doubles(x->rows * padded_outputs(outputs));
+    x->sums_outputs = outputs;
+  }
+  const product p = {x, w, outputs, out};
+  sum_blocks(x->machine, x->rows, rows_each, row_entries * (double)outputs, product_block, &p);
+}
+
+/* Several vectors with one output each go through X together, as the outputs of one. */
+static const double *interleave(design *x, const double *w, size_t count) {
+  if (count > x->interleaved_count) {
+    x->interleaved = host_memory((x->features + 1) * count, sizeof(double));
+    x->interleaved_count = count;
+  }
+  const size_t n = design_parameters(x);
+  for (size_t j = 0; j < x->features; j++)
+    for (size_t k = 0; k < count; k++) x->interleaved[j * count + k] = w[k * n + j];
+  return x->interleaved;
+}
+
+static void apply_sparse(design *x, const double *w, size_t count, double *out) {
+  const size_t group = x->outputs == 1 ? MOST_TOGETHER : 1;
+  for (size_t k = 0; k < count; k += group) {
+    const size_t together = smaller_size(group, count - k);
+    const double *first = w + k * design_parameters(x);
+    multiply(x, together > 1 ? interleave(x, first, together) : first, together * x->outputs,
+             out + k * design_margins(x));
+    if (count > group) host_poll();
+  }
+}
+
+static void add_constant(double *out, double value, size_t rows) {
+  for (size_t row = 0; row < rows; row++) out[row] += value;
+}
+
+void design_apply(design *x, const double *parameters, size_t count, double *out) {
+  if (x->dense)
+    apply_dense(x, parameters, count, out);
+  else
+    apply_sparse(x, parameters, count, out);
+  for (size_t k = 0; x->has_bias && k < count; k++) {
+    const double *bias = parameters + k * design_parameters(x) + x->features * x->outputs;
+    for (size_t c = 0; c < x->outputs; c++)
+      add_constant(out + k * design_margins(x) + c * x->rows, bias[c], x->rows);
+  }
+}
+
+static void add_column(const design *x, size_t feature, double weight, double *out) {
+  const sparse_lines *columns = &x->by_column;
+  if (feature == x->features) {
+    add_constant(out, weight, x->rows);
+  } else if (x->dense) {
+    x->machine->kernels->step(out, out, weight, x->dense + feature * x->rows, x->rows);
+  } else {
+    for (int k = columns->start[feature]; k < columns->start[feature + 1]; k++)
+      out[columns->index[k]] += weight * columns->value[k];
+  }
+}
+
+void design_apply_sparse(const design *x, const batch *b, int direction, double *out) {
+  const int *members = batch_members(b, direction);
+  const unsigned outputs = (unsigned)x->outputs;
+  vector_fill(out, 0, design_margins(x));
+  for (int k = 0; k < b->span; k++) {
+    if (!members[k]) continue;
+    const unsigned i = (unsigned)member_index(members[k]);
+    add_column(x, i / outputs, member_weight(b, members[k]), out + i % outputs * x->rows);
+  }
+}

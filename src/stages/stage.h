@@ -1,0 +1,73 @@
+/* The contract between the self-tuning method and its stages. methods/policy.c says which follows
+   which. */
+#ifndef ZOSUB_STAGE_H
+#define ZOSUB_STAGE_H
+
+#include "numerics/convergence.h"
+#include "numerics/coordinates.h"
+
+typedef enum {
+  /* The stage has probes to propose. */
+  GOING,
+  /* It has finished one piece of work. */
+  DONE,
+  /* It has used the evaluations that it was allotted. */
+  SPENT,
+  /* It can make no more progress from here. */
+  STALLED,
+  /* It has come back to the anchor. */
+  RETURNED,
+  /* It has changed the variables' natural units. */
+  RESCALED,
+  /* The objective was the same wherever it looked. */
+  FLAT,
+  /* The start is on a kink that random steps cannot afford to leave. */
+  ON_COSTLY_KINK
+} stage_outcome;
+
+/* How a stage is to begin. Most know only the first way. */
+typedef enum {
+  AFRESH,
+  /* From where it left off. */
+  ONWARD,
+  /* Afresh, from a push away from the anchor. */
+  PUSHED,
+  /* Afresh, but with the step length that it had. */
+  IN_NEW_UNITS,
+  /* For a while, between two descents. */
+  FOR_A_SPELL,
+  /* To average noise away, for as long as it lasts. */
+  UNDER_NOISE
+} stage_entry;
+
+/* Where a result's `spent` counts a stage's evaluations. */
+typedef enum { UNCOUNTED, SUBSPACE, DESCENT } stage_account;
+
+typedef struct {
+  /* Saved with a run, so never changed or reused; below MOST_STAGES. */
+  int id;
+  /* As `history` shows it. */
+  const char *name;
+  stage_account account;
+  /* The bytes of `self`, which `open` ties to the store before the stage first begins. */
+  size_t size;
+  void (*open)(void *self, search *s);
+  /* Any outcome but GOING ends the stage at once. One that always does, or that gives the run its
+     verdict, needs neither `propose` nor `take`. It and `open` may be NULL. */
+  stage_outcome (*begin)(void *self, search *s, stage_entry how);
+  /* As for a method: see driver/run.h. */
+  void (*propose)(void *self, search *s);
+  stage_outcome (*take)(void *self, search *s);
+} stage;
+
+extern const stage noise_at_start, noise_in_random_steps, noise_in_descent, noise_at_stall;
+extern const stage first_step_length;
+extern const stage random_steps;
+extern const stage block_coordinate_descent;
+extern const stage zero_kink_test;
+extern const stage bfgs;
+extern const stage implicit_filtering;
+extern const stage restart;
+extern const stage next_descent_step, stall, success, surrender;
+
+#endif

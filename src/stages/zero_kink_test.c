@@ -1,0 +1,73 @@
+/* Takes over for BFGS at the best point. The first time, it tests a few variables for a kink at
+   zero, as an L1 penalty has, and marks all if one shows it. */
+#include "stages/stage.h"
+
+#define ZERO_TESTS 3
+/* With fewer variables, the test would cost more than exact zeros save. */
+#define FEWEST_TO_STICK 4
+/* Relative to a typical variable: too narrow for curvature to pass for a kink. */
+#define TEST_WIDTH 1e-6
+/* A kink bends the values by this share of their slope's change, and this multiple of the noise. */
+#define BEND_OVER_SLOPE 1e-3
+#define BEND_OVER_NOISE 100
+
+typedef struct {
+  int visited;
+} zero_test;
+
+static void open_fields(void *self, search *s) {
+  store_flag(s->run->store, "zero_test.visited", &((zero_test *)self)->visited);
+}
+
+static stage_outcome begin(void *self, search *s, stage_entry how) {
+  zero_test *z = self;
+  const int first = !z->visited;
+  (void)how;
+  z->visited = 1;
+  run_return_to_best(s->run);
+  coordinates_begin(s);
+  s->rise = NAN;
+  return first && s->run->domain.n >= FEWEST_TO_STICK && s->noise.reach == 0 ? GOING : DONE;
+}
+
+static double test_width(const search *s, size_t i) {
+  return TEST_WIDTH * s->noise.size * s->scale[i];
+}
+
+static int spans_zero(const search *s, size_t i) {
+  const domain *d = &s->run->domain;
+  return s->scale[i] > 0 && lower_of(d, i) < -test_width(s, i) && upper_of(d, i) > test_width(s, i);
+}
+
+static void propose(void *self, search *s) {
+  (void)self;
+  run *r = s->run;
+  batch *b = &r->batch;
+  int k = 0;
+  for (size_t test = 0; test < ZERO_TESTS; test++) {
+    const size_t i = (2 * test + 1) * r->domain.n / (2 * ZERO_TESTS);
+    if (!spans_zero(s, i)) continue;
+    b->members[k] = (int)i + 1;
+    for (int side = -1; side <= 1; side++) batch_add(b, k, side * test_width(s, i) - r->x[i]);
+    k++;
+  }
+  b->basis = BASIS_AXES;
+  b->columns = b->directions = k;
+  b->span = 1;
+}
+
+static stage_outcome take(void *self, search *s) {
+  (void)self;
+  const run *r = s->run;
+  int kinked = 0;
+  for (const double *v = r->batch.values; v < r->batch.values + r->batch.count; v += 3) {
+    const double bend = v[0] + v[2] - 2 * v[1];
+    kinked |= isfinite(bend) && bend > BEND_OVER_SLOPE * fabs(v[2] - v[0]) &&
+              bend > BEND_OVER_NOISE * noise_level(&s->noise, r);
+  }
+  for (size_t i = 0; i < r->domain.n; i++) r->batch.sticky[i] = kinked && spans_zero(s, i);
+  return DONE;
+}
+
+const stage zero_kink_test = {4,           "zero test", DESCENT, sizeof(zero_test),
+                              open_fields, begin,       propose, take};
