@@ -50,6 +50,11 @@
 #'   file holds work that the run does not, it is first renamed: an unfinished run gets the first
 #'   free ending of `.previous`, `.previous-2` and so on, and the latest one that ended by itself
 #'   gets `.finished`.
+#' @param global `TRUE` to spend the whole budget looking for the lowest of several minima, by
+#'   restarts and growing populations. It searches within the bounds, and a variable without them
+#'   over a range of its own size at the start. Only a `target` then gives code 0.
+#' @param errors A string. With `"stop"` an error in `fn` ends the run; with `"reject"` it counts as
+#'   a value that is not finite, except at the start.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -61,7 +66,7 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           difference = NULL, directions = NULL, rng = "R", threads = NULL,
                           maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
-                          checkpoint = NULL, ...) {
+                          checkpoint = NULL, ..., global = FALSE, errors = "stop") {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -117,7 +122,9 @@ setting_checks <- list(
     function(x) inherits(x, "cluster") && length(x) > 0,
     "a cluster such as parallel::makeCluster() returns"
   ),
-  checkpoint = satisfying(function(x) is_string(x) && nzchar(x), "the name of a file")
+  checkpoint = satisfying(function(x) is_string(x) && nzchar(x), "the name of a file"),
+  global = check_flag,
+  errors = one_of("stop", "reject")
 )
 
 default_settings <- function() {

@@ -1,7 +1,11 @@
 # Brings a state that an earlier release saved up to the present format.
 
 migrated <- function(state) {
-  if (state$format < 2) state$fields <- fields_in_format_2(state$fields)
+  if (state$format < 2) {
+    state$fields <- fields_in_format_2(state$fields)
+    state$setup[c("global", "start_call")] <- list(FALSE, 1)
+    state$control[c("global", "errors")] <- list(FALSE, "stop")
+  }
   state$format <- state_format
   state
 }
@@ -26,6 +30,12 @@ renamed <- function(name, renamings) {
   if (is.na(at)) name else sub(patterns[at], renamings[[at]], name)
 }
 
+# A restart chose its rise after its first sweep, which the poll now does before it.
+restart_rise <- function(fields) {
+  values <- c(fields$gate.start_value, fields$gate.best_value)
+  if (fields$restart.rise > 0) fields$restart.rise else 1e-4 * max(abs(values), -diff(values))
+}
+
 fields_in_format_2 <- function(fields) {
   names(fields) <- vapply(names(fields), renamed, "", format_2_names, USE.NAMES = FALSE)
   # It kept no record of where evaluations went.
@@ -35,10 +45,13 @@ fields_in_format_2 <- function(fields) {
   if (is.null(stage)) {
     return(fields)
   }
-  # Its one noise stage had a sequel, where there are now four; its others keep their ids.
+  # Its one noise stage had a sequel, where there are now several; its others keep their ids.
   fields$run.stage <- if (stage == 0) c(0L, 8:10)[fields$tuned.after_survey + 1] else stage
   opened <- c(fields$run.stage, 1:2, if (fields$search.has_coordinates == 1) 3:7)
   fields$tuned.opened <- as.integer(0:31 %in% opened)
+  fields$noise.repeated <- as.integer(fields$run.stage != 0)
+  fields$convergence.polled_change <- max(fields$restart.rise, 0)
+  if (stage == 7) fields[c("convergence.polled_change", "convergence.rise")] <- restart_rise(fields)
   fields$zero_test.visited <- fields$search.has_coordinates * (stage != 3)
   fields
 }

@@ -114,6 +114,7 @@ start_run <- function(par, objective, method, lower, upper, control) {
   state <- new_state(par, method, lower, upper, control, objective$spec)
   state$control["checkpoint"] <- list(claim_checkpoint(control$checkpoint, state))
   state$fields$gate.evaluations <- check_restriction(objective, state)
+  state$setup$start_call <- state$fields$gate.evaluations + 1
   run(state, objective, control$cluster)
 }
 

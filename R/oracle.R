@@ -45,8 +45,16 @@ value_converter <- function(name) {
   }
 }
 
+# `rejecting_call` is the same call, but gives NaN for an error.
 caller_spec <- function(frame, call, name) {
-  list(frame = frame, call = call, as_value = value_converter(name))
+  callee <- call[[1]]
+  rejecting_call <- call
+  rejecting_call[[1]] <- eval(
+    bquote(function(...) tryCatch(.(callee)(...), error = function(e) NaN)), frame
+  )
+  list(
+    frame = frame, call = call, rejecting_call = rejecting_call, as_value = value_converter(name)
+  )
 }
 
 function_caller <- function(objective) {
@@ -64,5 +72,5 @@ oracle_spec <- function(objective, setup) {
   if (spec$kind == "restricted") spec <- c(spec, restriction_callers(objective))
   if (spec$kind == "compiled") spec$address <- live_address(spec)
   if (identical(spec$inner, "iterative") && isTRUE(setup$approximate)) spec$inner <- "reduced"
-  c(spec, list(attributes = setup$attributes))
+  c(spec, list(attributes = setup$attributes, reject_after = setup$reject_after %||% Inf))
 }

@@ -11,7 +11,15 @@ stop_reasons <- list(
   list(code = 3L, message = "stalled: no more progress, and no proof of a minimum"),
   list(code = 3L, message = "the objective was constant at every point tried"),
   list(code = 4L, message = "the objective appears to be unbounded"),
-  list(code = 4L, message = "the iterates diverged; try a smaller step")
+  list(code = 4L, message = "the iterates diverged; try a smaller step"),
+  list(
+    code = 3L, on_step = TRUE,
+    message = "stopped on a flat step, and no wider search found a lower one"
+  ),
+  list(
+    code = 3L, names_variable = TRUE,
+    message = "has run off to a plateau, where the objective ignores it; this is no proven minimum"
+  )
 )
 
 # Values are held as for a minimisation, and are infinite before the first.
@@ -58,13 +66,33 @@ evaluations_by_method <- function(state) {
   method <- state$setup$method
   spent <- c(
     fields$tuned.subspace_evaluations %||% fields$gate.evaluations,
-    fields$tuned.descent_evaluations %||% 0
+    fields$tuned.descent_evaluations %||% 0, fields$tuned.evolution_evaluations %||% 0
   )
-  names(spent) <- c(if (method == "rgf") "rgf" else "subspace", "quasi-newton")
+  names(spent) <- c(if (method == "rgf") "rgf" else "subspace", "quasi-newton", "CMA-ES")
   spent[spent > 0]
 }
 
 as_count <- function(count) if (count <= .Machine$integer.max) as.integer(count) else count
+
+# Steps that repeat their values are no noise, though they were measured as such.
+reported_noise <- function(fields, reason) {
+  is_steps <- isTRUE(reason$on_step) && fields$gate.scatter == 0
+  if (fields$noise.reach > 0 && !is_steps) fields$noise.level else 0
+}
+
+stop_message <- function(reason, state) {
+  if (isTRUE(reason$names_variable)) {
+    at <- state$fields$convergence.runaway
+    name <- c(state$setup$attributes[["names"]][at], "")[1]
+    return(
+      paste0(
+        "variable ", at, if (nzchar(name)) paste0(" (", quoted(name), ")"), " ", reason$message
+      )
+    )
+  }
+  searched <- state$setup$global && reason$code %in% 1:3
+  paste0(if (searched) "the best point that a global search found; ", reason$message)
+}
 
 new_result <- function(state) {
   fields <- state$fields
@@ -77,7 +105,7 @@ new_result <- function(state) {
     value = points$value,
     counts = c("function" = as_count(fields$gate.evaluations), gradient = NA),
     convergence = reason$code,
-    message = reason$message,
+    message = stop_message(reason, state),
     last = points$last,
     iterations = as_count(fields$run.iterations),
     history = list2DF(list(
@@ -87,7 +115,7 @@ new_result <- function(state) {
     iterate_values = user_value(table[, 5], state$setup),
     method = if (length(spent) > 0) paste(names(spent), collapse = " + ") else state$setup$method,
     spent = spent,
-    noise = if (fields$noise.reach > 0) fields$noise.level else 0,
+    noise = reported_noise(fields, reason),
     not_finite = as_count(fields$gate.not_finite),
     state = sealed(state)
   ))

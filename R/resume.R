@@ -21,9 +21,9 @@
 #' @param fn,... The objective and its further arguments, as the run had them. A result holds
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
-#'   `callback`, `progress`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or `prox` if
-#'   the run was given one. A `cluster` is not remembered, and must be given again. A run resumed
-#'   from its checkpoint goes on saving there, even if the file has moved.
+#'   `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or
+#'   `prox` if the run was given one. A `cluster` is not remembered, and must be given again. A run
+#'   resumed from its checkpoint goes on saving there, even if the file has moved.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
 #' @examples
@@ -85,7 +85,7 @@ changed_settings <- function(control) {
 }
 
 check_changeable <- function(name, value, control) {
-  free <- c(limit_names, "callback", "progress", "threads", "cluster", "checkpoint")
+  free <- c(limit_names, "callback", "progress", "threads", "cluster", "checkpoint", "errors")
   is_set <- function(setting) !is.null(setting) && is_given(setting)
   replaceable <- name %in% c("step", "mu", "prox") && is_set(value) && is_set(control[[name]])
   if (!name %in% free && !replaceable && !identical(unname(value), unname(control[[name]]))) {

@@ -5,12 +5,16 @@ run <- function(state, objective, cluster = NULL) {
   restore <- if (is.null(state$fn_seed)) kinds_restorer() else seed_restorer()
   on.exit(restore())
   if (!is.null(state$fn_seed)) set_session_seed(state$fn_seed)
-  if (!uses_cluster(cluster, objective, state$setup)) {
-    spec <- oracle_spec(objective, state$setup)
+  # Errors in later calls than this are rejected. The start's is never one of them.
+  setup <- c(
+    state$setup, reject_after = if (state$control$errors == "reject") state$setup$start_call
+  )
+  if (!uses_cluster(cluster, objective, setup)) {
+    spec <- oracle_spec(objective, setup)
   } else {
     job <- new_job(cluster)
     on.exit(end_job(job), add = TRUE)
-    spec <- cluster_spec(job, objective, state$setup)
+    spec <- cluster_spec(job, objective, setup)
   }
   watched_advance(state, spec)
 }

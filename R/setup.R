@@ -18,6 +18,12 @@ resolve_method <- function(method, control) {
   if (!is.null(control$prox) && !is.null(control$parscale)) {
     abort("`prox` cannot be used with `parscale`: a projection in one scale is not one in another.")
   }
+  if (control$global && (any(unusable) || method %in% c("subspace", "rgf"))) {
+    cause <- if (any(unusable)) paste0(
+      "`", names(which(unusable))[1], "`"
+    ) else paste("method", quoted(method))
+    abort("`global` cannot be used with ", cause, ", under which a run keeps to random steps.")
+  }
   if (method == "auto" && (unusable[["step"]] || unusable[["mu"]])) "subspace" else method
 }
 
@@ -86,7 +92,8 @@ new_setup <- function(domain, method, control, spec) {
   method <- resolve_method(method, control)
   reduced <- identical(spec$inner, "iterative") && method == "subspace" && is.null(domain$unit)
   setup <- c(domain, resolve_sampling(domain$n, method, control, spec), list(
-    method = method, rng = control$rng, maximize = control$maximize,
+    method = method, rng = control$rng, maximize = control$maximize, global = control$global,
+    start_call = 1,
     has_prox = !is.null(control$prox), has_step = is_given(control$step),
     has_mu = is_given(control$mu), approximate = reduced || identical(spec$kind, "restricted"),
     noise = if (is_given(control$noise)) control$noise else NaN, tolerance = control$tolerance,

@@ -22,7 +22,7 @@ timed_run <- function(fn, ...) {
   c(seconds = seconds, value = fit$value)
 }
 
-compare <- function(name, fn, workers, budget, target) {
+compare <- function(name, fn, workers, budget, target, same_value = NULL) {
   cluster <- parallel::makePSOCKcluster(workers)
   on.exit(parallel::stopCluster(cluster))
   timed_run(fn, cluster = cluster, maxeval = 3 * workers)
@@ -31,7 +31,7 @@ compare <- function(name, fn, workers, budget, target) {
   level <- timed_run(fn, cluster = cluster, target = serial[["value"]])
   label <- paste0(name, " on ", workers, " workers, ")
   report(paste0(label, "same evaluations"), serial[["seconds"]] / spread[["seconds"]], target)
-  report(paste0(label, "same value"), serial[["seconds"]] / level[["seconds"]])
+  report(paste0(label, "same value"), serial[["seconds"]] / level[["seconds"]], same_value)
   # The machine's limit: the same calls with no optimiser and no waiting between them.
   parallel::clusterExport(cluster, c("kinked", "spin", "turns"))
   calls <- function(fn, x) for (k in 1:40) fn(x)
@@ -42,4 +42,4 @@ compare <- function(name, fn, workers, budget, target) {
 }
 
 compare("20 ms of work", busy, 2, 600, 1.8)
-compare("50 ms of sleep", sleeping, 16, 1200, 12)
+compare("50 ms of sleep", sleeping, 16, 1200, 12, same_value = 6)

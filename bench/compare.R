@@ -5,7 +5,7 @@
 # Reruns the named suites, or all of them, and rewrites the tables and profiles in bench/results.
 # With --ours the peers keep their stored scores. Needs quantreg, glmnet, nloptr, dfoptim, minqa and
 # libcmaesr.
-for (file in c("problems", "unseen", "solvers", "tables")) {
+for (file in c("problems", "unseen", "awkward", "solvers", "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
 options(matprod = "blas")
@@ -33,6 +33,7 @@ suites <- list(
   uneven_50_long = suite(sized(uneven_problems, 50), 100, c("zosub", peers)),
   unseen_40_short = suite(sized(unseen_problems, 40), 10, c("zosub", peers)),
   unseen_40_long = suite(sized(unseen_problems, 40), 100, c("zosub", peers)),
+  rounded_79 = suite(rounded_regressions, 100, c("zosub", "newuoa", "nlminb", "subplex")),
   regressions = suite(regression_problems, 300, c("zosub", peers)),
   bounded_30 = suite(
     sized(bounded_problems, 30), 100,

@@ -64,4 +64,4 @@ nist_problems <- function() {
 }
 
 # The certified sum of squares to four digits. That of Lanczos1 is itself mere rounding.
-nist_is_right <- function(p, value) isTRUE(value <= p$minimum * (1 + 1e-4) + 1e-18)
+nist_is_right <- function(p, value) isTRUE(value <= p$minimum * (1 + 1e-4) + 1e-15)

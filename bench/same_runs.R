@@ -1,12 +1,12 @@
 # Whether two installed versions make the same seeded runs, and what an evaluation costs in each.
 #
-#   Rscript bench/same_runs.R LIBRARY LIBRARY
-for (file in c("problems", "unseen")) source(file.path("bench", paste0(file, ".R")))
+#   Rscript bench/same_runs.R LIBRARY LIBRARY [SETTING ...]
+for (file in c("problems", "unseen", "awkward")) source(file.path("bench", paste0(file, ".R")))
 
 problems <- c(
   medium_problems(20), medium_problems(100), wide_problems(5000), noisy_problems(20),
   noisy_problems(100), uneven_problems(50), unseen_problems(40), regression_problems(),
-  bounded_problems(30)
+  bounded_problems(30), awkward_problems()
 )
 
 seeded_run <- function(p, method, ...) {
@@ -43,8 +43,9 @@ with_version <- function(library, work) {
   })
 }
 
-libraries <- commandArgs(trailingOnly = TRUE)
-for (name in names(settings)) {
+arguments <- commandArgs(trailingOnly = TRUE)
+libraries <- arguments[1:2]
+for (name in if (length(arguments) > 2) arguments[-(1:2)] else names(settings)) {
   work <- function() lapply(problems, function(p) do.call(seeded_run, c(list(p), settings[[name]])))
   runs <- parallel::mccollect(lapply(libraries, with_version, work))
   cat(

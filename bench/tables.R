@@ -52,7 +52,7 @@ write_tables <- function(scores, suites, ours, path) {
       "alone at n = 1,000). `zosub` is the default call with only `maxeval` set; `subspace` is",
       "that method with its automatic step; `best_power` is Algorithm 2 with d = 10 at the best",
       "power of ten for each problem. Bold marks a peer that beats `zosub` by more than",
-      paste0(tie, ". The unseen, regression and bounded problems played no part in the tuning.")
+      paste0(tie, ". The unseen, regression and bounded problems served as guards in the tuning.")
     )), "",
     markdown_table(cbind(suite = present, budget = budgets, t(sapply(means, summary_row, ours)))),
     "![Data profiles](profiles.png)", "", unlist(sections)

@@ -24,6 +24,7 @@ static settings read_settings(SEXP setup, size_t n) {
                     .block = list_int(setup, "block", 1, MOST_DIRECTIONS),
                     .fast_rng = list_choice(setup, "rng", generators),
                     .maximize = list_flag(setup, "maximize"),
+                    .global = list_flag(setup, "global"),
                     .has_prox = list_flag(setup, "has_prox"),
                     .has_step = list_flag(setup, "has_step"),
                     .has_mu = list_flag(setup, "has_mu"),

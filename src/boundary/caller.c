@@ -3,9 +3,13 @@
 #include "boundary/values.h"
 #include "core/host.h"
 
-void caller_open(caller *c, SEXP spec, SEXP attributes, size_t n) {
+#include <math.h>
+
+void caller_open(caller *c, SEXP spec, SEXP attributes, size_t n, double reject_after) {
   c->frame = list_element(spec, "frame");
   c->call = list_element(spec, "call");
+  c->rejecting_call = list_element(spec, "rejecting_call");
+  c->reject_after = TYPEOF(c->rejecting_call) == LANGSXP ? reject_after : INFINITY;
   c->as_value = list_element(spec, "as_value");
   if (TYPEOF(c->frame) != ENVSXP || TYPEOF(c->call) != LANGSXP || TYPEOF(CADR(c->call)) != SYMSXP)
     host_fail("The objective is damaged: it has no function to call.");
@@ -38,7 +42,8 @@ double *caller_vector(caller *c) {
 SEXP caller_call(const caller *c) { return R_forceAndCall(c->call, 1, c->frame); }
 
 double caller_value(const caller *c, double call_number) {
-  SEXP result = caller_call(c);
+  SEXP result = call_number > c->reject_after ? R_forceAndCall(c->rejecting_call, 1, c->frame)
+                                              : caller_call(c);
   if (TYPEOF(result) == REALSXP && !Rf_isObject(result) && XLENGTH(result) == 1)
     return REAL_ELT(result, 0);
   PROTECT(result);

@@ -6,6 +6,9 @@
 
 typedef struct {
   SEXP frame, call, argument;
+  /* Stands in for `call` in evaluations after that number. */
+  SEXP rejecting_call;
+  double reject_after;
   /* Gives its attributes, such as names and dim, to each vector; may be R's NULL. */
   SEXP attributes;
   /* The R function that converts or refuses a result that is not a plain number. */
@@ -14,9 +17,9 @@ typedef struct {
   SEXP vector;
 } caller;
 
-/* `spec` has the elements `frame`, `call` and `as_value`. The call's first argument is a name,
-   which is bound in the frame. */
-void caller_open(caller *c, SEXP spec, SEXP attributes, size_t n);
+/* `spec` has the elements `frame`, `call`, `rejecting_call` and `as_value`. The call's first
+   argument is a name, which is bound in the frame. */
+void caller_open(caller *c, SEXP spec, SEXP attributes, size_t n, double reject_after);
 /* The vector for the next call, to be filled in. */
 double *caller_vector(caller *c);
 SEXP caller_call(const caller *c);

@@ -19,7 +19,8 @@ static double closure_value(void *self, double call) {
 
 oracle closure_oracle(const oracle_request *request) {
   closure *c = host_memory(1, sizeof *c);
-  caller_open(&c->fn, request->spec, list_element(request->spec, "attributes"), request->domain->n);
+  caller_open(&c->fn, request->spec, list_element(request->spec, "attributes"), request->domain->n,
+              reject_after(request));
   return (oracle){c, closure_point, closure_value, NULL, NULL};
 }
 
@@ -61,9 +62,10 @@ static double restricted_along(void *self, const batch *b, int probe, double cal
 oracle restricted_oracle(const oracle_request *request) {
   oracle o = closure_oracle(request);
   closure *c = o.self;
-  caller_open(&c->build, list_element(request->spec, "build"), c->fn.attributes,
-              request->domain->n);
-  caller_open(&c->restricted, list_element(request->spec, "restricted"), R_NilValue, 0);
+  caller_open(&c->build, list_element(request->spec, "build"), c->fn.attributes, request->domain->n,
+              INFINITY);
+  caller_open(&c->restricted, list_element(request->spec, "restricted"), R_NilValue, 0,
+              reject_after(request));
   c->built_serial = NAN;
   o.along = restricted_along;
   return o;

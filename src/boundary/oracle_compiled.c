@@ -10,15 +10,29 @@ typedef struct {
   optimfn *function;
   void *data;
   int n;
-  double *point;
+  double *point, value, reject_after;
 } compiled;
 
 static double *compiled_point(void *self) { return ((compiled *)self)->point; }
 
+static SEXP evaluate(void *self) {
+  compiled *c = self;
+  c->value = c->function(c->n, c->point, c->data);
+  return R_NilValue;
+}
+
+static SEXP reject(SEXP condition, void *self) {
+  ((compiled *)self)->value = NAN;
+  return condition;
+}
+
 static double compiled_value(void *self, double call) {
   const compiled *c = self;
-  (void)call;
-  return c->function(c->n, c->point, c->data);
+  if (call > c->reject_after)
+    R_tryCatchError(evaluate, self, reject, self);
+  else
+    evaluate(self);
+  return c->value;
 }
 
 static void *data_pointer(SEXP data) {
@@ -54,6 +68,7 @@ oracle compiled_oracle(const oracle_request *request) {
   /* By way of the one function type that converts to any other without a warning. */
   c->function = (optimfn *)(void (*)(void))R_ExternalPtrAddrFn(address);
   c->data = data_pointer(list_element(request->spec, "data"));
+  c->reject_after = reject_after(request);
   c->n = (int)request->domain->n;
   c->point = host_memory(request->domain->n, sizeof(double));
   return (oracle){c, compiled_point, compiled_value, NULL, NULL};

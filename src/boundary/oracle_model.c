@@ -61,7 +61,7 @@ static double linear_loss(void *self, const model_point *at) {
 oracle linear_oracle(const oracle_request *request) {
   model m = read_model(request);
   linear *l = host_memory(1, sizeof *l);
-  caller_open(&l->loss, request->spec, R_NilValue, m.design.rows);
+  caller_open(&l->loss, request->spec, R_NilValue, m.design.rows, reject_after(request));
   l->machine = m.design.machine;
   m.self = l;
   m.loss = linear_loss;

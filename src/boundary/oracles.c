@@ -16,6 +16,10 @@ static const struct {
     {"linear", linear_oracle},
 };
 
+double reject_after(const oracle_request *request) {
+  return list_real(request->spec, "reject_after");
+}
+
 oracle open_oracle(const oracle_request *request) {
   const char *kind = list_string(request->spec, "kind");
   for (size_t k = 0; k < sizeof registry / sizeof *registry; k++)

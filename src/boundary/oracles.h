@@ -13,6 +13,9 @@ typedef struct {
   store *store;
 } oracle_request;
 
+/* Errors in evaluations after this number count as values that are not finite. */
+double reject_after(const oracle_request *request);
+
 /* By the element `kind` of the spec. */
 oracle open_oracle(const oracle_request *request);
 

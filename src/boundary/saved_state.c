@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#define MOST_FIELDS 200
+#define MOST_FIELDS 400
 
 /* Exactly one of `real`, `integer` and `vector` is set. */
 typedef struct {
@@ -73,6 +73,13 @@ static void *fill(void *to, const void *from, size_t bytes) {
 double *store_reals(store *s, const char *name, size_t n) {
   SEXP saved = saved_field(s, name, REALSXP, n), vector = add_vector(s, name, REALSXP, n);
   return fill(REAL(vector), Rf_isNull(saved) ? NULL : REAL_RO(saved), n * sizeof(double));
+}
+
+double *store_room(store *s, const char *name, size_t n) {
+  const size_t had = smaller_size(store_saved_length(s, name), n);
+  SEXP saved = saved_field(s, name, REALSXP, had), vector = add_vector(s, name, REALSXP, n);
+  fill(REAL(vector) + had, NULL, (n - had) * sizeof(double));
+  return fill(REAL(vector), had > 0 ? REAL_RO(saved) : NULL, had * sizeof(double));
 }
 
 int *store_ints(store *s, const char *name, size_t n) {

@@ -6,12 +6,23 @@
 
 /* Enough for the fixed patterns of probes, such as the table that measures noise. */
 #define FEWEST_PROBES 16
+/* Doubles that a population's directions may fill, and more if there are workers to share them. */
+#define POPULATION 65536
+#define SHARED_POPULATION 4e6
 
 static int largest(int a, int b) { return a > b ? a : b; }
 
 static int drawn_columns(const settings *set) {
   if (set->method == METHOD_QUASI_NEWTON || set->directions == HASHED) return 1;
   return set->method == METHOD_SUBSPACE && set->dim < set->samples ? set->dim : set->samples;
+}
+
+static int searched_columns(const domain *d, const settings *set, int probes) {
+  if (set->method != METHOD_AUTO && set->method != METHOD_QUASI_NEWTON) return 1;
+  const double affordable = (set->width > 1 ? SHARED_POPULATION : POPULATION) / (double)d->n;
+  const int population =
+      (int)clamp(affordable, 1, fmin(probes, largest(set->width, FEWEST_PROBES)));
+  return largest(population, d->n <= LARGEST_FULL_BASIS ? (int)d->n : 1);
 }
 
 static size_t member_capacity(const domain *d, const settings *set) {
@@ -29,11 +40,10 @@ static void check_room(const batch *b, int columns, size_t members, size_t mix) 
 }
 
 void batch_open(batch *b, store *s, const domain *d, const settings *set, const double *base) {
-  const int full_basis = d->n <= LARGEST_FULL_BASIS &&
-                         (set->method == METHOD_AUTO || set->method == METHOD_QUASI_NEWTON);
-  const int columns = largest(drawn_columns(set), full_basis ? (int)d->n : 1);
   const int probes =
       largest(largest(3 * set->samples + 1, 2 * set->block), largest(set->width, FEWEST_PROBES));
+  const int columns = b->most_columns =
+      largest(drawn_columns(set), searched_columns(d, set, probes));
   const size_t members = member_capacity(d, set);
   const int mixes = set->method == METHOD_SUBSPACE && set->directions != HASHED;
   const size_t mix = mixes ? (size_t)columns * (size_t)set->samples : 0;
@@ -50,7 +60,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   store_flag(s, "batch.sticks", &b->sticks);
   store_real(s, "batch.serial", &b->serial, 0);
   store_real(s, "batch.moved", &b->moved, NAN);
-  b->dense = store_reals(s, "batch.dense", d->n * (size_t)columns);
+  b->dense = store_room(s, "batch.dense", d->n * (size_t)columns);
   b->mix = store_reals(s, "batch.mix", mix);
   b->members = store_ints(s, "batch.members", members);
   b->radius = store_reals(s, "batch.radius", (size_t)probes);

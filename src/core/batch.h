@@ -27,6 +27,8 @@ typedef struct {
   const domain *domain;
   const double *base;
 
+  /* The most dense directions that there is room for. */
+  int most_columns;
   int basis, columns, directions, span;
   double *dense, *mix;
   int *members;

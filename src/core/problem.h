@@ -37,7 +37,7 @@ typedef struct {
   int width;
   /* Coordinates of a sweep that are proposed together. */
   int block;
-  int fast_rng, maximize, has_prox, has_step, has_mu;
+  int fast_rng, maximize, global, has_prox, has_step, has_mu;
   /* Whether values along a subspace may differ from those of the objective itself. */
   int approximate;
   /* NaN when it is to be measured. */

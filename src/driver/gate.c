@@ -8,6 +8,9 @@
 #define ESTIMATE_MAY_LOSE_BY 5
 /* Luck sets small records for ever, so one must be this share of the way come, or of that left. */
 #define SUBSTANTIAL 0.01
+/* The highest value is a wall if it comes twice, this many times the size of the others above them.
+ */
+#define WALL_HEIGHT 10
 
 void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   g->settings = set;
@@ -21,7 +24,10 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_flag(s, "gate.trusts_estimates", &g->trusts_estimates);
   store_flag(s, "gate.varied", &g->varied);
   g->best = store_reals(s, "gate.best", b->domain->n);
-  g->pending = NONE;
+  store_real(s, "gate.local_value", &g->local_value, g->best_value);
+  store_real(s, "gate.highest", &g->highest, -INFINITY);
+  g->local = set->global ? store_reals(s, "gate.local", b->domain->n) : g->best;
+  g->pending = g->pending_local = NONE;
 }
 
 /* Only the base has been through `prox`, or has a true value under an approximate oracle. */
@@ -30,10 +36,17 @@ static int may_be_returned(const gate *g, const batch *b, int probe) {
   return !g->settings->has_prox && !(g->settings->approximate && b->in_subspace);
 }
 
-static int beats_best(const gate *g, int is_estimate, double value) {
+static int beats(const gate *g, double best, int is_estimate, double value) {
   if (g->trusts_estimates) return is_estimate;
-  if (is_estimate) return value <= g->best_value + ESTIMATE_MAY_LOSE_BY * g->scatter;
-  return value < g->best_value - PROBE_MUST_WIN_BY * g->scatter;
+  if (is_estimate) return value <= best + ESTIMATE_MAY_LOSE_BY * g->scatter;
+  return value < best - PROBE_MUST_WIN_BY * g->scatter;
+}
+
+/* A huge constant is how many objectives say that a point is infeasible. */
+static int is_wall(const gate *g, double value) {
+  const double range = fabs(g->start_value) + fabs(g->best_value);
+  return value == g->highest && !g->settings->has_step && range > 0 &&
+         value - g->start_value > WALL_HEIGHT * range;
 }
 
 static void note_progress(gate *g, double value) {
@@ -54,16 +67,27 @@ void gate_admit(gate *g, batch *b, double value) {
   }
   g->evaluations++;
   g->not_finite += !finite;
-  b->values[b->done++] = finite ? value : INFINITY;
+  b->values[b->done++] = finite && !is_wall(g, value) ? value : INFINITY;
   if (!finite) return;
+  g->highest = fmax(g->highest, value);
   g->varied |= value != g->start_value;
-  if (!may_be_returned(g, b, probe) || !beats_best(g, probe == b->estimate, value)) return;
+  if (!may_be_returned(g, b, probe) || !beats(g, g->local_value, probe == b->estimate, value))
+    return;
+  g->local_value = value;
+  if (g->local != g->best) g->pending_local = probe;
+  if (!beats(g, g->best_value, probe == b->estimate, value)) return;
   note_progress(g, value);
   g->best_value = value;
   g->pending = probe;
 }
 
+void gate_start_locally(gate *g, const batch *b, double value) {
+  vector_copy(&b->domain->machine, g->local, b->base, b->domain->n);
+  g->local_value = value;
+}
+
 void gate_settle(gate *g, const batch *b) {
   if (g->pending != NONE) batch_point(b, g->pending, g->best);
-  g->pending = NONE;
+  if (g->pending_local != NONE) batch_point(b, g->pending_local, g->local);
+  g->pending = g->pending_local = NONE;
 }

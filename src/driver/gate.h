@@ -9,6 +9,11 @@ typedef struct {
   double evaluations, not_finite;
   double start_value, best_value;
   double *best;
+  /* The same since the last global restart, which is all that a local search should know. Without
+     `global` the point is `best` itself. */
+  double local_value, *local;
+  /* The highest finite value so far. */
+  double highest;
   /* The best value, and the count of evaluations, at the last improvement of any substance. */
   double milestone, improved_at;
   /* The spread of repeated values at one point; 0 for a deterministic objective. */
@@ -18,14 +23,18 @@ typedef struct {
   int trusts_estimates;
   /* Whether any finite value has differed from the first. */
   int varied;
-  /* The probe of this batch that is yet to be copied into `best`, or NONE. */
-  int pending;
+  /* The probe of this batch that is yet to be copied into each, or NONE. */
+  int pending, pending_local;
 } gate;
 
 void gate_open(gate *g, store *s, const settings *set, const batch *b);
 
-/* Takes the objective's value at the next probe. A value that is not finite is stored as +Inf. */
+/* Takes the objective's value at the next probe. A value that is not finite, or is a wall, is
+ * stored as +Inf. */
 void gate_admit(gate *g, batch *b, double value);
+
+/* Makes the base, which has this value, the best that is known locally. Only under `global`. */
+void gate_start_locally(gate *g, const batch *b, double value);
 
 /* Brings `best` up to date. Due before the batch changes, and before `best` is read. */
 void gate_settle(gate *g, const batch *b);

@@ -10,6 +10,8 @@ typedef struct {
 
 /* Stages' ids are below this. */
 #define MOST_STAGES 32
+/* The id to which the evaluation at the start is charged. */
+#define START_STAGE 16
 
 typedef struct {
   double *table;

@@ -24,8 +24,8 @@ void run_open(run *r, const double *start) {
   store_real(s, "run.seconds", &r->seconds, 0);
   store_real(s, "run.prox_step", &r->prox_step, 0);
   store_int(s, "run.phase", &r->phase, REPORTING, PROPOSING, REPORTING);
-  store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_DIVERGED);
-  store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_DIVERGED);
+  store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_RUNAWAY);
+  store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_RUNAWAY);
   store_int(s, "run.stage", &r->stage, 0, 0, MOST_STAGES - 1);
   store_flag(s, "run.iteration_ended", &r->iteration_ended);
   generator_open(&r->generator, s, &d->machine, set->fast_rng);
@@ -49,8 +49,8 @@ void run_end_iteration(run *r) {
 }
 
 void run_return_to_best(run *r) {
-  vector_copy(&r->domain.machine, r->x, r->gate.best, r->domain.n);
-  r->value = r->gate.best_value;
+  vector_copy(&r->domain.machine, r->x, r->gate.local, r->domain.n);
+  r->value = r->gate.local_value;
 }
 
 int run_allowance(const run *r) {
@@ -97,15 +97,22 @@ static void record(run *r) {
   history_record(&r->history, row);
 }
 
+static void charge(run *r) {
+  history_charge(&r->history, started(r) ? r->stage : START_STAGE, r->gate.evaluations);
+}
+
 static void take(run *r) {
-  history_charge(&r->history, r->stage, r->gate.evaluations);
+  charge(r);
   gate_settle(&r->gate, &r->batch);
   if (started(r)) {
     r->method->take(r->method_state, r);
     if (r->iteration_ended) record(r);
   } else {
     r->value = r->batch.values[0];
-    if (all_fixed(&r->domain)) r->verdict = STOP_ALL_FIXED;
+    if (all_fixed(&r->domain))
+      r->verdict = STOP_ALL_FIXED;
+    else if (r->method->begin)
+      r->method->begin(r->method_state, r);
     record(r);
   }
   r->phase = REPORTING;
@@ -160,6 +167,6 @@ void run_pause(run *r) {
     batch_clear(&r->batch);
   }
   gate_settle(&r->gate, &r->batch);
-  history_charge(&r->history, r->stage, r->gate.evaluations);
+  charge(r);
   r->seconds = host_seconds() - r->clock_origin;
 }

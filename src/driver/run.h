@@ -26,6 +26,8 @@ typedef struct {
 /* A method never calls the objective. */
 typedef struct {
   void *(*open)(run *r);
+  /* Optional; called once the start has its value. It must not jump out. */
+  void (*begin)(void *self, run *r);
   /* Describes the next batch around r->x. It may be interrupted and called again, so it changes
      nothing but the batch and the generator, unless a second call would do just the same. */
   void (*propose)(void *self, run *r);

@@ -17,7 +17,9 @@ typedef enum {
   STOP_STALLED,
   STOP_CONSTANT,
   STOP_UNBOUNDED,
-  STOP_DIVERGED
+  STOP_DIVERGED,
+  STOP_PLATEAU,
+  STOP_RUNAWAY
 } run_status;
 
 /* Where a run stands, beyond what its gate knows. */

@@ -3,6 +3,7 @@
 #include <Rconfig.h>
 
 #include <R_ext/BLAS.h>
+#include <R_ext/Lapack.h>
 
 static const int unit_stride = 1;
 static const double one = 1, zero = 0;
@@ -28,4 +29,11 @@ void blas_symmetric_product(const double *a, size_t n, double factor, const doub
 void blas_symmetric_update(double *a, size_t n, double factor, const double *u, const double *v) {
   const int size = (int)n;
   F77_CALL(dsyr2)("U", &size, &factor, u, &unit_stride, v, &unit_stride, a, &size FCONE);
+}
+
+int lapack_eigen(double *a, size_t n, double *values, double *work, size_t room) {
+  const int size = (int)n, work_size = (int)room;
+  int failure;
+  F77_CALL(dsyev)("V", "U", &size, a, &size, values, work, &work_size, &failure FCONE FCONE);
+  return failure == 0;
 }

@@ -14,5 +14,8 @@ void blas_add_product(const double *x, size_t rows, size_t features, const doubl
 void blas_symmetric_product(const double *a, size_t n, double factor, const double *v, double *out);
 /* A += factor * (u v' + v u'), in the upper triangle. */
 void blas_symmetric_update(double *a, size_t n, double factor, const double *u, const double *v);
+/* Replaces a symmetric A by its eigenvectors, given `room` of at least 3 n doubles at `work`.
+   Returns whether it could. */
+int lapack_eigen(double *a, size_t n, double *values, double *work, size_t room);
 
 #endif

@@ -4,16 +4,16 @@
 
 #include "numerics/alternation.h"
 
-/* With this many variables random steps go first, since a whole gradient buys nothing until it is
-   complete. They take this share of its cost. */
-#define MANY_VARIABLES 64
+/* Up to this many variables, fitting a quadratic costs little beside an evaluation's worth. */
+#define FEW_VARIABLES 16
+/* With this many, random steps go first, since a whole gradient buys nothing until it is complete.
+   They take this share of its cost. */
+#define MANY_VARIABLES 128
 #define FIRST_ALLOTMENT 0.75
-/* A descent is tried again once the noise has fallen by this factor. */
+/* Under noise, a covariance can be learnt in time for this many variables; above, random steps gain
+   more. A descent is tried again once the noise has fallen by the factor. */
+#define LEARNABLE_UNDER_NOISE 12
 #define QUIETER 5
-/* Every so many failures in a row, a spell of random steps replaces the restart. */
-#define SPELL_EVERY 4
-/* More values that were not finite than one line search meets at an edge. */
-#define WALLED 20
 
 static int may_step_at_random(const search *s) {
   return s->run->settings.method != METHOD_QUASI_NEWTON;
@@ -30,25 +30,46 @@ static int descends_first(const search *s) {
   return may_descend(s) && (!may_step_at_random(s) || s->run->domain.n < MANY_VARIABLES);
 }
 
-static int is_quiet(const search *s) { return !is_noisy(s); }
+/* A model takes one point at a time, and needs every variable free. */
+static int models_first(const search *s) {
+  const domain *d = &s->run->domain;
+  int suits = descends_first(s) && d->n <= FEW_VARIABLES && s->run->settings.width == 1;
+  for (size_t i = 0; suits && i < d->n; i++) suits = unit_of(d, i) > 0;
+  return suits;
+}
 
-static int ends_spell(const search *s) { return s->has_coordinates && is_quiet(s); }
+static int is_quiet(const search *s) { return !is_noisy(s); }
 
 static int is_quieter(const search *s) { return s->noise.level < s->noise_at_handover / QUIETER; }
 
 static int needs_noise(const search *s) { return noise_is_stale(&s->noise, s->run); }
 
-static int needs_averaging(const search *s) { return is_noisy(s) && may_step_at_random(s); }
-
-/* An edge of the region where the objective is finite stops a descent, unless it lies along the
-   axes; random steps slide along it. */
-static int needs_spell(const search *s) {
-  const int walled = s->run->gate.not_finite > s->not_finite_before + WALLED && !isnan(s->rise);
-  return may_step_at_random(s) && (s->failures % SPELL_EVERY == SPELL_EVERY - 1 || walled);
+/* Rounding that has twice stopped the search at one value is a step, not noise. */
+static int is_rough(const search *s) {
+  const gate *g = &s->run->gate;
+  return is_noisy(s) && (g->scatter > 0 || g->local_value < s->value_at_handover);
 }
+
+static int is_wide_rough(const search *s) {
+  return is_rough(s) && may_step_at_random(s) && s->run->domain.n > LEARNABLE_UNDER_NOISE;
+}
+
+/* Two descents jam at one wall alike, and on any ridge every other try is of the other kind. */
+static int needs_ranks(const search *s) {
+  return s->at_wall || (s->failures > 0 && s->failures % 2 == 0);
+}
+
+static int is_confirmed(const search *s) {
+  return has_agreed(s) && !s->runaway && !s->has_steps && is_quiet(s);
+}
+
+static int is_global(const search *s) { return s->run->settings.global; }
 
 /* clang-format off */
 static const transition transitions[] = {
+  {&starting,                 DONE,           models_first,     &trust_region,             AFRESH},
+  {&starting,                 DONE,           NULL,             &noise_at_start,           AFRESH},
+  {&trust_region,             DONE,           NULL,             &noise_at_start,           AFRESH},
   {&noise_at_start,           DONE,           descends_first,   &zero_kink_test,           AFRESH},
   {&noise_at_start,           DONE,           NULL,             &first_step_length,        AFRESH},
   {&first_step_length,        DONE,           NULL,             &random_steps,             AFRESH},
@@ -58,12 +79,10 @@ static const transition transitions[] = {
   {&first_step_length,        FLAT,           NULL,             &surrender,                AFRESH},
   {&block_coordinate_descent, SPENT,          NULL,             &zero_kink_test,           AFRESH},
 
-  {&random_steps,             DONE,           NULL,             &noise_in_random_steps,    AFRESH},
+  {&random_steps,             NOISE_STALE,    NULL,             &noise_in_random_steps,    AFRESH},
   {&random_steps,             RETURNED,       NULL,             &success,                  AFRESH},
   {&random_steps,             STALLED,        may_not_descend,  &stall,                    AFRESH},
-  {&random_steps,             STALLED,        ends_spell,       &restart,                  AFRESH},
   {&random_steps,             STALLED,        NULL,             &zero_kink_test,           AFRESH},
-  {&random_steps,             SPENT,          ends_spell,       &restart,                  AFRESH},
   {&random_steps,             SPENT,          NULL,             &zero_kink_test,           AFRESH},
   {&noise_in_random_steps,    DONE,           is_quieter,       &zero_kink_test,           AFRESH},
   {&noise_in_random_steps,    DONE,           NULL,             &random_steps,             ONWARD},
@@ -72,6 +91,7 @@ static const transition transitions[] = {
   {&bfgs,                     DONE,           NULL,             &next_descent_step,        AFRESH},
   {&bfgs,                     RETURNED,       is_quiet,         &success,                  AFRESH},
   {&bfgs,                     RETURNED,       NULL,             &noise_at_stall,           AFRESH},
+  {&bfgs,                     STALLED,        is_global,        &global_restart,           AFRESH},
   {&bfgs,                     STALLED,        NULL,             &noise_at_stall,           AFRESH},
   {&implicit_filtering,       DONE,           NULL,             &next_descent_step,        AFRESH},
   {&implicit_filtering,       RESCALED,       NULL,             &bfgs,                     IN_NEW_UNITS},
@@ -80,14 +100,36 @@ static const transition transitions[] = {
   {&next_descent_step,        DONE,           filtering_is_due, &implicit_filtering,       AFRESH},
   {&next_descent_step,        DONE,           NULL,             &bfgs,                     ONWARD},
 
-  {&noise_at_stall,           DONE,           needs_averaging,  &random_steps,             UNDER_NOISE},
+  {&noise_at_stall,           DONE,           is_wide_rough,    &random_steps,             UNDER_NOISE},
+  {&noise_at_stall,           DONE,           is_rough,         &evolution_strategy,       UNDER_NOISE},
   {&noise_at_stall,           DONE,           is_level,         &success,                  AFRESH},
   {&noise_at_stall,           DONE,           NULL,             &stall,                    AFRESH},
   {&stall,                    STALLED,        NULL,             &surrender,                AFRESH},
   {&stall,                    DONE,           may_not_descend,  &random_steps,             PUSHED},
-  {&stall,                    DONE,           needs_spell,      &random_steps,             FOR_A_SPELL},
-  {&stall,                    DONE,           NULL,             &restart,                  AFRESH},
+  {&stall,                    DONE,           NULL,             &coordinate_poll,          AFRESH},
+  {&coordinate_poll,          FLAT,           NULL,             &plateau_search,           AFRESH},
+  {&coordinate_poll,          DONE,           NULL,             &unconfirmed,              AFRESH},
+  {&plateau_search,           IMPROVED,       NULL,             &zero_kink_test,           AFRESH},
+  {&plateau_search,           FLAT,           NULL,             &evolution_strategy,       WIDELY},
+  {&plateau_search,           DONE,           NULL,             &unconfirmed,              AFRESH},
+  {&unconfirmed,              DONE,           needs_ranks,      &evolution_strategy,       AFRESH},
+  {&unconfirmed,              DONE,           NULL,             &restart,                  AFRESH},
   {&restart,                  DONE,           NULL,             &bfgs,                     PUSHED},
+
+  {&evolution_strategy,       NOISE_STALE,    NULL,             &noise_in_evolution,       AFRESH},
+  {&evolution_strategy,       UNOBSTRUCTED,   NULL,             &zero_kink_test,           AFRESH},
+  {&evolution_strategy,       DONE,           is_global,        &global_restart,           AFRESH},
+  {&evolution_strategy,       STALLED,        is_global,        &global_restart,           AFRESH},
+  {&evolution_strategy,       DONE,           is_confirmed,     &success,                  AFRESH},
+  {&evolution_strategy,       DONE,           NULL,             &stall,                    AFRESH},
+  {&evolution_strategy,       STALLED,        NULL,             &stall,                    AFRESH},
+  {&noise_in_evolution,       DONE,           is_quiet,         &zero_kink_test,           AFRESH},
+  {&noise_in_evolution,       DONE,           NULL,             &evolution_strategy,       ONWARD},
+
+  {&success,                  DONE,           NULL,             &global_restart,           AFRESH},
+  {&surrender,                DONE,           NULL,             &global_restart,           AFRESH},
+  {&global_restart,           CALLS_FOR_POPULATION, NULL,             &evolution_strategy,       GLOBALLY},
+  {&global_restart,           DONE,           NULL,             &zero_kink_test,           AFRESH},
 };
 /* clang-format on */
 

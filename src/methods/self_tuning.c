@@ -10,7 +10,7 @@ typedef struct {
   int *opened;
   void *self[MOST_STAGES];
   /* Evaluations, by stage_account. */
-  double spent[DESCENT + 1];
+  double spent[EVOLUTION + 1];
 } tuned;
 
 static void open_search(search *s, run *r) {
@@ -25,7 +25,8 @@ static void open_search(search *s, run *r) {
   s->workspace = store_reals(st, "search.workspace", r->domain.n);
   store_real(st, "search.handover_at", &s->handover_at, policy_first_allotment(s));
   store_real(st, "search.noise_at_handover", &s->noise_at_handover, 0);
-  store_real(st, "search.not_finite_before", &s->not_finite_before, 0);
+  store_real(st, "search.value_at_handover", &s->value_at_handover, INFINITY);
+  store_real(st, "search.population", &s->population, 0);
   store_flag(st, "search.has_coordinates", &s->has_coordinates);
   if (s->has_coordinates) coordinates_open(s);
 }
@@ -39,8 +40,7 @@ static void open_stage(tuned *t, const stage *g) {
 
 static int can_go_on(const tuned *t) {
   const stage *g = t->stage;
-  return g && g->propose && t->opened[g->id] &&
-         (g->account != DESCENT || t->search.has_coordinates);
+  return g && g->propose && t->opened[g->id] && (g->account < DESCENT || t->search.has_coordinates);
 }
 
 static void *tuned_open(run *r) {
@@ -48,6 +48,7 @@ static void *tuned_open(run *r) {
   open_search(&t->search, r);
   store_real(r->store, "tuned.subspace_evaluations", &t->spent[SUBSPACE], 0);
   store_real(r->store, "tuned.descent_evaluations", &t->spent[DESCENT], 0);
+  store_real(r->store, "tuned.evolution_evaluations", &t->spent[EVOLUTION], 0);
   t->opened = store_ints(r->store, "tuned.opened", MOST_STAGES);
   t->opened[noise_at_start.id] = 1;
   for (int id = 0; id < MOST_STAGES; id++)
@@ -62,11 +63,7 @@ static void tuned_propose(void *self, run *r) {
   t->stage->propose(t->self[r->stage], &t->search);
 }
 
-static void tuned_take(void *self, run *r) {
-  tuned *t = self;
-  const stage *g = t->stage;
-  t->spent[g->account] += r->batch.count;
-  stage_outcome outcome = g->take(t->self[g->id], &t->search);
+static void follow_policy(tuned *t, const stage *g, stage_outcome outcome) {
   while (outcome != GOING) {
     const transition *next = policy_next(g, outcome, &t->search);
     g = next->to;
@@ -75,7 +72,18 @@ static void tuned_take(void *self, run *r) {
   }
   if (!g->propose) return;
   t->stage = g;
-  r->stage = g->id;
+  t->search.run->stage = g->id;
 }
 
-const method method_tuned = {tuned_open, tuned_propose, tuned_take};
+static void tuned_begin(void *self, run *r) {
+  (void)r;
+  follow_policy(self, &starting, DONE);
+}
+
+static void tuned_take(void *self, run *r) {
+  tuned *t = self;
+  t->spent[t->stage->account] += r->batch.count;
+  follow_policy(t, t->stage, t->stage->take(t->self[r->stage], &t->search));
+}
+
+const method method_tuned = {tuned_open, tuned_begin, tuned_propose, tuned_take};

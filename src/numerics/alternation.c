@@ -1,5 +1,7 @@
 #include "numerics/alternation.h"
 
+/* A quadratic model has already done what wide differences would. */
+#define WAIT_AFTER_MODEL 8
 /* A first trial probes one variable in so many, but at least a few. */
 #define TRIAL_STRIDE 8
 #define FEWEST_IN_TRIAL 4
@@ -24,7 +26,7 @@ void alternation_reset(search *s) {
   vector_copy(&r->domain.machine, w->trail, r->x, r->domain.n);
   w->width = w->gain = 0;
   w->rival_gain = INFINITY;
-  w->wait = w->interval = FIRST_WAIT;
+  w->wait = w->interval = s->metric.is_guess ? WAIT_AFTER_MODEL : FIRST_WAIT;
   w->rescaling = 0;
   w->stride = (int)clamp((double)r->domain.n / FEWEST_IN_TRIAL, 1, TRIAL_STRIDE);
 }

@@ -1,9 +1,6 @@
 #include "numerics/conjugate_differences.h"
 
-/* As shares of the diagonal: a pivot below minus the first is beyond rounding, and none is less
-   than the second, which rounding leaves uncertain. */
-#define BROKEN_PIVOT 1e-6
-#define LEAST_PIVOT 1e-16
+#include "kernels/triangular.h"
 
 void conjugate_open(conjugate *w, run *r) {
   const size_t n = r->domain.n;
@@ -11,22 +8,6 @@ void conjugate_open(conjugate *w, run *r) {
   w->factor = store_reals(r->store, "conjugate.factor", n * n);
   store_real(r->store, "conjugate.width", &w->width, 0);
   store_flag(r->store, "conjugate.central", &w->central);
-}
-
-static int factorise(const metric *h, double *u) {
-  const size_t n = h->n;
-  for (size_t j = 0; j < n; j++) {
-    double *column = u + j * n;
-    const double *wanted = h->matrix + j * n, diagonal = h->factor * wanted[j];
-    for (size_t i = 0; i < j; i++) {
-      const double known = h->machine->kernels->dot(u + i * n, column, i);
-      column[i] = (h->factor * wanted[i] - known) / u[i * n + i];
-    }
-    const double pivot = diagonal - h->machine->kernels->dot(column, column, j);
-    if (!(pivot > -BROKEN_PIVOT * diagonal && diagonal > 0 && isfinite(diagonal))) return 0;
-    column[j] = sqrt(fmax(pivot, LEAST_PIVOT * diagonal));
-  }
-  return 1;
 }
 
 int conjugate_plan(conjugate *w, const search *s, const metric *h, double width, int central) {
@@ -41,7 +22,7 @@ int conjugate_plan(conjugate *w, const search *s, const metric *h, double width,
   }
   w->width = width;
   w->central = central;
-  return factorise(h, w->factor);
+  return cholesky(h->machine->kernels, h->matrix, h->factor, n, w->factor);
 }
 
 void conjugate_propose(const conjugate *w, const search *s) {
@@ -65,8 +46,5 @@ void conjugate_read(const conjugate *w, const run *r, double *slopes) {
   const double *v = r->batch.values;
   for (size_t k = 0; k < n; k++)
     slopes[k] = (w->central ? (v[2 * k] - v[2 * k + 1]) / 2 : v[k] - r->value) / w->width;
-  for (size_t j = n; j-- > 0;) {
-    slopes[j] /= w->factor[j * n + j];
-    r->domain.machine.kernels->step(slopes, slopes, -slopes[j], w->factor + j * n, j);
-  }
+  solve_upper(r->domain.machine.kernels, w->factor, n, slopes);
 }

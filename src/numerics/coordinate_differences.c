@@ -8,13 +8,13 @@
 /* A side that a bound cuts to less than this share of the other gives too poor a slope. */
 #define LOPSIDED 0.01
 
-void sweep_open(sweep *w, run *r) {
+void sweep_open(sweep *w, run *r, const sweep_fields *names) {
   const size_t n = r->domain.n;
-  store_int(r->store, "sweep.next", &w->next, 0, 0, (int)n);
-  w->up = store_reals(r->store, "sweep.up", n);
-  w->down = store_reals(r->store, "sweep.down", n);
-  w->rise_up = store_reals(r->store, "sweep.rise_up", n);
-  w->rise_down = store_reals(r->store, "sweep.rise_down", n);
+  store_int(r->store, names->next, &w->next, 0, 0, (int)n);
+  w->up = store_reals(r->store, names->up, n);
+  w->down = store_reals(r->store, names->down, n);
+  w->rise_up = store_reals(r->store, names->rise_up, n);
+  w->rise_down = store_reals(r->store, names->rise_down, n);
 }
 
 void sweep_plan(sweep *w, const run *r, size_t i, double width, int both) {
@@ -55,6 +55,7 @@ int sweep_take(sweep *w, const run *r) {
   for (int j = 0; j < b->count && b->direction[j] != NONE; j++) {
     const size_t i = member_index(b->members[b->direction[j]]);
     (b->scale[j] > 0 ? w->rise_up : w->rise_down)[i] = b->values[j] - r->value;
+    if (w->felt) w->felt[i] |= b->values[j] != r->value && r->gate.scatter == 0;
     w->next = (int)i + 1;
   }
   while ((size_t)w->next < r->domain.n && !is_probed(w, (size_t)w->next)) w->next++;

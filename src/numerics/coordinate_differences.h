@@ -7,10 +7,17 @@
 typedef struct {
   /* The distances probed on each side of a variable, 0 for none, and the changes in value. */
   double *up, *down, *rise_up, *rise_down;
+  /* Whether a variable has ever changed the value; NULL if that is not recorded. */
+  int *felt;
   int next;
 } sweep;
 
-void sweep_open(sweep *w, run *r);
+/* The names under which a sweep is stored. */
+typedef struct {
+  const char *next, *up, *down, *rise_up, *rise_down;
+} sweep_fields;
+
+void sweep_open(sweep *w, run *r, const sweep_fields *names);
 
 /* Plans probes at `width` from variable i, as far as the box allows; none if `width` is 0. With
    `both` unset, only the roomier side is probed. A plan covers every variable in turn. */

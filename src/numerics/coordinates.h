@@ -6,8 +6,14 @@
 
 /* These hold many vectors, so a run that never affords a gradient never opens them. */
 void coordinates_open(search *s);
-/* Takes over at the iterate, opening them if need be. */
+/* Opens them at the iterate if need be, and makes the units those of parscale. */
 void coordinates_begin(search *s);
+/* How large variable i was at the start; that of a typical one if it was zero. */
+double first_size(const search *s, size_t i);
+/* Distances along it: for a poll, for a search near the iterate, and for one far around it. */
+double poll_scale(const search *s, size_t i);
+double local_scale(const search *s, size_t i);
+double wide_scale(const search *s, size_t i);
 /* The next trial steps of the line search along `direction`. */
 void propose_along_direction(search *s);
 /* The length of u - v in natural units; `v` may be NULL. */

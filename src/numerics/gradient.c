@@ -16,17 +16,10 @@
 #define MOST_WIDENING 1e3
 #define LEAST_SHARE 1e-4
 #define SHARE_MEMORY 0.7
-/* Under noise: the most that a width changes at a time, and its limit in typical variables. */
-#define MOST_STEERING 2
-#define WIDEST_STEERED 30
 /* Forward differences drown once a variable's gain is less than this many times the noise. */
-#define DROWNING 25
+#define DROWNING 2
 /* One-sided slopes that differ by this share of their sum show a kink. */
 #define KINK 1e-4
-/* Slopes must be this many times the noise to say anything of the scales. */
-#define TELLING_SLOPE 1e3
-/* The ratio of a slope to the median beyond which its variable counts as badly scaled. */
-#define UNBALANCED 10
 /* Factoring the metric can cost as much as a cheap objective, so beyond this many variables it
    waits for signs of trouble. */
 #define ALWAYS_CONJUGATE 50
@@ -37,11 +30,11 @@ void gradient_open(gradient *g, run *r) {
   g->slopes = store_reals(s, "gradient.slopes", n);
   g->restraint = store_ints(s, "gradient.restraint", n);
   g->width = store_reals(s, "gradient.width", n);
+  g->kinks = store_reals(s, "gradient.kinks", n);
   g->share = store_reals(s, "gradient.share", n);
   store_real(s, "gradient.norm", &g->norm, 0);
   store_real(s, "gradient.noise", &g->noise, 0);
   store_flag(s, "gradient.central", &g->central);
-  store_flag(s, "gradient.met_wall", &g->met_wall);
   conjugate_open(&g->conjugate, r);
   store_int(s, "gradient.is_conjugate", &g->is_conjugate, 0, 0, g->conjugate.factor != NULL);
 }
@@ -51,7 +44,8 @@ static int on_zero_kink(const run *r, size_t i) { return r->batch.sticky[i] && r
 static void plan(const gradient *g, search *s) {
   const run *r = s->run;
   for (size_t i = 0; i < r->domain.n; i++)
-    sweep_plan(&s->sweep, r, i, g->width[i], g->central || on_zero_kink(r, i));
+    sweep_plan(&s->sweep, r, i, g->width[i],
+               g->central || (on_zero_kink(r, i) && g->kinks[i] == 0));
 }
 
 void gradient_plan_first(gradient *g, search *s) {
@@ -64,20 +58,11 @@ void gradient_plan_first(gradient *g, search *s) {
     const double size = r->x[i] == 0 ? typical : fmax(fabs(r->x[i]), TRACE * typical);
     g->width[i] = restarted ? fmax(RESTART_WIDTH * share, FIRST_WIDTH) * s->scale[i]
                             : fmax(FIRST_WIDTH * size, s->noise.reach * s->scale[i]);
-    g->share[i] = 0;
+    g->share[i] = g->kinks[i] = 0;
   }
-  g->central = s->noise.reach > 0 || r->settings.difference == CENTRAL;
-  g->met_wall = g->is_conjugate = 0;
+  g->central = r->settings.difference == CENTRAL;
+  g->is_conjugate = 0;
   plan(g, s);
-}
-
-/* Under real noise, each width is steered to where its probes differ clearly from the centre. */
-static double steered_width(const gradient *g, const search *s, size_t i) {
-  const double wanted = noise_clear_change(&s->noise, s->run);
-  const double factor =
-      clamp(sqrt(wanted / sweep_change(&s->sweep, i)), 1.0 / MOST_STEERING, MOST_STEERING);
-  return fmin(g->width[i] * factor,
-              WIDEST_STEERED * fmax(s->noise.reach, s->noise.size) * s->scale[i]);
 }
 
 /* Noise spoils a narrow difference, and curvature or a kink a wide one. Both are least when the
@@ -85,24 +70,19 @@ static double steered_width(const gradient *g, const search *s, size_t i) {
 void gradient_plan(gradient *g, search *s, const metric *h, double gain, int central) {
   const run *r = s->run;
   const double n = (double)r->domain.n;
-  const int drowning = gain < DROWNING * n * g->noise;
-  const int steered = drowning && s->noise.reach > 0;
-  g->central = central || drowning || g->met_wall || r->settings.difference == CENTRAL;
+  g->central = central || gain < DROWNING * n * g->noise || r->settings.difference == CENTRAL;
   const double change = (g->central ? CENTRAL_WIDTH : FORWARD_WIDTH) * sqrt(g->noise) *
                         sqrt(fmax(gain / n, g->noise));
   for (size_t i = 0; i < r->domain.n; i++) {
     const double slope = g->norm * sqrt(fmax(g->share[i], LEAST_SHARE / n));
-    if (steered && !g->is_conjugate)
-      g->width[i] = steered_width(g, s, i);
-    else if (slope > 0 && !steered)
-      g->width[i] = fmin(change / slope * s->scale[i], MOST_WIDENING * g->width[i]);
+    if (slope > 0) g->width[i] = fmin(change / slope * s->scale[i], MOST_WIDENING * g->width[i]);
   }
   /* Along the metric's axes the curvature is 1, and the same balance gives one width for all. */
   const double width =
       (g->central ? CENTRAL_CONJUGATE_WIDTH : FORWARD_CONJUGATE_WIDTH) * sqrt(g->noise);
-  const int worthwhile = n <= ALWAYS_CONJUGATE || g->central || !isnan(s->rise);
-  g->is_conjugate = worthwhile && !g->met_wall && !steered &&
-                    conjugate_plan(&g->conjugate, s, h, width, g->central);
+  const int worthwhile =
+      n <= ALWAYS_CONJUGATE || s->noise.reach > 0 || g->central || !isnan(s->rise);
+  g->is_conjugate = worthwhile && conjugate_plan(&g->conjugate, s, h, width, g->central);
   if (!g->is_conjugate) plan(g, s);
 }
 
@@ -145,10 +125,13 @@ static reading read_plain(const search *s, size_t i) {
   return (reading){slope, 0, slope};
 }
 
-static reading read_variable(const search *s, size_t i, double step) {
+static reading read_variable(const gradient *g, const search *s, size_t i, double step) {
   const run *r = s->run;
-  const double above = slope_above(&s->sweep, i), below = slope_below(&s->sweep, i);
+  const double above = slope_above(&s->sweep, i);
+  double below = slope_below(&s->sweep, i);
+  if (on_zero_kink(r, i) && isnan(below) && g->kinks[i] > 0) below = above - g->kinks[i];
   if (on_zero_kink(r, i) && isfinite(above - below)) {
+    g->kinks[i] = above - below;
     if (above - below > KINK * fabs(above + below)) return read_kink(above, below, step);
     r->batch.sticky[i] = 0;
   }
@@ -163,13 +146,11 @@ static void track_shares(gradient *g, size_t n) {
 }
 
 static void read_sweep(gradient *g, const search *s, const double *step, double *change) {
-  g->met_wall = 0;
   for (size_t i = 0; i < s->run->domain.n; i++) {
-    const reading v = read_variable(s, i, step[i]);
+    const reading v = read_variable(g, s, i, step[i]);
     change[i] = step[i] != 0 ? v.arriving * s->scale[i] - g->slopes[i] : 0;
     g->slopes[i] = v.slope * s->scale[i];
     g->restraint[i] = v.restraint;
-    g->met_wall |= isinf(slope_above(&s->sweep, i)) || isinf(slope_below(&s->sweep, i));
   }
 }
 
@@ -226,23 +207,4 @@ int gradient_is_blind(const gradient *g, const run *r) {
   size_t flat = 0;
   for (size_t i = 0; i < r->domain.n; i++) flat += g->slopes[i] == 0 && g->restraint[i] != HELD;
   return 2 * flat > r->domain.n;
-}
-
-/* One gradient tells the scales only roughly, since a slope may be small by chance. So only the
-   variables that stand far above the median are reined in. */
-void gradient_balance(gradient *g, search *s) {
-  const size_t n = s->run->domain.n;
-  double *sizes = s->direction;
-  for (size_t i = 0; i < n; i++) sizes[i] = fabs(g->slopes[i]);
-  const double median = lower_median(sizes, n);
-  if (!(median > TELLING_SLOPE * g->noise)) return;
-  for (size_t i = 0; i < n; i++) {
-    const double excess = fabs(g->slopes[i]) / (UNBALANCED * median);
-    if (excess <= 1) continue;
-    const double factor = 1 / (excess * fmin(excess, UNBALANCED));
-    s->scale[i] *= factor;
-    g->slopes[i] *= factor;
-  }
-  vector_fill(g->share, 0, n);
-  summarise(g, s);
 }

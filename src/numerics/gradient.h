@@ -11,10 +11,12 @@ typedef struct {
   int *restraint;
   /* The width of each difference, and the running share of each slope in the squared norm. */
   double *width, *share;
+  /* The jump in slope at each variable's kink at zero, once seen, which saves the second probe. */
+  double *kinks;
   double norm;
   /* What rounding and noise leave uncertain in the value. */
   double noise;
-  int central, met_wall;
+  int central;
   /* Used in place of a sweep where it can be. */
   conjugate conjugate;
   int is_conjugate;
@@ -34,7 +36,5 @@ int gradient_take(gradient *g, search *s);
 void gradient_read(gradient *g, const search *s, const double *step, double *change);
 /* Whether most free variables had no effect at all on the value. */
 int gradient_is_blind(const gradient *g, const run *r);
-/* Mends the scales from a first gradient, if its slopes differ by orders of magnitude. */
-void gradient_balance(gradient *g, search *s);
 
 #endif

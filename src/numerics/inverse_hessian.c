@@ -28,6 +28,7 @@ void metric_open(metric *h, run *r) {
   const size_t memory = (size_t)h->memory;
   store_int(s, "metric.pairs", &h->pairs, 0, 0, memory ? h->memory : 1);
   store_int(s, "metric.next", &h->next, 0, 0, memory ? h->memory - 1 : 0);
+  store_flag(s, "metric.is_guess", &h->is_guess);
   store_real(s, "metric.factor", &h->factor, 1);
   h->matrix = store_reals(s, "metric.matrix", memory ? 0 : n * n);
   h->steps = store_reals(s, "metric.steps", memory * n);
@@ -36,7 +37,15 @@ void metric_open(metric *h, run *r) {
   h->scratch = host_memory(memory ? memory : n, sizeof(double));
 }
 
-void metric_forget(metric *h) { h->pairs = h->next = 0; }
+void metric_forget(metric *h) { h->pairs = h->next = h->is_guess = 0; }
+
+int metric_guess(metric *h, const double *axis, double weight) {
+  if (!h->is_guess) vector_fill(h->matrix, 0, h->n * h->n);
+  h->factor = 1;
+  h->pairs = h->is_guess = isfinite(weight) != 0;
+  if (h->is_guess) blas_symmetric_update(h->matrix, h->n, weight / 2, axis, axis);
+  return h->is_guess;
+}
 
 static void learn_dense(metric *h, const double *s, const double *y, double sy, double yy) {
   const size_t n = h->n;
@@ -76,6 +85,7 @@ static void learn_limited(metric *h, const double *s, const double *y, double sy
 
 void metric_learn(metric *h, const double *s, const double *y) {
   const double sy = vector_dot(h->machine, s, y, h->n), yy = vector_dot(h->machine, y, y, h->n);
+  h->is_guess = 0;
   if (!(sy > LEAST_COSINE * sqrt(yy) * sqrt(vector_dot(h->machine, s, s, h->n)) && yy > 0)) return;
   (h->memory ? learn_limited : learn_dense)(h, s, y, sy, yy);
 }

@@ -11,6 +11,8 @@ typedef struct {
   int memory;
   /* Pairs held, and where the next goes. The whole matrix counts as one. */
   int pairs, next;
+  /* Whether the matrix comes from another stage, and has yet to learn from a step. */
+  int is_guess;
   /* Multiplies the matrix, or with limited memory the identity that the pairs correct. */
   double factor;
   double *matrix, *steps, *changes, *curvatures, *scratch;
@@ -18,6 +20,8 @@ typedef struct {
 
 void metric_open(metric *h, run *r);
 void metric_forget(metric *h);
+/* Adds weight * axis axis' to a guess at the whole matrix. Returns whether the guess stands. */
+int metric_guess(metric *h, const double *axis, double weight);
 /* Learns from a step s and the change y in the gradient, unless they show no curvature. */
 void metric_learn(metric *h, const double *s, const double *y);
 /* out = H g. The metric must hold a pair. */

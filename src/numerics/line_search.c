@@ -10,18 +10,24 @@
 #define FAST_EXPANSION 10
 #define ROUNDS_BEFORE_HASTE 4
 /* However many steps go together, they span about this ratio at most. */
-#define LADDER_SPAN 300
-/* Rounds in which a step may fail or be lost in rounding, before the slope is disbelieved. */
+#define LADDER_SPAN 50
+/* Rounds in which a step may fail, before the slope is disbelieved. */
 #define DOUBTFUL_ROUNDS 6
 /* Tries at a point beyond a kink, each nearer by the ratio. One in the window will do as it is. */
 #define MOST_OVERSHOOTS 3
 #define OVERSHOOT_RATIO 3
 #define NEAREST_OVERSHOOT 0.25
 #define FARTHEST_OVERSHOOT 2
-/* With fewer variables than this a gradient is cheap, and a rough step will do. */
+/* Trials within a bracket. With fewer variables than this a gradient is cheap, and a rough fit will
+   do. */
+#define REFINEMENTS 2
 #define FEW_VARIABLES 10
-#define ROUGH_REFINEMENTS 2
-#define FINE_REFINEMENTS 3
+/* Steps tried together that bracket the minimum within this ratio need no second round. */
+#define TIGHT_BRACKET 2.5
+/* A line is straight up to a point that keeps this share of the slope, and a kink is worth a trial
+   if it is short of the best step by the other. */
+#define STRAIGHT 0.8
+#define WELL_SHORT 0.95
 /* How near a step must be to a parabola's minimum, and a value to its prediction. */
 #define ROUGH_FIT 0.1
 #define FINE_FIT 1e-3
@@ -46,6 +52,8 @@ void line_open(line_search *l, store *s) {
   store_real(s, "line.best_value", &l->best.value, 0);
   store_real(s, "line.above", &l->above.t, 0);
   store_real(s, "line.above_value", &l->above.value, 0);
+  store_real(s, "line.chosen", &l->chosen.t, 0);
+  store_real(s, "line.chosen_value", &l->chosen.value, 0);
   store_flag(s, "line.smooth", &l->smooth);
   store_int(s, "line.rounds", &l->rounds, 0, 0, MOST_ROUNDS);
   store_int(s, "line.refinements", &l->refinements, 0, 0, INT_MAX / 2);
@@ -83,6 +91,10 @@ static double inner_step(line_search *l) {
   const double curvature = (right - left) / (c.t - a.t), t = (a.t + b.t - left / curvature) / 2;
   l->predicted = NAN;
   if (!isfinite(c.value)) return (b.t + c.t) / 2;
+  /* Across one kink, the line through the two outer points meets the first slope right on it. */
+  const double kink = (b.value - right * b.t - l->origin_value) / (l->request.slope - right);
+  const int is_straight = a.value <= l->origin_value + STRAIGHT * l->request.slope * a.t;
+  if (is_straight && kink > a.t && kink < WELL_SHORT * b.t) return kink;
   if (!(t > a.t && t < c.t) || t == b.t)
     return b.t + GOLDEN * (c.t - b.t > b.t - a.t ? c.t - b.t : a.t - b.t);
   l->predicted = a.value + (t - a.t) * (left + curvature * (t - b.t));
@@ -167,32 +179,24 @@ static int take_overshoot(line_search *l, const batch *b) {
   return ++l->overshoots > MOST_OVERSHOOTS ? finish(l, l->best) : 0;
 }
 
-static int refinements_wanted(const line_search *l, const run *r) {
-  if (!isfinite(l->above.value)) return WALL_REFINEMENTS;
-  return r->domain.n < FEW_VARIABLES ? ROUGH_REFINEMENTS : FINE_REFINEMENTS;
-}
-
 int line_take(line_search *l, const run *r) {
   const batch *b = &r->batch;
   if (l->overshoots > 0) return take_overshoot(l, b);
   const int refining = has_decrease(l) && has_end(l), lowest = lowest_trial(b);
-  /* An unchanged value means a step lost in rounding, which a shorter one will not cure. */
-  if (++l->rounds < DOUBTFUL_ROUNDS && !has_decrease(l) && !has_end(l) &&
-      b->values[lowest] == l->origin_value && b->values[b->count - 1] == l->origin_value) {
-    l->request.first *= FAST_EXPANSION;
-    return 0;
-  }
+  l->rounds++;
   insert(l, trial(b, lowest));
   for (int j = 0; j < b->count; j++) insert(l, trial(b, j));
   if (!has_decrease(l)) return has_failed(l) || l->rounds == MOST_ROUNDS ? finish(l, l->above) : 0;
 
   const double gain = l->origin_value - l->best.value;
-  if (refining) l->refinements += b->count;
+  const int is_tight = l->above.t < TIGHT_BRACKET * l->below.t && b->count > 1;
+  if (refining || is_tight) l->refinements += b->count;
   l->smooth =
       refining ? fabs(b->values[0] - l->predicted) < VALUE_FIT * gain && like_parabola(l, ROUGH_FIT)
                : like_parabola(l, r->domain.n < FEW_VARIABLES ? ROUGH_FIT : FINE_FIT);
   if (l->smooth || l->rounds == MOST_ROUNDS) return finish(l, l->best);
-  return l->refinements >= refinements_wanted(l, r) ? step_beyond(l) : 0;
+  const int wanted = isfinite(l->above.value) ? REFINEMENTS : WALL_REFINEMENTS;
+  return l->refinements >= wanted ? step_beyond(l) : 0;
 }
 
 void line_move(const line_search *l, run *r) {

@@ -2,8 +2,20 @@
 
 #include <float.h>
 
+/* One difference this many times all the others together is a wall or a step, not noise. */
+#define LONE_JUMP 100
+/* Steps this share of a variable apart are the objective's shape and not its rounding, unless they
+   are below the second share of its value. */
+#define COARSE_SPACING 0.05
+#define SMALL_STEP 0.01
+/* Rounded values can lie on a line by chance, to within this share of a step. Rounding to steps has
+   this variance, in squared steps. */
+#define ON_A_LINE 1e-6
+#define ROUNDING_VARIANCE (1.0 / 12)
 /* More and Wild (2011), "Estimating computational noise", advise 7 to 9. */
 #define TABLE_POINTS 8
+/* Enough for one third difference, which settles the matter if it shows mere rounding. */
+#define GLANCE_POINTS 4
 /* Their third differences remove a quadratic, and leave noise with this many times its variance. */
 #define THIRD_DIFFERENCE_GAIN 20
 /* Relative to the variables. So close together, points rarely have a kink between them, and one
@@ -32,7 +44,7 @@
 #define SMALLEST_SIZE 1e-100
 #define SMALLEST_NOISE 1e-300
 
-typedef enum { TABULATING, SEEKING_CHANGE, SEEKING_REACH } noise_phase;
+typedef enum { TABULATING, SEEKING_CHANGE, SEEKING_REACH, GLANCING } noise_phase;
 
 static double typical_size(const run *r) {
   const domain *d = &r->domain;
@@ -48,7 +60,7 @@ static double typical_size(const run *r) {
 }
 
 /* A start at zero has no size; a box narrower than 1 is then the only hint. */
-static double first_size(const run *r) {
+static double starting_size(const run *r) {
   const domain *d = &r->domain;
   double size = typical_size(r), widest = 0;
   if (size > 0) return size;
@@ -61,20 +73,19 @@ void noise_open(noise_estimate *e, run *r) {
   store *st = r->store;
   store_real(st, "noise.level", &e->level, 0);
   store_real(st, "noise.reach", &e->reach, 0);
-  store_real(st, "noise.size", &e->size, first_size(r));
+  store_real(st, "noise.size", &e->size, starting_size(r));
   store_real(st, "noise.measured_at", &e->measured_at, 0);
   store_real(st, "noise.spacing", &e->spacing, 0);
-  store_int(st, "noise.phase", &e->phase, TABULATING, TABULATING, SEEKING_REACH);
+  store_int(st, "noise.phase", &e->phase, TABULATING, TABULATING, GLANCING);
   store_int(st, "noise.rounds", &e->rounds, 0, 0, MOST_RUNGS + r->settings.width);
   store_flag(st, "noise.widened", &e->widened);
   store_flag(st, "noise.repeated", &e->repeated);
 }
 
-void noise_again(noise_estimate *e) {
-  e->phase = TABULATING;
+void noise_begin(noise_estimate *e) {
+  e->phase = e->reach == 0 ? GLANCING : TABULATING;
   e->rounds = e->widened = 0;
   e->spacing = 0;
-  e->repeated = 1;
 }
 
 double typical_radius(const noise_estimate *e, const run *r) {
@@ -115,21 +126,33 @@ void noise_propose(noise_estimate *e, run *r) {
   draw_sign_line(&r->sampler, b, r->domain.unit);
   if (e->spacing == 0)
     e->spacing = FINEST_SPACING * fmax(typical_size(r), (e->repeated ? TRACE : 1) * e->size);
-  if (e->phase == TABULATING) {
+  if (e->phase == TABULATING || e->phase == GLANCING) {
     if (!e->widened) spare_small_variables(e, r);
     batch_add(b, NONE, 0);
     if (!isnan(r->settings.noise)) return;
-    for (int k = 1; k < TABLE_POINTS; k++) batch_add(b, 0, k * e->spacing);
+    for (int k = 1; k < (e->phase == GLANCING ? GLANCE_POINTS : TABLE_POINTS); k++)
+      batch_add(b, 0, k * e->spacing);
     return;
   }
   for (int k = 0; k < r->settings.width && k < RUNGS_TOGETHER; k++)
     batch_add(b, 0, e->spacing * pow(rung_ratio(e), k));
 }
 
-static double table_noise(const double *v) {
-  double norm = 0;
-  for (int k = 0; k + 3 < TABLE_POINTS; k++)
-    norm = hypot(norm, (v[k + 3] - v[k]) - 3 * (v[k + 2] - v[k + 1]));
+static double third_difference(const double *v) { return (v[3] - v[0]) - 3 * (v[2] - v[1]); }
+
+/* With a given step the estimate sets `mu`, and seeded steps are promised not to change. So only
+   the self-tuning methods tell the shape of the objective from its noise. */
+static int tells_shape(const run *r) { return !r->settings.has_step; }
+
+static double table_noise(const run *r) {
+  const double *v = r->batch.values;
+  double norm = 0, largest = 0, others = 0;
+  for (int k = 1; k < TABLE_POINTS; k++) {
+    others += fmin(largest, fabs(v[k] - v[k - 1]));
+    largest = fmax(largest, fabs(v[k] - v[k - 1]));
+  }
+  if (tells_shape(r) && largest > LONE_JUMP * others) return 0;
+  for (int k = 0; k + 3 < TABLE_POINTS; k++) norm = hypot(norm, third_difference(v + k));
   return isfinite(norm) ? norm / sqrt(THIRD_DIFFERENCE_GAIN * (TABLE_POINTS - 3)) : 0;
 }
 
@@ -166,20 +189,38 @@ static int conclude(noise_estimate *e, run *r, double noise, int random) {
   return 1;
 }
 
+static int is_too_coarse(const noise_estimate *e, const run *r, double share) {
+  return tells_shape(r) && e->spacing > share * fmax(e->size, typical_size(r));
+}
+
+static int take_glance(noise_estimate *e, run *r, int random) {
+  const double *v = r->batch.values,
+               noise = fabs(third_difference(v)) / sqrt(THIRD_DIFFERENCE_GAIN);
+  const int has_ties = v[1] == v[0] || v[2] == v[1] || v[3] == v[2];
+  if ((!has_ties || e->repeated) && !random && isfinite(noise) && is_mere_rounding(e, r, noise))
+    return conclude(e, r, noise, 0);
+  return begin(e, TABULATING, e->spacing);
+}
+
 static int take_table(noise_estimate *e, run *r) {
   const double *v = r->batch.values, stated = r->settings.noise;
   const int random =
       isfinite(v[0]) &&
       fabs(v[0] - r->value) > REPEATABLE * fmax(fabs(r->value), TRACE * fabs(r->gate.start_value));
   if (!isnan(stated)) return conclude(e, r, stated, random && stated > 0);
+  if (e->phase == GLANCING) return take_glance(e, r, random);
   /* Later on, ties are a flat minimum unless values are known to be rounded. */
   if (mostly_ties(v) && !random && !e->widened && (!e->repeated || e->reach > 0))
     return begin(e, SEEKING_CHANGE, e->spacing * TABLE_POINTS);
   if (mostly_ties(v) && e->widened && e->rounds++ < TABLE_POINTS) {
+    if (is_too_coarse(e, r, COARSE_SPACING * FINE_RATIO)) return 1;
     e->spacing *= FINE_RATIO;
     return 0;
   }
-  const double noise = table_noise(v);
+  double noise = table_noise(r);
+  const double step = fabs(v[TABLE_POINTS - 1] - v[0]) / (TABLE_POINTS - 1);
+  if (tells_shape(r) && e->widened && noise < ON_A_LINE * step && isfinite(step))
+    noise = step * sqrt(ROUNDING_VARIANCE);
   if (!e->repeated || e->reach == 0) return conclude(e, r, noise, random);
   /* Eight values give a rough figure, so an earlier one of the same order is averaged in. Over a
      wide table a kink looks like noise, so there the figure may only fall. */
@@ -188,23 +229,25 @@ static int take_table(noise_estimate *e, run *r) {
                   random);
 }
 
-/* Climbs to the first spacing at which the value has changed by more than `threshold`. */
-static int climb(noise_estimate *e, const run *r, double threshold) {
+/* Climbs to the first spacing at which the value has changed by more than `threshold`, and returns
+   that change, or 0. */
+static double climb(noise_estimate *e, const run *r, double threshold) {
   const batch *b = &r->batch;
   for (int j = 0; j < b->count; j++) {
     e->spacing = b->scale[j];
-    if (fabs(b->values[j] - r->value) > threshold) return 1;
+    if (fabs(b->values[j] - r->value) > threshold) return fabs(b->values[j] - r->value);
   }
   e->spacing *= rung_ratio(e);
   e->rounds += b->count;
   return 0;
 }
 
-int noise_take(noise_estimate *e, run *r) {
-  if (e->phase == TABULATING) return take_table(e, r);
+static int take_batch(noise_estimate *e, run *r) {
+  if (e->phase == TABULATING || e->phase == GLANCING) return take_table(e, r);
   const int reaching = e->phase == SEEKING_REACH;
-  if (!climb(e, r, reaching ? noise_clear_change(e, r) : 0)) {
-    if (e->rounds < MOST_RUNGS) return 0;
+  const double change = climb(e, r, reaching ? noise_clear_change(e, r) : 0);
+  if (change == 0) {
+    if (e->rounds < MOST_RUNGS && (reaching || !is_too_coarse(e, r, 1))) return 0;
     if (reaching) e->reach = typical_radius(e, r);
     return 1;
   }
@@ -212,6 +255,13 @@ int noise_take(noise_estimate *e, run *r) {
     e->reach = e->spacing * sqrt((double)r->domain.n) / 2;
     return 1;
   }
+  if (is_too_coarse(e, r, COARSE_SPACING) && !(change < SMALL_STEP * fabs(r->value))) return 1;
   e->widened = 1;
   return begin(e, TABULATING, e->spacing);
+}
+
+int noise_take(noise_estimate *e, run *r) {
+  const int complete = take_batch(e, r);
+  e->repeated |= complete;
+  return complete;
 }

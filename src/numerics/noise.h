@@ -23,7 +23,7 @@ typedef struct {
 
 void noise_open(noise_estimate *e, run *r);
 /* Begins a fresh measurement at the present iterate. */
-void noise_again(noise_estimate *e);
+void noise_begin(noise_estimate *e);
 void noise_propose(noise_estimate *e, run *r);
 /* Returns whether the measurement is complete. */
 int noise_take(noise_estimate *e, run *r);

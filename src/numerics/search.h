@@ -3,6 +3,7 @@
 #define ZOSUB_SEARCH_H
 
 #include "numerics/coordinate_differences.h"
+#include "numerics/inverse_hessian.h"
 #include "numerics/line_search.h"
 #include "numerics/noise.h"
 
@@ -33,22 +34,27 @@ typedef struct {
   /* A random step's typical length, in the units of parscale; the longest so far; and the number of
      steps for which the first length is to be held. */
   double step_length, longest_step, hold;
-  /* A vector that belongs to whichever stage is drawing random directions. */
+  /* A vector that belongs to whichever stage is running. */
   double *workspace;
   /* The count of evaluations at which random or block steps hand over. */
   double handover_at;
-  /* The noise when a descent last gave way to random steps because of it. */
-  double noise_at_handover;
-  /* The count of values that were not finite when this descent began. */
-  double not_finite_before;
+  /* The noise and the best value when noise last made a descent give way. */
+  double noise_at_handover, value_at_handover;
 
-  /* See convergence.h: the anchor's value, the rise that the push caused (NaN before the first),
-     and the lowest value of the descent since. */
+  /* See convergence.h: the anchor's value, the change in value by which agreement is judged (NaN
+     before the first), and the lowest value of the descent since. */
   double reference, rise, lowest;
   double *anchor;
   int has_anchor;
   /* Descents in a row that neither agreed nor improved. */
   int failures;
+  /* What the last poll found: the typical change along a variable, whether all were smooth, a jump
+     beside the anchor, flat steps around it, and a variable that has run off to where the objective
+     ignores it, counting from 1. */
+  double polled_change;
+  int is_smooth, at_wall, has_steps, runaway;
+  /* Under `global`, the multiple of the usual population that was last used. */
+  double population;
 
   /* See coordinates.h. The rest exists only once this is set. */
   int has_coordinates;
@@ -60,6 +66,7 @@ typedef struct {
   /* Where the stages that use the coordinates took over. */
   double *origin;
   alternation alternation;
+  metric metric;
 } search;
 
 #endif

@@ -2,7 +2,7 @@
    after each iteration. */
 #include "core/host.h"
 #include "numerics/alternation.h"
-#include "numerics/gradient.h"
+#include "numerics/dogleg.h"
 #include "stages/stage.h"
 
 /* Past a kink, how far beyond the line's minimum to stop, as a share of the step. */
@@ -14,8 +14,12 @@
 /* The first step, in random steps, which see only part of the gradient; and in pushes. */
 #define AFTER_RANDOM_STEPS 3
 #define AFTER_PUSH 0.5
-/* A trial step is at most this multiple of recent ones. */
+/* A trial step is at most this multiple of recent ones, or less if longer ones are tried with it.
+ */
 #define MOST_GROWTH 10
+#define MOST_GROWTH_OF_LADDER 3
+/* A step that leaves less than this share of a cone's height has more likely met one kink. */
+#define LEAST_CONE_SHARE 0.6
 /* Iterations without a gain before a stall: so many, and one for each variable up to a limit. */
 #define LEAST_PATIENCE 6
 #define MOST_ADDED_PATIENCE 40
@@ -24,7 +28,6 @@
 
 typedef struct {
   gradient gradient;
-  metric metric;
   /* Where the last gradient was taken. */
   double *previous;
   double *step, *change;
@@ -32,6 +35,9 @@ typedef struct {
   double length, gain;
   /* The value at the last real progress, and how much patience has been used since. */
   double mark, idle;
+  /* What the last step took off the value; 0 if another stage has moved the iterate since. */
+  double fall, stepped_to;
+  dogleg dogleg;
   int searching, has_previous;
 } descent;
 
@@ -39,14 +45,16 @@ static void open_fields(void *self, search *s) {
   descent *q = self;
   run *r = s->run;
   gradient_open(&q->gradient, r);
-  metric_open(&q->metric, r);
   q->previous = store_reals(r->store, "bfgs.previous", r->domain.n);
+  dogleg_open(&q->dogleg, r->store);
   q->step = host_memory(r->domain.n, sizeof(double));
   q->change = host_memory(r->domain.n, sizeof(double));
   store_real(r->store, "bfgs.length", &q->length, 0);
   store_real(r->store, "bfgs.gain", &q->gain, 0);
   store_real(r->store, "bfgs.mark", &q->mark, 0);
   store_real(r->store, "bfgs.idle", &q->idle, 0);
+  store_real(r->store, "bfgs.fall", &q->fall, 0);
+  store_real(r->store, "bfgs.stepped_to", &q->stepped_to, 0);
   store_flag(r->store, "bfgs.searching", &q->searching);
   store_flag(r->store, "bfgs.has_previous", &q->has_previous);
 }
@@ -60,18 +68,18 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
   descent *q = self;
   q->searching = 0;
   if (how == ONWARD) {
-    gradient_plan(&q->gradient, s, &q->metric, q->gain, q->idle >= HALF_PATIENCE);
+    if (q->stepped_to != s->run->value) q->fall = 0;
+    gradient_plan(&q->gradient, s, &s->metric, q->gain, q->idle >= HALF_PATIENCE);
     return GOING;
   }
   if (how != IN_NEW_UNITS) {
     q->length = first_length(s, how);
     alternation_reset(s);
-    s->not_finite_before = s->run->gate.not_finite;
   }
   q->mark = s->lowest = s->run->value;
   q->idle = q->gain = 0;
   q->has_previous = 0;
-  metric_forget(&q->metric);
+  if (how != AFRESH || !s->metric.is_guess) metric_forget(&s->metric);
   gradient_plan_first(&q->gradient, s);
   return GOING;
 }
@@ -83,8 +91,25 @@ static void propose(void *self, search *s) {
     gradient_propose(&q->gradient, s);
     return;
   }
-  propose_along_direction(s);
+  if (q->dogleg.phase == DOGLEG_PROBING)
+    dogleg_propose(s);
+  else
+    propose_along_direction(s);
   r->batch.sticks = 1;
+}
+
+/* Many kinks together make a cone, whose slopes do not shrink toward the tip as a bowl's do. Its
+   square is a bowl, so the metric learns from that (Spedicato, 1976). The share of the height that
+   the step left follows from the fall and the slopes at both ends, and is 1 on a parabola. */
+static void allow_for_cone(descent *q, search *s) {
+  const domain *d = &s->run->domain;
+  const double *slopes = q->gradient.slopes, after = vector_dot(&d->machine, slopes, q->step, d->n);
+  const double before = after - vector_dot(&d->machine, q->change, q->step, d->n);
+  const double share = (-before - q->fall) / (q->fall + after);
+  if (!(q->fall > 0 && q->fall + after > 0 && share > LEAST_CONE_SHARE && share < 1)) return;
+  for (size_t i = 0; i < d->n; i++)
+    if (q->step[i] != 0) q->change[i] = slopes[i] - (slopes[i] - q->change[i]) / share;
+  s->metric.factor *= share;
 }
 
 static void learn(descent *q, search *s) {
@@ -93,8 +118,8 @@ static void learn(descent *q, search *s) {
   for (size_t i = 0; i < r->domain.n; i++)
     q->step[i] = !first && s->scale[i] > 0 ? (r->x[i] - q->previous[i]) / s->scale[i] : 0;
   gradient_read(&q->gradient, s, q->step, q->change);
-  if (first && isnan(s->rise)) gradient_balance(&q->gradient, s);
-  if (!first) metric_learn(&q->metric, q->step, q->change);
+  if (!first) allow_for_cone(q, s);
+  if (!first) metric_learn(&s->metric, q->step, q->change);
   vector_copy(&r->domain.machine, q->previous, r->x, r->domain.n);
   q->has_previous = 1;
 }
@@ -103,9 +128,9 @@ static void learn(descent *q, search *s) {
 static double aim(descent *q, search *s) {
   const gradient *g = &q->gradient;
   double slope = 0;
-  if (q->metric.pairs > 0) metric_apply(&q->metric, g->slopes, q->step);
+  if (s->metric.pairs > 0) metric_apply(&s->metric, g->slopes, q->step);
   for (size_t i = 0; i < s->run->domain.n; i++) {
-    double move = q->metric.pairs > 0 ? -q->step[i] : -g->slopes[i] / g->norm * q->length;
+    double move = s->metric.pairs > 0 ? -q->step[i] : -g->slopes[i] / g->norm * q->length;
     if (g->restraint[i] == HELD || g->restraint[i] * move < 0) move = 0;
     s->direction[i] = move * s->scale[i];
     slope += move * g->slopes[i];
@@ -127,14 +152,15 @@ static stage_outcome begin_line(descent *q, search *s) {
   learn(q, s);
   double slope = q->gradient.norm > 0 ? aim(q, s) : 0;
   if (!(slope < 0 && isfinite(slope)) && q->gradient.norm > 0) {
-    metric_forget(&q->metric);
+    metric_forget(&s->metric);
     slope = aim(q, s);
   }
   if (!(slope < 0 && isfinite(slope))) {
     run_end_iteration(r);
     return STALLED;
   }
-  const double first = fmin(1, MOST_GROWTH * q->length / natural_distance(s, s->direction, NULL));
+  const double first = fmin(1, (r->settings.width > 1 ? MOST_GROWTH_OF_LADDER : MOST_GROWTH) *
+                                   q->length / natural_distance(s, s->direction, NULL));
   line_begin(&s->line, r, (line_request){slope, first, shortest_step(q, s, slope), OVERSHOOT});
   q->searching = 1;
   return GOING;
@@ -163,6 +189,8 @@ static stage_outcome end_line(descent *q, search *s) {
     q->length = l->best.t > 0 ? sqrt(q->length) * sqrt(moved) : fmax(q->length / 2, moved);
     line_move(l, r);
   }
+  q->fall = l->origin_value - r->value;
+  q->stepped_to = r->value;
   q->gain = fmax(l->origin_value - l->best.value, -l->request.slope * l->chosen.t / 2);
   s->lowest = fmin(s->lowest, l->best.value);
   spend_patience(q, s);
@@ -175,8 +203,11 @@ static stage_outcome end_line(descent *q, search *s) {
 
 static stage_outcome take(void *self, search *s) {
   descent *q = self;
-  const run *r = s->run;
-  if (q->searching) return line_take(&s->line, r) ? end_line(q, s) : GOING;
+  if (q->dogleg.phase == DOGLEG_PROBING && !dogleg_take(&q->dogleg, s)) return end_line(q, s);
+  if (q->searching) {
+    if (!line_take(&s->line, s->run) || dogleg_plan(&q->dogleg, s, &q->gradient)) return GOING;
+    return end_line(q, s);
+  }
   return gradient_take(&q->gradient, s) ? begin_line(q, s) : GOING;
 }
 

@@ -1,8 +1,11 @@
 /* Stages that evaluate nothing: places where several of the policy's paths meet, and its ends. */
 #include "stages/stage.h"
 
-/* Descents in a row that may fail to agree before the run gives up. */
+/* Searches in a row that may fail to agree before the run gives up. Those on a plateau or at a wall
+   double their population each time. */
 #define MOST_FAILURES 12
+#define MOST_ON_PLATEAU 3
+#define MOST_AT_WALL 4
 
 static stage_outcome pass(void *self, search *s, stage_entry how) {
   (void)self, (void)s, (void)how;
@@ -12,10 +15,13 @@ static stage_outcome pass(void *self, search *s, stage_entry how) {
 static stage_outcome count_stall(void *self, search *s, stage_entry how) {
   (void)self, (void)how;
   note_stall(s);
-  return s->failures >= MOST_FAILURES ? STALLED : DONE;
+  const int on_plateau = s->runaway || s->has_steps || !s->run->gate.varied;
+  const int most = on_plateau ? MOST_ON_PLATEAU : s->at_wall ? MOST_AT_WALL : MOST_FAILURES;
+  return s->failures >= most ? STALLED : DONE;
 }
 
 static stage_outcome end_with(search *s, run_status verdict) {
+  if (s->run->settings.global) return DONE;
   s->run->verdict = s->run->gate.varied ? verdict : STOP_CONSTANT;
   return GOING;
 }
@@ -27,10 +33,12 @@ static stage_outcome succeed(void *self, search *s, stage_entry how) {
 
 static stage_outcome give_up(void *self, search *s, stage_entry how) {
   (void)self, (void)how;
-  return end_with(s, STOP_STALLED);
+  return end_with(s, s->runaway ? STOP_RUNAWAY : s->has_steps ? STOP_PLATEAU : STOP_STALLED);
 }
 
 const stage next_descent_step = {.id = 11, .begin = pass};
 const stage stall = {.id = 12, .begin = count_stall};
 const stage success = {.id = 13, .begin = succeed};
 const stage surrender = {.id = 14, .begin = give_up};
+const stage starting = {.id = START_STAGE, .name = "start", .begin = pass};
+const stage unconfirmed = {.id = 22, .begin = pass};

@@ -4,6 +4,9 @@
 #include "numerics/alternation.h"
 #include "stages/stage.h"
 
+/* A trial sees a share of the variables, so a gain of this share of the rival's earns a whole step.
+ */
+#define PROMISING 0.3
 /* BFGS steps after a trial that lost, and the factor by which each later loss adds to the wait. */
 #define WAIT_AFTER_TRIAL 8
 #define BACK_OFF 3
@@ -11,7 +14,7 @@
 #define UNEVEN 1
 #define MOST_RESCALING 1e3
 /* The width, as a multiple of the distance lately travelled. */
-#define BREADTH 3
+#define BREADTH 6
 /* A step shorter than this share of the parabolas' shows that they do not describe the objective.
  */
 #define SHORTEST_STEP 0.01
@@ -97,7 +100,7 @@ static void rescale(search *s) {
 
 static void judge_trial(alternation *w, const search *s) {
   w->rescaling = isnan(s->rise) && log_curvatures(s).spread > UNEVEN;
-  w->interval = w->rescaling || w->gain > w->rival_gain / 2 ? 0 : WAIT_AFTER_TRIAL;
+  w->interval = w->rescaling || w->gain > w->rival_gain * PROMISING ? 0 : WAIT_AFTER_TRIAL;
   w->stride = 1;
   w->gain = 0;
 }
@@ -117,7 +120,7 @@ static stage_outcome settle(alternation *w, search *s, double gain) {
   } else {
     const int wins = w->gain > w->rival_gain / 2;
     if (wins || (rescales && gain > 0)) move(w, s);
-    w->interval = wins ? FIRST_WAIT : BACK_OFF * fmax(w->interval, FIRST_WAIT);
+    w->interval = w->gain > w->rival_gain ? FIRST_WAIT : BACK_OFF * fmax(w->interval, FIRST_WAIT);
   }
   w->wait = w->interval;
   run_end_iteration(s->run);

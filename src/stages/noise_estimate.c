@@ -1,9 +1,9 @@
-/* Measures the noise. The four stages differ only in what the policy has follow them. */
+/* Measures the noise. The stages differ only in what the policy has follow them. */
 #include "stages/stage.h"
 
 static stage_outcome begin(void *self, search *s, stage_entry how) {
   (void)self, (void)how;
-  noise_again(&s->noise);
+  noise_begin(&s->noise);
   return GOING;
 }
 
@@ -21,3 +21,4 @@ const stage noise_at_start = {0, "noise", UNCOUNTED, 0, NULL, begin, propose, ta
 const stage noise_in_random_steps = {8, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
 const stage noise_in_descent = {9, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
 const stage noise_at_stall = {10, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
+const stage noise_in_evolution = {21, "noise", UNCOUNTED, 0, NULL, begin, propose, take};

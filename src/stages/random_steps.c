@@ -51,13 +51,10 @@
 #define LEAST_PUSH 0.01
 /* Steps close in more slowly than a descent, so they must come this much nearer to the anchor. */
 #define STRICTER_RETURN 10
-/* Evaluations for each variable in a spell between descents, and the variables added for few. */
-#define SPELL 200
-#define SPELL_EXTRA 10
-/* While their length has fallen by this factor, first steps are closing in as fast as only few
-   dimensions allow, and may go on to the cost of so many gradients. */
-#define CLOSING_IN 5
-#define LONGEST_FIRST 4
+/* On rounded values, the evaluations without a record before a descent is tried again: so many for
+   each variable, and as many as for a few more. */
+#define IDLE_EACH 20
+#define IDLE_EXTRA 10
 
 typedef struct {
   /* The length of the last push. */
@@ -75,6 +72,10 @@ typedef struct {
   /* The share of the last steps' length that the bounds or `prox` let through. */
   double freedom;
   double steps, averaged;
+  /* Under noise, the best value so far. */
+  double mark;
+  /* The last step that met a wall, against which a return proves nothing. */
+  double walled_at;
   int averaging, idle;
   double *average;
   /* The slopes along the batch's directions. */
@@ -96,6 +97,8 @@ static void open_fields(void *self, search *s) {
   store_real(st, "random_steps.freedom", &w->freedom, 1);
   store_real(st, "random_steps.steps", &w->steps, 0);
   store_real(st, "random_steps.averaged", &w->averaged, 0);
+  store_real(st, "random_steps.mark", &w->mark, -INFINITY);
+  store_real(st, "random_steps.walled_at", &w->walled_at, 0);
   store_flag(st, "random_steps.averaging", &w->averaging);
   store_int(st, "random_steps.idle", &w->idle, 0, 0, PATIENCE);
   w->average = store_reals(st, "random_steps.average", r->settings.has_prox ? 0 : r->domain.n);
@@ -121,30 +124,32 @@ static void push(stepper *w, search *s) {
   r->prox_step = 0;
 }
 
-static void take_over(stepper *w, search *s, stage_entry how) {
-  run *r = s->run;
-  const double scale = fmax(s->longest_step, FIRST_STEP * s->noise.size);
-  run_return_to_best(r);
-  s->step_length = is_noisy(s) ? FIRST_UNDER_NOISE * s->noise.reach : PUSH * scale;
-  if (how == UNDER_NOISE) {
-    s->noise_at_handover = s->noise.level;
-    s->handover_at = INFINITY;
-  } else {
-    w->target = LOWEST_TARGET;
-    s->handover_at = r->gate.evaluations + SPELL * (double)(r->domain.n + SPELL_EXTRA);
-  }
+/* Random noise is averaged away for as long as the run lasts, but rounding is not. */
+static void allot_after_record(stepper *w, search *s) {
+  const run *r = s->run;
+  w->mark = r->gate.local_value;
+  s->handover_at = r->gate.scatter > 0
+                       ? INFINITY
+                       : r->gate.evaluations + IDLE_EACH * (double)(r->domain.n + IDLE_EXTRA);
+}
+
+static void take_over(stepper *w, search *s) {
+  run_return_to_best(s->run);
+  note_handover(s);
+  s->step_length = FIRST_UNDER_NOISE * s->noise.reach;
+  allot_after_record(w, s);
 }
 
 static stage_outcome begin(void *self, search *s, stage_entry how) {
   stepper *w = self;
   if (how == ONWARD) return GOING;
   if (how == PUSHED) push(w, s);
-  if (how == UNDER_NOISE || how == FOR_A_SPELL) take_over(w, s, how);
+  if (how == UNDER_NOISE) take_over(w, s);
   if (how != AFRESH) s->hold = 0;
   w->reach = s->noise.reach;
   w->promised = NAN;
   w->freedom = 1;
-  w->steepness = w->steps = w->averaged = w->disagreement = 0;
+  w->steepness = w->steps = w->walled_at = w->averaged = w->disagreement = 0;
   w->averaging = w->idle = 0;
   return GOING;
 }
@@ -342,8 +347,10 @@ static stage_outcome take_batch(stepper *w, search *s) {
   const int first = isnan(w->promised), kept = first ? isfinite(value) : judge_step(w, s, value);
   s->lowest = r->gate.trusts_estimates ? value : fmin(s->lowest, value);
   run_end_iteration(r);
+  for (int j = 0; j < r->batch.count && !r->settings.has_prox; j++)
+    if (!isfinite(r->batch.values[j])) w->walled_at = w->steps;
   /* A single step may land near the anchor by luck, or on the same corner of the set. */
-  if (w->steps >= PATIENCE && w->push > 0 &&
+  if (w->steps - w->walled_at >= PATIENCE && w->push > 0 &&
       has_returned(s, r->domain.unit, w->push / STRICTER_RETURN))
     return RETURNED;
   if (w->idle == PATIENCE) return STALLED;
@@ -360,22 +367,15 @@ static stage_outcome take_batch(stepper *w, search *s) {
   return w->averaging ? GOING : DONE;
 }
 
-static int is_spent(search *s) {
-  const double n = (double)s->run->domain.n, evaluations = s->run->gate.evaluations;
-  const int closing_in = !s->has_coordinates && s->step_length < s->longest_step / CLOSING_IN;
-  if (evaluations >= s->handover_at && closing_in && s->handover_at + n < LONGEST_FIRST * n)
-    s->handover_at += n;
-  return evaluations >= s->handover_at;
-}
-
-/* DONE when the noise is due to be measured again. */
 static stage_outcome take(void *self, search *s) {
   const stage_outcome outcome = take_batch(self, s);
   if (outcome != DONE) return outcome;
-  if (is_spent(s)) return SPENT;
+  stepper *w = self;
+  if (s->run->gate.local_value < w->mark) allot_after_record(w, s);
+  if (s->run->gate.evaluations >= s->handover_at) return SPENT;
   if (!noise_is_stale(&s->noise, s->run) || s->run->settings.has_prox) return GOING;
   step_back(self, s);
-  return DONE;
+  return NOISE_STALE;
 }
 
 const stage random_steps = {2,           "random steps", SUBSPACE, sizeof(stepper),

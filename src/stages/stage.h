@@ -19,8 +19,16 @@ typedef enum {
   RETURNED,
   /* It has changed the variables' natural units. */
   RESCALED,
-  /* The objective was the same wherever it looked. */
+  /* The objective is flat here, in some variables or in all. */
   FLAT,
+  /* It has found a point clearly below the anchor. */
+  IMPROVED,
+  /* It no longer meets what stopped the descent. */
+  UNOBSTRUCTED,
+  /* The value has fallen so far that the noise is due to be measured again. */
+  NOISE_STALE,
+  /* Its new start is one for a population. */
+  CALLS_FOR_POPULATION,
   /* The start is on a kink that random steps cannot afford to leave. */
   ON_COSTLY_KINK
 } stage_outcome;
@@ -34,14 +42,16 @@ typedef enum {
   PUSHED,
   /* Afresh, but with the step length that it had. */
   IN_NEW_UNITS,
-  /* For a while, between two descents. */
-  FOR_A_SPELL,
   /* To average noise away, for as long as it lasts. */
-  UNDER_NOISE
+  UNDER_NOISE,
+  /* Far around the anchor, to get off a plateau. */
+  WIDELY,
+  /* Over the whole region, to find another minimum. */
+  GLOBALLY
 } stage_entry;
 
 /* Where a result's `spent` counts a stage's evaluations. */
-typedef enum { UNCOUNTED, SUBSPACE, DESCENT } stage_account;
+typedef enum { UNCOUNTED, SUBSPACE, DESCENT, EVOLUTION } stage_account;
 
 typedef struct {
   /* Saved with a run, so never changed or reused; below MOST_STAGES. */
@@ -60,14 +70,20 @@ typedef struct {
   stage_outcome (*take)(void *self, search *s);
 } stage;
 
-extern const stage noise_at_start, noise_in_random_steps, noise_in_descent, noise_at_stall;
+extern const stage noise_at_start, noise_in_random_steps, noise_in_descent, noise_in_evolution,
+    noise_at_stall;
+extern const stage trust_region;
 extern const stage first_step_length;
 extern const stage random_steps;
 extern const stage block_coordinate_descent;
 extern const stage zero_kink_test;
 extern const stage bfgs;
 extern const stage implicit_filtering;
+extern const stage coordinate_poll;
+extern const stage plateau_search;
 extern const stage restart;
-extern const stage next_descent_step, stall, success, surrender;
+extern const stage evolution_strategy;
+extern const stage global_restart;
+extern const stage starting, next_descent_step, stall, unconfirmed, success, surrender;
 
 #endif

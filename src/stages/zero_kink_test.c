@@ -48,7 +48,8 @@ static void propose(void *self, search *s) {
     const size_t i = (2 * test + 1) * r->domain.n / (2 * ZERO_TESTS);
     if (!spans_zero(s, i)) continue;
     b->members[k] = (int)i + 1;
-    for (int side = -1; side <= 1; side++) batch_add(b, k, side * test_width(s, i) - r->x[i]);
+    for (int side = -1; side <= 1; side++)
+      if (side != 0 || r->x[i] != 0) batch_add(b, k, side * test_width(s, i) - r->x[i]);
     k++;
   }
   b->basis = BASIS_AXES;
@@ -60,8 +61,13 @@ static stage_outcome take(void *self, search *s) {
   (void)self;
   const run *r = s->run;
   int kinked = 0;
-  for (const double *v = r->batch.values; v < r->batch.values + r->batch.count; v += 3) {
+  const batch *b = &r->batch;
+  for (int k = 0, j = 0; k < b->directions; k++) {
+    const int has_centre = j + 2 < b->count && b->direction[j + 2] == k;
+    const double v[] = {b->values[j], has_centre ? b->values[j + 1] : r->value,
+                        b->values[j + 1 + has_centre]};
     const double bend = v[0] + v[2] - 2 * v[1];
+    j += 2 + has_centre;
     kinked |= isfinite(bend) && bend > BEND_OVER_SLOPE * fabs(v[2] - v[0]) &&
               bend > BEND_OVER_NOISE * noise_level(&s->noise, r);
   }

@@ -9,10 +9,12 @@ test_that("ask and tell give the result of zosub_optimize()", {
     for (limit in list(list(maxeval = 333), list(target = 55, maxit = 60))) {
       set.seed(1)
       state <- zosub_state(
-        numeric(65),
+        numeric(130),
         method = mode$method, upper = 0.5, control = c(mode$control, limit)
       )
-      expect_same_run(drive(state, fn), run_as(mode, numeric(65), fn, upper = 0.5, control = limit))
+      expect_same_run(
+        drive(state, fn), run_as(mode, numeric(130), fn, upper = 0.5, control = limit)
+      )
     }
   }
 })

@@ -131,3 +131,11 @@ test_that("noise and rounding are measured and seen through", {
   expect_lt(rotated_l1(stated$par), 0.05)
   expect_equal(run_as(every_mode$auto, numeric(6), rotated_l1)$noise, 0)
 })
+
+test_that("a small smooth fit needs few evaluations, and spends none on noise first", {
+  rotation <- qr.Q(qr(outer(1:5, 1:5, function(i, j) sin(i * j))))
+  bowl <- function(x) sum(1:5 * (rotation %*% x - 1)^2)
+  fit <- run_as(every_mode$auto, rep(2, 5), bowl, control = list(maxeval = 60))
+  expect_lt(fit$value, 1e-3 * bowl(rep(2, 5)))
+  expect_mapequal(summary(fit)$stages, c(start = 1, "trust region" = 59))
+})

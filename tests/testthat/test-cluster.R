@@ -13,7 +13,7 @@ expect_like_serial <- function(cluster, mode, par, fn, ..., control = list()) {
 
 check_cluster <- function(cluster) {
   for (mode in every_mode) {
-    expect_like_serial(cluster, mode, numeric(65), portable_chain, lower = -0.1)
+    expect_like_serial(cluster, mode, numeric(130), portable_chain, lower = -0.1)
   }
   x <- as_sparse(thinned_normals(12, 66))
   restrict <- function(par, basis) function(u) sum((par + basis %*% u - 1)^2)
@@ -99,5 +99,20 @@ test_that("a worker's death is a clear error, and the run resumes on the survivo
     expect_error(go(cluster = cluster), "A worker of `cluster` has died")
     expect_same_run(zosub_resume(zosub_last(), mortal, control = list(cluster = cluster[2])), go())
     close(cluster[[1]]$con)
+  })
+})
+
+test_that("a population and a global search give the serial result", {
+  walled <- function(x) if (sum(x) > 2) 1e10 else sum((x - 2:3)^2)
+  environment(walled) <- baseenv()
+  with_cluster(socket_cluster(), function(cluster) {
+    for (global in c(FALSE, TRUE)) {
+      go <- function(cluster) {
+        control <- list(samples = 4, maxeval = 1500, global = global, cluster = cluster)
+        run_as(every_mode$auto, c(0, 0), walled, control = control)
+      }
+      expect_same_run(fit <- go(cluster), go(NULL))
+      expect_gt(fit$spent[["CMA-ES"]], 0)
+    }
   })
 })

@@ -1,7 +1,7 @@
 random_case <- function(seed) {
   set.seed(seed)
   pick <- function(...) sample(list(...), 1)[[1]]
-  n <- pick(1, 2, 5, 70, 140)
+  n <- pick(1, 2, 5, 20, 70, 140)
   method <- sample(every_method, 1)
   centre <- rnorm(n) * 10^runif(1, -2, 2)
   control <- list(

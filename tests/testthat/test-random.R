@@ -38,7 +38,7 @@ test_that("set.seed() reproduces a run and what follows it, and two runs in a ro
   for (mode in every_mode[-4]) {
     for (rng in c("R", "fast")) {
       go <- function(seed) {
-        run_as(mode, numeric(70), chain, control = list(maxeval = 200, rng = rng), seed = seed)
+        run_as(mode, numeric(130), chain, control = list(maxeval = 200, rng = rng), seed = seed)
       }
       first <- list(outcome(go(1)), runif(1))
       expect_identical(list(outcome(go(1)), runif(1)), first)
@@ -71,7 +71,7 @@ test_that("an objective's own draws are fresh, and leave the directions alone", 
       set.seed(1)
       chain(x)
     }
-    go <- function(fn) run_as(mode, numeric(70), fn, control = list(maxeval = 300))
+    go <- function(fn) run_as(mode, numeric(130), fn, control = list(maxeval = 300))
     expect_same_run(go(drawing), go(chain))
     expect_equal(anyDuplicated(drawn), 0)
     expect_same_run(go(seeding), go(chain))

@@ -21,7 +21,7 @@ test_that("every call is counted, the value is the true function's, and resuming
     objective <- zosub_objective(counted, function(par, basis) {
       function(u) counted(par + basis %*% u) * (1 - 1e-14)
     })
-    go <- function(budget) run_as(mode, numeric(65), objective, control = list(maxeval = budget))
+    go <- function(budget) run_as(mode, numeric(130), objective, control = list(maxeval = budget))
     fit <- go(400)
     expect_equal(c(fit$counts[[1]], calls), c(400, 400))
     expect_identical(fit$value, chain(fit$par))

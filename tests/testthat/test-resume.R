@@ -1,7 +1,7 @@
 test_that("an error in any of the user's functions arrives unchanged, and loses nothing", {
   condition <- errorCondition("%s went wrong", class = "simulation_failure", data = 1)
   for (mode in every_mode) {
-    go <- function(fn, ...) run_as(mode, numeric(65), fn, control = list(maxeval = 600, ...))
+    go <- function(fn, ...) run_as(mode, numeric(130), fn, control = list(maxeval = 600, ...))
     expect_identical(tryCatch(go(failing_at(222, chain, condition)), error = identity), condition)
     expect_equal(c(zosub_last()$counts[[1]], zosub_last()$convergence), c(221, 5))
     expect_same_run(zosub_resume(zosub_last(), chain), go(chain))
@@ -81,7 +81,7 @@ test_that("a damaged, edited or newer state is refused", {
 test_that("C checks sizes and indices even behind a good checksum", {
   fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 5))
   faults <- list(
-    batch.count = 1000000L, batch.dense = 1, run.stage = 6L,
+    batch.count = 1000000L, batch.dense = numeric(1e4), run.stage = 6L,
     batch.direction = fit$state$fields$batch.direction + 99L
   )
   for (name in names(faults)) {
