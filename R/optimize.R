@@ -4,9 +4,10 @@
 #' without derivatives and without tuning.
 #'
 #' @section Methods:
-#' `"auto"` takes random subspace steps while a whole gradient is out of reach or noise hides it,
-#' and quasi-Newton steps otherwise; [zosub-stages] has the details. It never looks at the budget,
-#' so a longer run continues a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' `"auto"` starts with a quadratic model if there are few variables, and with random subspace steps
+#' if a whole gradient is out of reach. It goes on with quasi-Newton steps, and turns to CMA-ES
+#' where slopes mislead; [zosub-stages] has the details. It never looks at the budget, so a longer
+#' run continues a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -23,16 +24,30 @@
 #' zero, as an L1 penalty does, variables stop there and come out exactly zero.
 #'
 #' @section Convergence:
-#' A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
-#' descent begun afresh, and convergence is claimed only when it comes back to the same point and
-#' value (or, on a flat minimum, to the very same value). That is strong evidence of a local
-#' minimum, though no test on values alone is proof. It is never claimed under noticeable noise, nor
-#' with a given `step`.
+#' A descent that stalls may only be stuck. So every variable is probed near the best point and far
+#' from it, and a fresh search begins from a push away: a descent, or CMA-ES if the probes met a
+#' wall. Convergence is claimed only when that comes back to the same answer. It is strong evidence
+#' of a local minimum, though no test on values alone is proof. For the lowest of several minima,
+#' set `control$global`.
 #'
-#' @section Constraints:
-#' `fn` is never called outside `lower` and `upper`. Where it gives `NA`, `NaN` or an infinite value
-#' the run backs off; only at the start is that an error. A minimum on the edge of such a region is
-#' found only roughly unless that edge lies along the axes, so prefer bounds, `prox` or a penalty.
+#' It is never claimed under noticeable noise, nor with a given `step`. If a variable has run off to
+#' where `fn` all but ignores it, or `fn` is flat between steps, as a count of errors is, wider
+#' searches follow. When those find nothing lower the run ends with code 3, and the message says
+#' which it was. The start tells how large each variable is, and finite bounds tell where to look.
+#'
+#' @section Constraints and penalties:
+#' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a
+#' variable, and a change of variables comes next.
+#'
+#' Otherwise return `Inf` or `NA` for a point that is infeasible; only at the start is that an
+#' error. A huge constant such as `1e10` acts the same: it gives no slope to follow, and hides
+#' mistakes from `not_finite`. A minimum on such a wall is found by CMA-ES, at several hundred to a
+#' few thousand evaluations for each variable, and only roughly with more than 128 variables.
+#'
+#' A penalty that grows with the violation, such as `weight * max(0, g(x))`, is much cheaper, and is
+#' exact once the weight exceeds the constraint's multiplier. Keep the weight within ten times
+#' that or so. Far steeper ones slow the run, above all along a curved constraint, and may leave it
+#' without code 0.
 #'
 #' `control$prox` is applied to the start, with `step = 0`, and after each step. The returned point
 #' is one that it produced, but *probes may leave its set*, so `fn` must be defined nearby. Its
@@ -74,8 +89,8 @@
 #'   \item{`par`, `value`}{The best point found, or under noise the best estimate, and `fn` there.}
 #'   \item{`counts`}{The calls of `fn` that returned, and `NA` for those of a gradient.}
 #'   \item{`convergence`, `message`}{0 if `target` or the convergence test was met; 1 if the budget
-#'     ran out; 2 if the callback stopped the run; 3 if it stalled or `fn` was constant; 4 if `fn`
-#'     looks unbounded or the iterates diverged; 5 if the run is not finished.}
+#'     ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or `fn` was
+#'     constant; 4 if `fn` looks unbounded or the iterates diverged; 5 if the run is not finished.}
 #'   \item{`last`, `iterations`}{The final iterate, and the number of iterations.}
 #'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds`, the best `value`, and
 #'     the [`stage`][zosub-stages] that took most of the evaluations since the row before (`NA` in

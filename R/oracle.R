@@ -47,11 +47,9 @@ value_converter <- function(name) {
 
 # `rejecting_call` is the same call, but gives NaN for an error.
 caller_spec <- function(frame, call, name) {
-  callee <- call[[1]]
+  body <- call("tryCatch", as.call(list(call[[1]], quote(...))), error = function(e) NaN)
   rejecting_call <- call
-  rejecting_call[[1]] <- eval(
-    bquote(function(...) tryCatch(.(callee)(...), error = function(e) NaN)), frame
-  )
+  rejecting_call[[1]] <- as.function(c(formals(dots_frame), body), frame)
   list(
     frame = frame, call = call, rejecting_call = rejecting_call, as_value = value_converter(name)
   )

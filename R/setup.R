@@ -77,14 +77,14 @@ resolve_sampling <- function(n, method, control, spec) {
 
 check_sampling_memory <- function(setup, spec) {
   columns <- if (setup$method == "subspace") min(setup$dim, setup$samples) else setup$samples
-  cause <- paste0("`samples` = ", with_commas(setup$samples))
-  if (setup$method == "subspace") {
-    cause <- paste0("`dim` = ", with_commas(setup$dim), " with ", cause)
-    check_memory(setup$dim * setup$samples, cause)
+  cause <- function() {
+    subspace <- if (setup$method == "subspace") paste0("`dim` = ", with_commas(setup$dim), " with ")
+    paste0(subspace, "`samples` = ", with_commas(setup$samples))
   }
+  if (setup$method == "subspace") check_memory(setup$dim * setup$samples, cause())
   if (setup$directions != "hashed" || identical(spec$kind, "restricted")) {
     size <- max(setup$n, spec$design$rows * as.double(spec$outputs))
-    if (columns > 1) check_memory(size * columns, cause)
+    if (columns > 1) check_memory(size * columns, cause())
   }
 }
 

@@ -14,7 +14,10 @@ usual_threads <- 2
 # OMP_NUM_THREADS can be a list, whose first number is for the outermost threads.
 default_threads <- function() {
   settings <- Sys.getenv(c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT"))
-  allowed <- strtoi(trimws(sub(",.*", "", settings)), 10)
+  if (!any(nzchar(settings))) {
+    return(usual_threads)
+  }
+  allowed <- strtoi(gsub(" |,.*", "", settings), 10)
   min(usual_threads, allowed[which(allowed >= 1)])
 }
 

@@ -8,7 +8,8 @@
 for (file in c("problems", "unseen", "awkward", "nist", "morewild", "bbob", "solvers", "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
-options(warn = -1)
+# Peers are stopped by an error when their budget is spent.
+options(warn = -1, show.error.messages = FALSE)
 
 in_parallel <- function(items, work) {
   with_jit <- function(item) {
@@ -30,9 +31,9 @@ nist_section <- function() {
     "zosub, starts jittered by 3%" = function(start, fn) {
       zosub::zosub_optimize(start * runif(length(start), 0.97, 1.03), fn)
     },
-    nlminb = function(start, fn) with(
-      nlminb(start, fn), list(value = objective, convergence = convergence)
-    ),
+    nlminb = function(start, fn) {
+      with(nlminb(start, fn), list(value = objective, convergence = convergence))
+    },
     nelder_mead = optim, bfgs = function(start, fn) optim(start, fn, method = "BFGS")
   )
   tally <- function(fitter) {
@@ -102,7 +103,7 @@ bbob_section <- function() {
     }))
   }
   means <- sapply(c("n = 5" = 5, "n = 20" = 20), function(n) sapply(chosen, mean_score, n))
-  text <- "The mean score, as in comparison.md, on the 24 functions, instances 1 to 3, in 1,000 n calls."
+  text <- "The mean score, as in comparison.md, on instances 1 to 3, in 1,000 n calls."
   section("BBOB", text, format(round(means, 2), nsmall = 2), "solver")
 }
 
@@ -111,7 +112,7 @@ writeLines(con = "bench/results/robustness.md", c(
   nist_section(), unlist(lapply(c("smooth", "nondiff", "wild3", "noisy3"), morewild_section)),
   awkward_section(
     "Walls, penalties, plateaus and steps",
-    "The problems of `awkward.R`, which the method was tuned on, with no settings and seeds 1 to 20.",
+    "The problems of `awkward.R`, which served for tuning, with no settings and seeds 1 to 20.",
     awkward_problems(), function(names) sub("[.].*", "", names)
   ),
   awkward_section(

@@ -92,9 +92,9 @@ bounded_problems <- function(n, seed = 1) {
 # More of the kinds in bench/awkward.R, with data and shapes of other sorts.
 unseen_awkward_problems <- function() {
   set.seed(2)
-  or_else <- function(height, fn) function(x) if (is.finite(
-    value <- suppressWarnings(fn(x))
-  )) value else height
+  or_else <- function(height, fn) {
+    function(x) if (is.finite(value <- suppressWarnings(fn(x)))) value else height
+  }
   counts <- c(40, 0, 25, 35)
   uniform <- runif(30, 2, 7)
   x <- cbind(1, scale(mtcars[c("wt", "hp", "qsec")]))

@@ -10,17 +10,20 @@ from one version to the next.
 }
 \details{
 \describe{
+\item{trust region}{With up to 16 variables, none of them fixed, and no \code{cluster} or \code{samples},
+the run begins with steps to the minimum of a quadratic fitted to the points so far, after
+Powell's NEWUOA. A step costs one evaluation, and moves no variable by more than a third of
+its size. It ends at a minimum, a kink, a bound or noise.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
-and Wild, 2011): at the start, at a stall, and whenever the value has fallen fourfold.}
-\item{first step}{With 64 or more variables, finds the scale of the first random step.}
+and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.}
+\item{first step}{With 128 or more variables, finds the scale of the first random step.}
 \item{random steps}{The paper's steps, grown or shrunk so that each achieves about a third of
 the decrease it promised. Probes lie two steps away, which smooths over kinks, and the
-average of the iterates is tried too. They go first for \code{0.75 * n} evaluations, or up to
-\code{4 * n} while they close in fast, since a whole gradient buys nothing until it is complete.
-They come back for a spell when descents keep failing, and for as long as noise has stalled
-them. Under \code{"auto"} the subspaces are hashed: each variable falls in one of \code{samples}
-buckets with a random sign, which takes few random numbers. \code{"subspace"} and \code{"rgf"} keep to
-this stage.}
+average of the iterates is tried too. They go first for \code{0.75 * n} evaluations, since a whole
+gradient buys nothing until it is complete. With more than 12 variables they come back when
+noise has stalled a descent. Under \code{"auto"} the subspaces are hashed: each variable falls in
+one of \code{samples} buckets with a random sign, which takes few random numbers. \code{"subspace"} and
+\code{"rgf"} keep to this stage.}
 \item{coordinate blocks}{Replace the first random steps if the start is on a kink too costly to
 leave, as with a strong L1 penalty.}
 \item{zero test}{Looks for kinks at zero. If there are any, variables stop there.}
@@ -28,11 +31,20 @@ leave, as with a strong L1 penalty.}
 with a line search that steps just past kinks (Lewis and Overton, 2013).}
 \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
 while it gains more than BFGS. It also reveals badly scaled variables.}
-\item{restart}{After a stall, measures each variable's scale and pushes the best point away by
-that much, for the convergence test of \code{\link[=zosub_optimize]{zosub_optimize()}}.}
+\item{poll}{After a stall, probes each variable near and far, for jumps and flats.}
+\item{plateau search}{Follows each flat variable to where the value changes.}
+\item{restart}{Evens out the variables' scales and pushes the best point away by that much, for
+the convergence test of \code{\link[=zosub_optimize]{zosub_optimize()}}.}
+\item{CMA-ES}{Adapts a Gaussian distribution from the ranks of values alone (Hansen, 2016),
+with a full covariance up to 128 variables and a diagonal one above. It takes over at a wall,
+on a plateau, when descents keep failing, and under noise with few variables. It hands back
+to BFGS once the way is clear or the noise has fallen.}
+\item{global restart}{Under \code{global}, draws the start of the next descent or population.}
 }
 }
 \references{
+Hansen, N. (2016). The CMA evolution strategy: a tutorial. arXiv:1604.00772.
+
 Lewis, A. S. and Overton, M. L. (2013). Nonsmooth optimization via quasi-Newton
 methods. \emph{Mathematical Programming}, 141.
 

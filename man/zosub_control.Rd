@@ -26,7 +26,9 @@ zosub_control(
   progress = NULL,
   cluster = NULL,
   checkpoint = NULL,
-  ...
+  ...,
+  global = FALSE,
+  errors = "stop"
 )
 }
 \arguments{
@@ -97,6 +99,13 @@ free ending of \code{.previous}, \code{.previous-2} and so on, and the latest on
 gets \code{.finished}.}
 
 \item{...}{Nothing: a misspelt setting ends up here, and the error suggests the right name.}
+
+\item{global}{\code{TRUE} to spend the whole budget looking for the lowest of several minima, by
+restarts and growing populations. It searches within the bounds, and a variable without them
+over a range of its own size at the start. Only a \code{target} then gives code 0.}
+
+\item{errors}{A string. With \code{"stop"} an error in \code{fn} ends the run; with \code{"reject"} it counts as
+a value that is not finite, except at the start.}
 }
 \value{
 A list of class \code{zosub_control}.

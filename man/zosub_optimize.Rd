@@ -38,8 +38,8 @@ A list of class \code{zosub}, with \link[=zosub-methods]{methods} and a \link[=p
 \item{\code{par}, \code{value}}{The best point found, or under noise the best estimate, and \code{fn} there.}
 \item{\code{counts}}{The calls of \code{fn} that returned, and \code{NA} for those of a gradient.}
 \item{\code{convergence}, \code{message}}{0 if \code{target} or the convergence test was met; 1 if the budget
-ran out; 2 if the callback stopped the run; 3 if it stalled or \code{fn} was constant; 4 if \code{fn}
-looks unbounded or the iterates diverged; 5 if the run is not finished.}
+ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or \code{fn} was
+constant; 4 if \code{fn} looks unbounded or the iterates diverged; 5 if the run is not finished.}
 \item{\code{last}, \code{iterations}}{The final iterate, and the number of iterations.}
 \item{\code{history}}{A data frame of \code{iteration}, \code{evaluations}, \code{seconds}, the best \code{value}, and
 the \code{\link[=zosub-stages]{stage}} that took most of the evaluations since the row before (\code{NA} in
@@ -58,9 +58,10 @@ without derivatives and without tuning.
 }
 \section{Methods}{
 
-\code{"auto"} takes random subspace steps while a whole gradient is out of reach or noise hides it, and
-quasi-Newton steps otherwise; \link{zosub-stages} has the details. It never looks at the budget, so a
-longer run continues a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
+\code{"auto"} starts with a quadratic model if there are few variables, and with random subspace steps
+if a whole gradient is out of reach. It goes on with quasi-Newton steps, and turns to CMA-ES
+where slopes mislead; \link{zosub-stages} has the details. It never looks at the budget, so a longer
+run continues a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
 \code{"subspace"} is Algorithm 2 of Nozawa, Poirion and Takeda. With an \code{n} by \code{d} Gaussian matrix
 \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -79,18 +80,32 @@ zero, as an L1 penalty does, variables stop there and come out exactly zero.
 
 \section{Convergence}{
 
-A descent that stalls may only be stuck on a ridge. So the best point is pushed away and the
-descent begun afresh, and convergence is claimed only when it comes back to the same point and
-value (or, on a flat minimum, to the very same value). That is strong evidence of a local
-minimum, though no test on values alone is proof. It is never claimed under noticeable noise, nor
-with a given \code{step}.
+A descent that stalls may only be stuck. So every variable is probed near the best point and far
+from it, and a fresh search begins from a push away: a descent, or CMA-ES if the probes met a
+wall. Convergence is claimed only when that comes back to the same answer. It is strong evidence
+of a local minimum, though no test on values alone is proof. For the lowest of several minima,
+set \code{control$global}.
+
+It is never claimed under noticeable noise, nor with a given \code{step}. If a variable has run off to
+where \code{fn} all but ignores it, or \code{fn} is flat between steps, as a count of errors is, wider
+searches follow. When those find nothing lower the run ends with code 3, and the message says
+which it was. The start tells how large each variable is, and finite bounds tell where to look.
 }
 
-\section{Constraints}{
+\section{Constraints and penalties}{
 
-\code{fn} is never called outside \code{lower} and \code{upper}. Where it gives \code{NA}, \code{NaN} or an infinite value
-the run backs off; only at the start is that an error. A minimum on the edge of such a region is
-found only roughly unless that edge lies along the axes, so prefer bounds, \code{prox} or a penalty.
+\code{fn} is never called outside \code{lower} and \code{upper}. They are by far the cheapest way to constrain a
+variable, and a change of variables comes next.
+
+Otherwise return \code{Inf} or \code{NA} for a point that is infeasible; only at the start is that an
+error. A huge constant such as \code{1e10} acts the same: it gives no slope to follow, and hides
+mistakes from \code{not_finite}. A minimum on such a wall is found by CMA-ES, at several hundred to a
+few thousand evaluations for each variable, and only roughly with more than 128 variables.
+
+A penalty that grows with the violation, such as \code{weight * max(0, g(x))}, is much cheaper, and is
+exact once the weight exceeds the constraint's multiplier. Keep the weight within ten times
+that or so. Far steeper ones slow the run, above all along a curved constraint, and may leave it
+without code 0.
 
 \code{control$prox} is applied to the start, with \code{step = 0}, and after each step. The returned point
 is one that it produced, but \emph{probes may leave its set}, so \code{fn} must be defined nearby. Its

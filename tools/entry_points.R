@@ -53,6 +53,10 @@ values <- c(
   ),
   run(numeric(4), zosub_compiled(symbol, 1:4 / 2), lower = 0, budget = 3000),
   run(1:2, kinked, budget = 8, control = c(paper, prox = function(x, step) x, callback = isTRUE)),
+  run(1:2, zosub_compiled(symbol, 1:2 / 2), budget = 600, control = list(global = TRUE)),
+  run(
+    1, function(x) if (x < 1) stop("rejected") else x, budget = 4, control = list(errors = "reject")
+  ),
   run(1:3, restricted, budget = 10, control = c(paper, rng = "fast")),
   run(1:2, kinked, budget = 3, control = list(cluster = cluster)),
   vapply(models, function(f) f(zosub_start(f)) + run(zosub_start(f), f, control = paper), 0),

@@ -69,7 +69,7 @@ static TARGET double dot(const double *a, const double *b, size_t n) {
     first += load(a + i, LANES) * load(b + i, LANES);
     second += load(a + i + LANES, LANES) * load(b + i + LANES, LANES);
   }
-  double sum = total(first + second);
+  double sum = i > 0 ? total(first + second) : 0;
   for (; i < n; i++) sum += a[i] * b[i];
   return sum;
 }

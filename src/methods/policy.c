@@ -128,7 +128,7 @@ static const transition transitions[] = {
 
   {&success,                  DONE,           NULL,             &global_restart,           AFRESH},
   {&surrender,                DONE,           NULL,             &global_restart,           AFRESH},
-  {&global_restart,           CALLS_FOR_POPULATION, NULL,             &evolution_strategy,       GLOBALLY},
+  {&global_restart,           FOR_POPULATION, NULL,             &evolution_strategy,       GLOBALLY},
   {&global_restart,           DONE,           NULL,             &zero_kink_test,           AFRESH},
 };
 /* clang-format on */

@@ -11,6 +11,8 @@
 #define RETURNED_WITHIN 100
 #define LEVEL_WITHIN 1e-3
 #define NOTICEABLE_NOISE 100
+/* In standard deviations of noise: a value below this is zero for all that can be told. */
+#define CLEAR_OF_ZERO 20
 /* A steep penalty makes the rise dwarf the value, so it counts for at most this multiple of it. */
 #define RISE_OVER_VALUE 10
 /* Two descents can each stop short by a few of the least gains. */
@@ -82,10 +84,15 @@ double stall_gain(const search *s, double noise) {
   return fmax(fmax(least, creep), least_gain(s, noise));
 }
 
+/* Noise in proportion to the value stays noticeable however far that has fallen, until it vanishes.
+ */
 int is_noisy(const search *s) {
-  const double scale = fmax(decrease(s), TRACE * fabs(s->run->gate.local_value));
+  const double size = fabs(s->run->gate.local_value), level = s->noise.level;
+  const double noticeable = NOTICEABLE_NOISE * s->run->settings.tolerance;
+  const int is_proportional =
+      level > noticeable * size && size > CLEAR_OF_ZERO * level && !has_vanished(s);
   return s->noise.reach > 0 &&
-         s->noise.level > NOTICEABLE_NOISE * s->run->settings.tolerance * scale;
+         (level > noticeable * fmax(decrease(s), TRACE * size) || is_proportional);
 }
 
 void note_handover(search *s) {
@@ -141,8 +148,10 @@ static double leeway(const search *s, double tolerances) {
   return tolerances * r->settings.tolerance * rise + GAINS_APART * least_gain(s, noise);
 }
 
+/* A search that began without a push has nothing to agree with. */
 static int agrees(const search *s, double within) {
-  return s->lowest <= s->reference + within && s->run->gate.local_value >= s->reference - within;
+  return !isnan(s->rise) && s->lowest <= s->reference + within &&
+         s->run->gate.local_value >= s->reference - within;
 }
 
 int has_agreed(const search *s) { return agrees(s, leeway(s, RETURNED_WITHIN)); }

@@ -50,10 +50,6 @@ static double dot(const quadratic_model *m, const double *a, const double *b, si
   return m->run->domain.machine.kernels->dot(a, b, n);
 }
 
-static void add_multiple(const quadratic_model *m, double *out, double t, const double *v) {
-  m->run->domain.machine.kernels->step(out, out, t, v, m->n);
-}
-
 void quadratic_reset(quadratic_model *m, const double *lengths) {
   const size_t n = m->n;
   m->count = 0;
@@ -66,30 +62,41 @@ void quadratic_reset(quadratic_model *m, const double *lengths) {
   }
 }
 
-void quadratic_move(const quadratic_model *m, const double *step, double *move) {
-  vector_fill(move, 0, m->n);
-  for (size_t k = 0; k < m->n; k++) add_multiple(m, move, step[k], m->axes + k * m->n);
-}
-
 void quadratic_step(const quadratic_model *m, const double *move, double *step) {
   for (size_t k = 0; k < m->n; k++) step[k] = dot(m, m->duals + k * m->n, move, m->n);
 }
 
-static double *offset_of(const quadratic_model *m, size_t j) {
-  double *offset = m->offsets + j * m->n;
-  for (size_t i = 0; i < m->n; i++) m->work[i] = m->points[j * m->n + i] - m->run->x[i];
-  quadratic_step(m, m->work, offset);
-  return offset;
+/* out = the sum over k of weights[k * stride] times column k. */
+static void combine(const quadratic_model *m, const double *columns, size_t rows, size_t lead,
+                    const double *weights, size_t stride, double *out) {
+  vector_fill(out, 0, rows);
+  for (size_t k = 0; k < m->n; k++)
+    m->run->domain.machine.kernels->step(out, out, weights[k * stride], columns + k * lead, rows);
+}
+
+void quadratic_move(const quadratic_model *m, const double *step, double *move) {
+  combine(m, m->axes, m->n, m->n, step, 1, move);
+}
+
+/* A row for each point and a column for each axis, so that the kernels get the longer vectors. */
+static void find_offsets(const quadratic_model *m) {
+  const size_t n = m->n, count = (size_t)m->count;
+  for (size_t j = 0; j < count; j++)
+    for (size_t i = 0; i < n; i++) m->work[i * count + j] = m->points[j * n + i] - m->run->x[i];
+  for (size_t k = 0; k < n; k++)
+    combine(m, m->work, count, count, m->duals + k * n, 1, m->offsets + k * count);
 }
 
 static size_t farthest_point(const quadratic_model *m) {
+  const size_t count = (size_t)m->count;
   size_t farthest = 0;
-  double longest = 0;
-  for (size_t j = 0; j < (size_t)m->count; j++) {
-    const double *offset = offset_of(m, j), length = dot(m, offset, offset, m->n);
-    if (length > longest) farthest = j;
-    longest = fmax(longest, length);
-  }
+  find_offsets(m);
+  vector_fill(m->weights, 0, count);
+  for (size_t k = 0; k < m->n; k++)
+    for (size_t j = 0; j < count; j++)
+      m->weights[j] += m->offsets[k * count + j] * m->offsets[k * count + j];
+  for (size_t j = 1; j < count; j++)
+    if (m->weights[j] > m->weights[farthest]) farthest = j;
   return farthest;
 }
 
@@ -113,15 +120,18 @@ double quadratic_change(const quadratic_model *m, const double *step) {
 /* Leaves the offsets in radii, the factored kernel, and each point's weight in the correction. */
 static int solve_weights(quadratic_model *m, double radius) {
   const size_t n = m->n, count = (size_t)m->count;
+  find_offsets(m);
   for (size_t j = 0; j < count; j++) {
-    double *u = offset_of(m, j), *column = m->kernel + j * count, inner = 0;
-    m->weights[j] = m->values[j] - m->run->value - quadratic_change(m, u);
-    vector_scale(u, 1 / radius, n);
-    for (size_t i = 0; i <= j; i++) {
-      inner = dot(m, u, m->offsets + i * n, n);
-      column[i] = inner * (SLOPE_FREEDOM + inner);
-    }
-    column[j] += CUBIC_ERROR * inner * inner * inner + LEAST_ERROR * (column[j] + 1);
+    for (size_t k = 0; k < n; k++) m->work[k] = m->offsets[k * count + j];
+    m->weights[j] = m->values[j] - m->run->value - quadratic_change(m, m->work);
+  }
+  vector_scale(m->offsets, 1 / radius, n * count);
+  for (size_t j = 0; j < count; j++) {
+    double *column = m->kernel + j * count;
+    combine(m, m->offsets, j + 1, count, m->offsets + j, count, column);
+    const double squared = column[j];
+    for (size_t i = 0; i <= j; i++) column[i] *= SLOPE_FREEDOM + column[i];
+    column[j] += CUBIC_ERROR * squared * squared * squared + LEAST_ERROR * (column[j] + 1);
   }
   const kernel_table *kernels = m->run->domain.machine.kernels;
   if (!cholesky(kernels, m->kernel, 1, count, m->kernel)) return 0;
@@ -130,35 +140,11 @@ static int solve_weights(quadratic_model *m, double radius) {
   return 1;
 }
 
-/* The slopes' covariance is freedom I - freedom^2 U' K^-1 U. Its largest column will do. */
-static void find_blind_direction(quadratic_model *m) {
-  const size_t n = m->n, count = (size_t)m->count;
-  size_t worst = 0;
-  m->doubt = -INFINITY;
-  for (size_t k = 0; k < n; k++) {
-    double *w = m->work + k * count;
-    for (size_t j = 0; j < count; j++) w[j] = SLOPE_FREEDOM * m->offsets[j * n + k];
-    solve_transposed(m->run->domain.machine.kernels, m->kernel, count, w);
-    const double variance = SLOPE_FREEDOM - dot(m, w, w, count);
-    if (variance > m->doubt) worst = k;
-    m->doubt = fmax(m->doubt, variance);
-  }
-  for (size_t k = 0; k < n; k++)
-    m->blind[k] =
-        k == worst ? m->doubt : -dot(m, m->work + k * count, m->work + worst * count, count);
-  const double length = sqrt(dot(m, m->blind, m->blind, n));
-  vector_scale(m->blind, 1 / length, n);
-  m->doubt = length * length / m->doubt;
-}
-
 /* Turns a matrix of `count` rows, with a column for each axis, to the new axes. */
 static void turn_columns(const quadratic_model *m, double *columns, size_t count) {
   const size_t n = m->n;
-  vector_fill(m->work, 0, n * count);
   for (size_t k = 0; k < n; k++)
-    for (size_t i = 0; i < n; i++)
-      m->run->domain.machine.kernels->step(m->work + k * count, m->work + k * count,
-                                           m->turn[k * n + i], columns + i * count, count);
+    combine(m, columns, count, count, m->turn + k * n, 1, m->work + k * count);
   for (size_t i = 0; i < n * count; i++) columns[i] = m->work[i];
 }
 
@@ -178,25 +164,51 @@ static void stretch_axes(quadratic_model *m, double radius) {
   }
 }
 
+/* Adds the points' corrections to the slopes, and leaves the new Hessian in `turn`. */
+static void correct(quadratic_model *m, double radius) {
+  const size_t n = m->n, count = (size_t)m->count;
+  for (size_t k = 0; k < n; k++) {
+    const double *u = m->offsets + k * count;
+    m->slopes[k] += SLOPE_FREEDOM / radius * dot(m, m->weights, u, count);
+    for (size_t j = 0; j < count; j++) m->work[j] = 2 / (radius * radius) * m->weights[j] * u[j];
+    for (size_t i = 0; i <= k; i++)
+      m->turn[k * n + i] = m->turn[i * n + k] = dot(m, m->work, m->offsets + i * count, count);
+    m->turn[k * n + k] += m->curvatures[k];
+  }
+}
+
 int quadratic_fit(quadratic_model *m, double radius) {
   const size_t n = m->n;
   if (!solve_weights(m, radius)) return 0;
-  find_blind_direction(m);
-  vector_fill(m->turn, 0, n * n);
-  for (size_t k = 0; k < n; k++) m->turn[k * n + k] = m->curvatures[k];
-  for (size_t j = 0; j < (size_t)m->count; j++) {
-    const double *u = m->offsets + j * n, weight = m->weights[j] / radius;
-    add_multiple(m, m->slopes, SLOPE_FREEDOM * weight, u);
-    for (size_t k = 0; k < n; k++) add_multiple(m, m->turn + k * n, 2 * weight / radius * u[k], u);
-  }
+  correct(m, radius);
   if (!isfinite(dot(m, m->turn, m->turn, n * n) + dot(m, m->slopes, m->slopes, n))) return 0;
   if (!lapack_eigen(m->turn, n, m->curvatures, m->work, EIGEN_ROOM * n)) return 0;
   turn_columns(m, m->axes, n);
   turn_columns(m, m->duals, n);
   turn_columns(m, m->slopes, 1);
-  turn_columns(m, m->blind, 1);
   stretch_axes(m, radius);
   return 1;
+}
+
+/* The slopes' covariance is freedom I - freedom^2 U' K^-1 U. Its largest column will do. */
+double quadratic_doubt(quadratic_model *m) {
+  const size_t n = m->n, count = (size_t)m->count;
+  size_t worst = 0;
+  double doubt = -INFINITY;
+  for (size_t k = 0; k < n; k++) {
+    double *w = m->work + k * count;
+    for (size_t j = 0; j < count; j++) w[j] = SLOPE_FREEDOM * m->offsets[k * count + j];
+    solve_transposed(m->run->domain.machine.kernels, m->kernel, count, w);
+    const double variance = SLOPE_FREEDOM - dot(m, w, w, count);
+    if (variance > doubt) worst = k;
+    doubt = fmax(doubt, variance);
+  }
+  for (size_t k = 0; k < n; k++)
+    m->blind[k] = k == worst ? doubt : -dot(m, m->work + k * count, m->work + worst * count, count);
+  const double length = sqrt(dot(m, m->blind, m->blind, n));
+  vector_scale(m->blind, 1 / length, n);
+  turn_columns(m, m->blind, 1);
+  return length * length / doubt;
 }
 
 static double damped_step(const quadratic_model *m, double damping, double *step) {

@@ -88,7 +88,7 @@ static stage_outcome take(void *self, search *s) {
   }
   gate_start_locally(&r->gate, &r->batch, r->value);
   forget_anchor(s);
-  return ((const episodes *)self)->evolves ? CALLS_FOR_POPULATION : DONE;
+  return ((const episodes *)self)->evolves ? FOR_POPULATION : DONE;
 }
 
 const stage global_restart = {20,    "global restart", UNCOUNTED, sizeof(episodes), open_fields,

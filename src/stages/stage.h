@@ -28,7 +28,7 @@ typedef enum {
   /* The value has fallen so far that the noise is due to be measured again. */
   NOISE_STALE,
   /* Its new start is one for a population. */
-  CALLS_FOR_POPULATION,
+  FOR_POPULATION,
   /* The start is on a kink that random steps cannot afford to leave. */
   ON_COSTLY_KINK
 } stage_outcome;

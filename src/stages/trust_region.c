@@ -129,14 +129,14 @@ static stage_outcome plan(trust *t, const search *s, int failed) {
       t->radius < SMALLEST_RADIUS * t->longest)
     return DONE;
   t->longest = fmax(t->longest, t->radius);
-  const int doubtful = m->doubt > DOUBTFUL;
-  if (failed && doubtful) return explore(t, s);
+  if (failed && quadratic_doubt(m) > DOUBTFUL) return explore(t, s);
   if (failed) t->radius *= WITHOUT_DOUBT;
   quadratic_minimise(m, t->radius, t->step);
   restrain_step(t, s);
   t->phase = STEPPING;
   const double gain = -quadratic_change(m, t->step);
   if (gain > least_gain(s, noise_level(&s->noise, s->run))) return GOING;
+  const int doubtful = quadratic_doubt(m) > DOUBTFUL;
   if (gain < 0 || (!doubtful && t->radius < CHECKED_RADIUS * t->longest)) return DONE;
   if (!doubtful) t->radius /= CHECK_RATIO;
   return explore(t, s);

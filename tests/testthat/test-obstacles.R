@@ -93,6 +93,13 @@ test_that("noise in proportion to the value does not stop a descent", {
     )
     expect_lt(valley(fit$par), 1e-6)
   }
+  long_valley <- function(x) sum(100 * (x[-1] - x[-6]^2)^2 + (1 - x[-6])^2)
+  for (seed in 1:3) {
+    fit <- run_as(
+      every_mode$auto, numeric(6), function(x) long_valley(x) * runif(1, 0.998, 1.002), seed = seed
+    )
+    expect_lt(long_valley(fit$par), 1e-6)
+  }
 })
 
 test_that("rounding is measured even when the values lie on a line", {
