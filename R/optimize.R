@@ -34,6 +34,8 @@
 #' where `fn` all but ignores it, or `fn` is flat between steps, as a count of errors is, wider
 #' searches follow. When those find nothing lower the run ends with code 3, and the message says
 #' which it was. The start tells how large each variable is, and finite bounds tell where to look.
+#' When only some variables run off together, as in a logistic fit with one separated group, that
+#' can go unnoticed: the value is then right, but those variables are just large numbers.
 #'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a

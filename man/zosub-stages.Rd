@@ -35,6 +35,8 @@ while it gains more than BFGS. It also reveals badly scaled variables.}
 \item{plateau search}{Follows each flat variable to where the value changes.}
 \item{restart}{Evens out the variables' scales and pushes the best point away by that much, for
 the convergence test of \code{\link[=zosub_optimize]{zosub_optimize()}}.}
+\item{ray test}{Before convergence is claimed, looks farther along the way that the run has
+come, in case the value only fades along it.}
 \item{CMA-ES}{Adapts a Gaussian distribution from the ranks of values alone (Hansen, 2016),
 with a full covariance up to 128 variables and a diagonal one above. It takes over at a wall,
 on a plateau, when descents keep failing, and under noise with few variables. It hands back

@@ -90,6 +90,8 @@ It is never claimed under noticeable noise, nor with a given \code{step}. If a v
 where \code{fn} all but ignores it, or \code{fn} is flat between steps, as a count of errors is, wider
 searches follow. When those find nothing lower the run ends with code 3, and the message says
 which it was. The start tells how large each variable is, and finite bounds tell where to look.
+When only some variables run off together, as in a logistic fit with one separated group, that
+can go unnoticed: the value is then right, but those variables are just large numbers.
 }
 
 \section{Constraints and penalties}{

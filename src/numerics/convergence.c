@@ -111,6 +111,8 @@ void drop_anchor(search *s) {
   s->at_wall = s->has_steps = s->runaway = 0;
 }
 
+void outgrow_anchor(search *s) { s->reference = INFINITY; }
+
 void forget_anchor(search *s) {
   s->rise = NAN;
   s->reference = s->lowest = s->value_at_handover = INFINITY;

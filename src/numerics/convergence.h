@@ -25,6 +25,8 @@ void note_handover(search *s);
 
 /* Moves the iterate to the best point and makes that the anchor, ahead of a push. */
 void drop_anchor(search *s);
+/* For a search that goes on from a lower point, and so cannot confirm the anchor. */
+void outgrow_anchor(search *s);
 /* For a search that starts elsewhere. */
 void forget_anchor(search *s);
 /* Sets the rise, by which agreement is judged, from the poll's sweep. */

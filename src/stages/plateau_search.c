@@ -142,7 +142,10 @@ static stage_outcome take(void *self, search *s) {
   plateau *p = self;
   const run *r = s->run;
   const double distance = fabs(r->batch.scale[0]), change = r->batch.values[0] - r->value;
-  if (has_improved(s)) return IMPROVED;
+  if (has_improved(s)) {
+    outgrow_anchor(s);
+    return IMPROVED;
+  }
   p->matters |= change != 0 && isfinite(change);
   p->fading |= change != 0 && change <= flat_change(s);
   if (p->phase == OUTWARD)

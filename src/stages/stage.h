@@ -82,6 +82,7 @@ extern const stage implicit_filtering;
 extern const stage coordinate_poll;
 extern const stage plateau_search;
 extern const stage restart;
+extern const stage ray_test;
 extern const stage evolution_strategy;
 extern const stage global_restart;
 extern const stage starting, next_descent_step, stall, unconfirmed, success, surrender;

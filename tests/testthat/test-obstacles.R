@@ -67,6 +67,24 @@ test_that("a variable that has run off is named, and other flats are minima", {
   expect_solved(numeric(3), function(x) sum(pmax(0, 1 - cumsum(x))), 0)
 })
 
+test_that("variables that run off together are no minimum, but a true floor is", {
+  side <- ifelse(iris$Species == "setosa", 1, -1)
+  margins <- function(b) side * (b[1] + b[2] * iris$Petal.Length)
+  fading <- list(
+    function(b) -sum(plogis(margins(b), log.p = TRUE)),
+    function(x) 1 + exp(-x[1] - x[2]) + (x[1] - x[2])^2,
+    function(x) 1 + 1 / (1 + (x[1] + 1)^2) + (x[2] - 1)^2
+  )
+  for (fn in fading) {
+    for (seed in 1:3) {
+      set.seed(seed)
+      expect_equal(zosub_optimize(c(0, 0), fn)$convergence, 3)
+    }
+  }
+  for (power in 1:2) expect_solved(c(0, 0), function(b) sum(pmax(0, 1 - margins(b))^power), 0)
+  expect_solved(c(0, 0), fading[[2]], 1 + exp(-10), upper = 5)
+})
+
 test_that("step functions are searched, are not noisy, and end by themselves", {
   wrong <- function(t) mean((faithful$waiting > t) != (faithful$eruptions > 3))
   for (start in c(0, 60)) {
@@ -130,6 +148,7 @@ test_that("every stage resumes exactly, and can be driven from outside", {
     list(c(0, 0), beyond_plane(1e10)), list(c(100, 80), oxygen),
     list(c(1, 1), function(x) (round(x[1]) - 4)^2 + (x[2] - 0.3)^2),
     list(c(1, 1), function(x) sum(x^2 - cos(9 * x)), global = TRUE),
+    list(c(0, 0), function(x) 1 + exp(-x[1] - x[2]) + (x[1] - x[2])^2),
     list(numeric(33), function(x) l1(x + rev(x) / 2 - sin(1:33)))
   )
   for (case in cases) {
