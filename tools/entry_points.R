@@ -66,3 +66,5 @@ values <- c(
 parallel::stopCluster(cluster)
 stopifnot(all(is.finite(values)))
 cat("Every entry point ran.\n")
+# The forked worker shares this file's position, and its exit can wind that back.
+quit(save = "no")
