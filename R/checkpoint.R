@@ -28,7 +28,7 @@ claim_checkpoint <- function(path, state, held = saved_run(path)) {
     if (is.null(held)) unwritable(path, "that would replace a file that is not a checkpoint")
     if (!identical(held$counts[[1]], 0L) && !goes_on_from(state, held$state)) set_aside(path, held)
   }
-  file.path(normalizePath(dirname(path)), basename(path))
+  full_path(path)
 }
 
 # A path that came with a saved run may not exist here, and that is no reason to refuse the run.

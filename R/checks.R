@@ -19,6 +19,9 @@ attempt <- function(expression) {
   list(value = value, failure = failure)
 }
 
+# Unlike normalizePath(), works for a file that does not exist yet.
+full_path <- function(path) file.path(normalizePath(dirname(path)), basename(path))
+
 seconds_now <- function() proc.time()[["elapsed"]]
 
 with_commas <- function(count) {

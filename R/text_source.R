@@ -73,7 +73,7 @@ is_file <- function(path) file.exists(path) && !dir.exists(path)
 
 from_path <- function(path, use) {
   # The full path, so that a file called "stdin" or "clipboard" is just a file.
-  path <- file.path(normalizePath(dirname(path)), basename(path))
+  path <- full_path(path)
   with_connection(file(path, "rb", raw = TRUE), function(from) unpacking(binary_source(from), use))
 }
 

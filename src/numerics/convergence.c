@@ -31,6 +31,8 @@
 #define VANISHED_OF_DECREASE 0.1
 #define VANISHED_OF_CHANGE 100
 #define GAIN_OF_VANISHED 0.03
+/* Generous, since an objective is usually a long sum. */
+#define ROUNDING_ULPS 100
 
 /* Many runs never stall, so the anchor takes no memory until one does. */
 static void open_anchor(search *s) {
@@ -56,6 +58,8 @@ void convergence_open(search *s) {
 static double decrease(const search *s) {
   return fabs(s->run->gate.start_value - s->run->gate.local_value);
 }
+
+double rounding_of(double value) { return ROUNDING_ULPS * DBL_EPSILON * fabs(value); }
 
 double value_scatter(const search *s) {
   return s->run->gate.scatter + DBL_EPSILON * fabs(s->run->value);
@@ -179,6 +183,8 @@ int has_improved(const search *s) {
 void note_stall(search *s) {
   s->failures = has_improved(s) && !s->run->gate.trusts_estimates ? 0 : s->failures + 1;
 }
+
+int is_on_plateau(const search *s) { return s->runaway || s->has_steps || !s->run->gate.varied; }
 
 double flat_change(const search *s) { return GAINS_APART * least_gain(s, value_scatter(s)); }
 

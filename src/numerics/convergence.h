@@ -11,6 +11,8 @@
 
 void convergence_open(search *s);
 
+/* How much of a change near this value may be mere rounding. */
+double rounding_of(double value);
 /* How far two values at one point may differ. */
 double value_scatter(const search *s);
 /* The least decrease that counts as progress, given `noise` in the values. */
@@ -43,6 +45,8 @@ int has_improved(const search *s);
 /* Counts a descent that has stalled without agreeing. */
 void note_stall(search *s);
 
+/* Whether a variable has run off, or the objective has steps or has never varied. */
+int is_on_plateau(const search *s);
 /* The most that the value may rise along a variable that counts as flat. */
 double flat_change(const search *s);
 /* The variables that the poll's sweep found flat on a side. */

@@ -15,8 +15,7 @@ static stage_outcome pass(void *self, search *s, stage_entry how) {
 static stage_outcome count_stall(void *self, search *s, stage_entry how) {
   (void)self, (void)how;
   note_stall(s);
-  const int on_plateau = s->runaway || s->has_steps || !s->run->gate.varied;
-  const int most = on_plateau ? MOST_ON_PLATEAU : s->at_wall ? MOST_AT_WALL : MOST_FAILURES;
+  const int most = is_on_plateau(s) ? MOST_ON_PLATEAU : s->at_wall ? MOST_AT_WALL : MOST_FAILURES;
   return s->failures >= most ? STALLED : DONE;
 }
 

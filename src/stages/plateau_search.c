@@ -82,9 +82,7 @@ static int next_ray(plateau *p, search *s) {
   return 1;
 }
 
-static stage_outcome outcome_of(const search *s) {
-  return s->runaway || s->has_steps || !s->run->gate.varied ? FLAT : DONE;
-}
+static stage_outcome outcome_of(const search *s) { return is_on_plateau(s) ? FLAT : DONE; }
 
 static stage_outcome begin(void *self, search *s, stage_entry how) {
   plateau *p = self;

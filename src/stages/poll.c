@@ -3,14 +3,11 @@
  */
 #include "stages/stage.h"
 
-#include <float.h>
-
 /* The near probes' share of the distance, and the share of the far change that a jump keeps. */
 #define NEARER 1e-3
 #define KEPT_BY_JUMP 0.1
 /* Of the far bend, a parabola keeps the square of that share and a kink the share itself. */
 #define KEPT_BY_SMOOTH 3e-5
-#define ROUNDING_ULPS 100
 
 typedef struct {
   sweep near;
@@ -50,8 +47,7 @@ static double higher_rise(const sweep *w, size_t i) {
 
 static void compare(const sweep *near, search *s, size_t i) {
   sweep *far = &s->sweep;
-  const double height = higher_rise(far, i),
-               rounding = ROUNDING_ULPS * DBL_EPSILON * fabs(s->run->value);
+  const double height = higher_rise(far, i), rounding = rounding_of(s->run->value);
   s->at_wall |= height > s->rise / 2 && higher_rise(near, i) >= KEPT_BY_JUMP * height;
   if (far->up[i] > 0 && far->down[i] > 0)
     s->is_smooth &= near->rise_up[i] + near->rise_down[i] <=

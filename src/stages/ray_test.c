@@ -4,8 +4,6 @@
    reached a true floor. */
 #include "stages/stage.h"
 
-#include <float.h>
-
 /* The first look is no farther than the poll's, since `fn` may be undefined not far on. */
 #define NEAR_PLACE 1.05
 #define FAR_PLACE 2
@@ -18,7 +16,6 @@
    still above it by more than the share of the decrease, and more than rounding or noise. */
 #define PAST_EDGE 1.1
 #define LEFT_BY_TAIL 1e-13
-#define ROUNDING_ULPS 100
 
 typedef enum { LOOKING_NEAR, LOOKING_FAR, BISECTING, PASSING_EDGE } ray_phase;
 
@@ -100,8 +97,8 @@ static stage_outcome take(void *self, search *s) {
   }
   const int is_after = value - r->value <= AT_EDGE * decrease;
   if (t->phase == BISECTING) return take_bisection(t, is_after);
-  const double least = LEFT_BY_TAIL * decrease + ROUNDING_ULPS * DBL_EPSILON * fabs(value) +
-                       GAIN_OVER_NOISE * r->gate.scatter;
+  const double least =
+      LEFT_BY_TAIL * decrease + rounding_of(value) + GAIN_OVER_NOISE * r->gate.scatter;
   if (!is_after || value - t->far_value <= least) return DONE;
   s->runaway = leading_variable(s);
   return FLAT;
