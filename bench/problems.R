@@ -142,3 +142,23 @@ uneven_problems <- function(n, seed = 1) {
     active_faces = problem(function(x) log1p(max(abs(c(x, sum(x))))), jittered(1), 0)
   )
 }
+
+# Many variables, few of which, or few combinations of which, matter. The work needed should
+# hardly depend on n. `faint` has no variable whose slope is exactly zero.
+large_problems <- function(n, seed = 1) {
+  set.seed(seed)
+  active <- sample(n, 12)
+  centre <- rnorm(12)
+  rotation <- qr.Q(qr(matrix(rnorm(144), 12)))
+  design <- matrix(rnorm(10 * n), 10) / sqrt(n)
+  response <- rnorm(10)
+  weights <- 3^(0:9 / 2)
+  zero <- numeric(n)
+  few <- function(x) sum(abs(rotation %*% (x[active] - centre)))
+  list(
+    few = problem(few, zero, 0),
+    faint = problem(function(x) few(x) + 1e-3 * sum(x[-active] - 1e-4)^2 / n, zero, 0),
+    low_rank_l1 = problem(function(x) sum(weights * abs(design %*% x - response)), zero, 0),
+    low_rank_norm = problem(function(x) sqrt(sum((weights * (design %*% x - response))^2)), zero, 0)
+  )
+}

@@ -13,7 +13,7 @@ void sampler_open(sampler *s, const domain *d, const settings *set, generator *g
   s->settings = set;
   s->generator = g;
   if (set->directions == HASHED)
-    s->bits = host_memory(hashed_words(d->n, (size_t)set->samples), sizeof *s->bits);
+    s->bits = host_memory(hashed_words(d->n, 1), sizeof *s->bits);
   else if (set->method == METHOD_SUBSPACE)
     s->coordinates = host_memory((size_t)set->dim * (size_t)set->samples, sizeof(double));
 }
@@ -39,8 +39,8 @@ static double deal_block(const void *context, size_t begin, size_t end) {
 
 /* Deals the coordinates into buckets like cards, each round from a random bucket on. The buckets
    are orthogonal and of one size, and with n of them they are the coordinates. */
-static void draw_hashed(const sampler *s, batch *b) {
-  const size_t n = b->domain->n, buckets = (size_t)s->settings->samples;
+void draw_buckets(const sampler *s, batch *b, int count) {
+  const size_t n = b->domain->n, buckets = (size_t)count;
   const size_t span = hashed_span(n, buckets);
   generator_bits(s->generator, s->bits, hashed_words(n, buckets));
   const dealing d = {b->members, s->bits, s->bits + span, n, buckets, span};
@@ -131,7 +131,7 @@ static void stretch(batch *b, const double *lengths) {
 void draw_directions(const sampler *s, batch *b) {
   const settings *set = s->settings;
   if (set->directions == HASHED) {
-    draw_hashed(s, b);
+    draw_buckets(s, b, set->samples);
     return;
   }
   if (set->method == METHOD_SUBSPACE) {

@@ -16,6 +16,8 @@ void sampler_open(sampler *s, const domain *d, const settings *set, generator *g
 
 /* `samples` directions: the paper's P u for the subspace method, else independent or hashed. */
 void draw_directions(const sampler *s, batch *b);
+/* So many hashed directions, whatever `samples` is. Only if its directions are hashed too. */
+void draw_buckets(const sampler *s, batch *b, int count);
 /* The typical length of such a direction, in the units of parscale. */
 double direction_length(const sampler *s, const domain *d);
 /* The factor from the paper's mu to the scale of a probe. */

@@ -3,6 +3,7 @@
 #include "methods/policy.h"
 
 #include "numerics/alternation.h"
+#include "numerics/contest.h"
 
 /* Up to this many variables, fitting a quadratic costs little beside an evaluation's worth. */
 #define FEW_VARIABLES 16
@@ -38,6 +39,23 @@ static int models_first(const search *s) {
   return suits;
 }
 
+/* Groups are hashed directions, and the user may have asked for others. */
+static int may_learn(const search *s) {
+  return may_descend(s) && s->run->settings.directions == HASHED;
+}
+
+static int kept_is_next(const search *s) { return contest_next(s) == KEPT; }
+
+static int kept_goes_on(const search *s) {
+  return kept_is_next(s) && s->contest.last == KEPT && !s->contest.has_stalled;
+}
+
+static int splits_next(const search *s) { return contest_next(s) == SPLITTING; }
+
+static int lacks_step(const search *s) { return s->step_length == 0; }
+
+static int random_goes_on(const search *s) { return s->contest.last == RANDOM; }
+
 static int is_quiet(const search *s) { return !is_noisy(s); }
 
 static int is_quieter(const search *s) { return s->noise.level < s->noise_at_handover / QUIETER; }
@@ -67,72 +85,92 @@ static int is_global(const search *s) { return s->run->settings.global; }
 
 /* clang-format off */
 static const transition transitions[] = {
-  {&starting,                 DONE,           models_first,     &trust_region,             AFRESH},
-  {&starting,                 DONE,           NULL,             &noise_at_start,           AFRESH},
-  {&trust_region,             DONE,           NULL,             &noise_at_start,           AFRESH},
-  {&noise_at_start,           DONE,           descends_first,   &zero_kink_test,           AFRESH},
-  {&noise_at_start,           DONE,           NULL,             &first_step_length,        AFRESH},
-  {&first_step_length,        DONE,           NULL,             &random_steps,             AFRESH},
-  {&first_step_length,        ON_COSTLY_KINK, may_descend,      &block_coordinate_descent, AFRESH},
-  {&first_step_length,        ON_COSTLY_KINK, NULL,             &random_steps,             AFRESH},
-  {&first_step_length,        FLAT,           may_descend,      &zero_kink_test,           AFRESH},
-  {&first_step_length,        FLAT,           NULL,             &surrender,                AFRESH},
-  {&block_coordinate_descent, SPENT,          NULL,             &zero_kink_test,           AFRESH},
+  {&starting,                DONE,           models_first,     &trust_region,            AFRESH},
+  {&starting,                DONE,           NULL,             &noise_at_start,          AFRESH},
+  {&trust_region,            DONE,           NULL,             &noise_at_start,          AFRESH},
+  {&noise_at_start,          DONE,           descends_first,   &zero_kink_test,          AFRESH},
+  {&noise_at_start,          DONE,           may_learn,        &group_splitting,         AFRESH},
+  {&noise_at_start,          DONE,           NULL,             &first_step_length,       AFRESH},
+  {&first_step_length,       DONE,           NULL,             &random_steps,            AFRESH},
+  {&first_step_length,       ON_COSTLY_KINK, may_learn,        &group_splitting,         INSISTENTLY},
+  {&first_step_length,       ON_COSTLY_KINK, may_descend,      &zero_kink_test,          AFRESH},
+  {&first_step_length,       ON_COSTLY_KINK, NULL,             &random_steps,            AFRESH},
+  {&first_step_length,       FLAT,           may_descend,      &zero_kink_test,          AFRESH},
+  {&first_step_length,       FLAT,           NULL,             &surrender,               AFRESH},
+  {&retired,                 DONE,           may_learn,        &group_splitting,         INSISTENTLY},
+  {&retired,                 DONE,           NULL,             &zero_kink_test,          AFRESH},
 
-  {&random_steps,             NOISE_STALE,    NULL,             &noise_in_random_steps,    AFRESH},
-  {&random_steps,             RETURNED,       NULL,             &success,                  AFRESH},
-  {&random_steps,             STALLED,        may_not_descend,  &stall,                    AFRESH},
-  {&random_steps,             STALLED,        NULL,             &zero_kink_test,           AFRESH},
-  {&random_steps,             SPENT,          NULL,             &zero_kink_test,           AFRESH},
-  {&noise_in_random_steps,    DONE,           is_quieter,       &zero_kink_test,           AFRESH},
-  {&noise_in_random_steps,    DONE,           NULL,             &random_steps,             ONWARD},
+  {&group_splitting,         IMPROVED,       NULL,             &diagonal_step,           AFRESH},
+  {&group_splitting,         DONE,           NULL,             &next_subspace,           AFRESH},
+  {&diagonal_step,           DONE,           NULL,             &next_subspace,           AFRESH},
+  {&kept_subspace,           DONE,           NULL,             &next_subspace,           AFRESH},
+  {&next_subspace,           DONE,           contest_is_over,  &zero_kink_test,          AFRESH},
+  {&next_subspace,           DONE,           needs_noise,      &noise_between_subspaces, AFRESH},
+  {&noise_between_subspaces, DONE,           NULL,             &next_subspace,           AFRESH},
+  {&next_subspace,           DONE,           rank_test_is_due, &rank_test,               AFRESH},
+  {&rank_test,               DONE,           NULL,             &next_subspace,           AFRESH},
+  {&next_subspace,           DONE,           kept_goes_on,     &kept_subspace,           ONWARD},
+  {&next_subspace,           DONE,           kept_is_next,     &kept_subspace,           AFRESH},
+  {&next_subspace,           DONE,           splits_next,      &group_splitting,         AFRESH},
+  {&next_subspace,           DONE,           lacks_step,       &first_step_length,       AFRESH},
+  {&next_subspace,           DONE,           random_goes_on,   &random_steps,            ONWARD},
+  {&next_subspace,           DONE,           NULL,             &random_steps,            AFRESH},
 
-  {&zero_kink_test,           DONE,           NULL,             &bfgs,                     AFRESH},
-  {&bfgs,                     DONE,           NULL,             &next_descent_step,        AFRESH},
-  {&bfgs,                     RETURNED,       is_quiet,         &ray_test,                 AFRESH},
-  {&bfgs,                     RETURNED,       NULL,             &noise_at_stall,           AFRESH},
-  {&bfgs,                     STALLED,        is_global,        &global_restart,           AFRESH},
-  {&bfgs,                     STALLED,        NULL,             &noise_at_stall,           AFRESH},
-  {&implicit_filtering,       DONE,           NULL,             &next_descent_step,        AFRESH},
-  {&implicit_filtering,       RESCALED,       NULL,             &bfgs,                     IN_NEW_UNITS},
-  {&noise_in_descent,         DONE,           NULL,             &next_descent_step,        AFRESH},
-  {&next_descent_step,        DONE,           needs_noise,      &noise_in_descent,         AFRESH},
-  {&next_descent_step,        DONE,           filtering_is_due, &implicit_filtering,       AFRESH},
-  {&next_descent_step,        DONE,           NULL,             &bfgs,                     ONWARD},
+  {&random_steps,            YIELDED,        NULL,             &next_subspace,           AFRESH},
+  {&random_steps,            NOISE_STALE,    NULL,             &noise_in_random_steps,   AFRESH},
+  {&random_steps,            RETURNED,       NULL,             &success,                 AFRESH},
+  {&random_steps,            STALLED,        may_not_descend,  &stall,                   AFRESH},
+  {&random_steps,            STALLED,        NULL,             &zero_kink_test,          AFRESH},
+  {&random_steps,            SPENT,          NULL,             &zero_kink_test,          AFRESH},
+  {&noise_in_random_steps,   DONE,           is_quieter,       &zero_kink_test,          AFRESH},
+  {&noise_in_random_steps,   DONE,           NULL,             &random_steps,            ONWARD},
 
-  {&noise_at_stall,           DONE,           is_wide_rough,    &random_steps,             UNDER_NOISE},
-  {&noise_at_stall,           DONE,           is_rough,         &evolution_strategy,       UNDER_NOISE},
-  {&noise_at_stall,           DONE,           is_level,         &ray_test,                 AFRESH},
-  {&noise_at_stall,           DONE,           NULL,             &stall,                    AFRESH},
-  {&stall,                    STALLED,        NULL,             &surrender,                AFRESH},
-  {&stall,                    DONE,           may_not_descend,  &random_steps,             PUSHED},
-  {&stall,                    DONE,           NULL,             &coordinate_poll,          AFRESH},
-  {&coordinate_poll,          FLAT,           NULL,             &plateau_search,           AFRESH},
-  {&coordinate_poll,          DONE,           NULL,             &unconfirmed,              AFRESH},
-  {&plateau_search,           IMPROVED,       NULL,             &zero_kink_test,           AFRESH},
-  {&plateau_search,           FLAT,           NULL,             &evolution_strategy,       WIDELY},
-  {&plateau_search,           DONE,           NULL,             &unconfirmed,              AFRESH},
-  {&unconfirmed,              DONE,           needs_ranks,      &evolution_strategy,       AFRESH},
-  {&unconfirmed,              DONE,           NULL,             &restart,                  AFRESH},
-  {&restart,                  DONE,           NULL,             &bfgs,                     PUSHED},
+  {&zero_kink_test,          DONE,           NULL,             &bfgs,                    AFRESH},
+  {&bfgs,                    DONE,           NULL,             &next_descent_step,       AFRESH},
+  {&bfgs,                    RETURNED,       is_quiet,         &ray_test,                AFRESH},
+  {&bfgs,                    RETURNED,       NULL,             &noise_at_stall,          AFRESH},
+  {&bfgs,                    STALLED,        is_global,        &global_restart,          AFRESH},
+  {&bfgs,                    STALLED,        NULL,             &noise_at_stall,          AFRESH},
+  {&implicit_filtering,      DONE,           NULL,             &next_descent_step,       AFRESH},
+  {&implicit_filtering,      RESCALED,       NULL,             &bfgs,                    IN_NEW_UNITS},
+  {&noise_in_descent,        DONE,           NULL,             &next_descent_step,       AFRESH},
+  {&next_descent_step,       DONE,           needs_noise,      &noise_in_descent,        AFRESH},
+  {&next_descent_step,       DONE,           filtering_is_due, &implicit_filtering,      AFRESH},
+  {&next_descent_step,       DONE,           NULL,             &bfgs,                    ONWARD},
 
-  {&evolution_strategy,       NOISE_STALE,    NULL,             &noise_in_evolution,       AFRESH},
-  {&evolution_strategy,       UNOBSTRUCTED,   NULL,             &zero_kink_test,           AFRESH},
-  {&evolution_strategy,       DONE,           is_global,        &global_restart,           AFRESH},
-  {&evolution_strategy,       STALLED,        is_global,        &global_restart,           AFRESH},
-  {&evolution_strategy,       DONE,           is_confirmed,     &ray_test,                 AFRESH},
-  {&evolution_strategy,       DONE,           NULL,             &stall,                    AFRESH},
-  {&evolution_strategy,       STALLED,        NULL,             &stall,                    AFRESH},
-  {&noise_in_evolution,       DONE,           is_quiet,         &zero_kink_test,           AFRESH},
-  {&noise_in_evolution,       DONE,           NULL,             &evolution_strategy,       ONWARD},
+  {&noise_at_stall,          DONE,           is_wide_rough,    &random_steps,            UNDER_NOISE},
+  {&noise_at_stall,          DONE,           is_rough,         &evolution_strategy,      UNDER_NOISE},
+  {&noise_at_stall,          DONE,           is_level,         &ray_test,                AFRESH},
+  {&noise_at_stall,          DONE,           NULL,             &stall,                   AFRESH},
+  {&stall,                   STALLED,        NULL,             &surrender,               AFRESH},
+  {&stall,                   DONE,           may_not_descend,  &random_steps,            PUSHED},
+  {&stall,                   DONE,           NULL,             &coordinate_poll,         AFRESH},
+  {&coordinate_poll,         FLAT,           NULL,             &plateau_search,          AFRESH},
+  {&coordinate_poll,         DONE,           NULL,             &unconfirmed,             AFRESH},
+  {&plateau_search,          IMPROVED,       NULL,             &zero_kink_test,          AFRESH},
+  {&plateau_search,          FLAT,           NULL,             &evolution_strategy,      WIDELY},
+  {&plateau_search,          DONE,           NULL,             &unconfirmed,             AFRESH},
+  {&unconfirmed,             DONE,           needs_ranks,      &evolution_strategy,      AFRESH},
+  {&unconfirmed,             DONE,           NULL,             &restart,                 AFRESH},
+  {&restart,                 DONE,           NULL,             &bfgs,                    PUSHED},
 
-  {&ray_test,                 DONE,           NULL,             &success,                  AFRESH},
-  {&ray_test,                 IMPROVED,       NULL,             &zero_kink_test,           AFRESH},
-  {&ray_test,                 FLAT,           NULL,             &surrender,                AFRESH},
-  {&success,                  DONE,           NULL,             &global_restart,           AFRESH},
-  {&surrender,                DONE,           NULL,             &global_restart,           AFRESH},
-  {&global_restart,           FOR_POPULATION, NULL,             &evolution_strategy,       GLOBALLY},
-  {&global_restart,           DONE,           NULL,             &zero_kink_test,           AFRESH},
+  {&evolution_strategy,      NOISE_STALE,    NULL,             &noise_in_evolution,      AFRESH},
+  {&evolution_strategy,      UNOBSTRUCTED,   NULL,             &zero_kink_test,          AFRESH},
+  {&evolution_strategy,      DONE,           is_global,        &global_restart,          AFRESH},
+  {&evolution_strategy,      STALLED,        is_global,        &global_restart,          AFRESH},
+  {&evolution_strategy,      DONE,           is_confirmed,     &ray_test,                AFRESH},
+  {&evolution_strategy,      DONE,           NULL,             &stall,                   AFRESH},
+  {&evolution_strategy,      STALLED,        NULL,             &stall,                   AFRESH},
+  {&noise_in_evolution,      DONE,           is_quiet,         &zero_kink_test,          AFRESH},
+  {&noise_in_evolution,      DONE,           NULL,             &evolution_strategy,      ONWARD},
+
+  {&ray_test,                DONE,           NULL,             &success,                 AFRESH},
+  {&ray_test,                IMPROVED,       NULL,             &zero_kink_test,          AFRESH},
+  {&ray_test,                FLAT,           NULL,             &surrender,               AFRESH},
+  {&success,                 DONE,           NULL,             &global_restart,          AFRESH},
+  {&surrender,               DONE,           NULL,             &global_restart,          AFRESH},
+  {&global_restart,          FOR_POPULATION, NULL,             &evolution_strategy,      GLOBALLY},
+  {&global_restart,          DONE,           NULL,             &zero_kink_test,          AFRESH},
 };
 /* clang-format on */
 

@@ -2,6 +2,7 @@
 #include "core/host.h"
 #include "methods/methods.h"
 #include "methods/policy.h"
+#include "numerics/contest.h"
 
 typedef struct {
   search search;
@@ -29,6 +30,7 @@ static void open_search(search *s, run *r) {
   store_real(st, "search.population", &s->population, 0);
   store_flag(st, "search.has_coordinates", &s->has_coordinates);
   if (s->has_coordinates) coordinates_open(s);
+  contest_open(s);
 }
 
 /* A stage takes no memory until it is needed. */

@@ -2,8 +2,7 @@
 
 #include <float.h>
 
-/* Widths stay clear of the variable's rounding, and of overflow. */
-#define FEWEST_ULPS 16
+/* Widths stay clear of overflow. */
 #define WIDEST 1e200
 /* A side that a bound cuts to less than this share of the other gives too poor a slope. */
 #define LOPSIDED 0.01
@@ -22,7 +21,7 @@ void sweep_plan(sweep *w, const run *r, size_t i, double width, int both) {
   w->next = 0;
   w->up[i] = w->down[i] = 0;
   if (!(width > 0) || unit_of(&r->domain, i) == 0) return;
-  width = clamp(width, FEWEST_ULPS * DBL_EPSILON * fabs(x), WIDEST);
+  width = clamp(width, CLEAR_ULPS * DBL_EPSILON * fabs(x), WIDEST);
   /* Taken back from the rounded points, these are the distances really moved. */
   const double up = fmin(x + width, upper_of(&r->domain, i)) - x;
   const double down = x - fmax(x - width, lower_of(&r->domain, i));

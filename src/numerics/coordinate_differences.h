@@ -4,6 +4,9 @@
 
 #include "driver/run.h"
 
+/* A width stays clear of its variable's rounding. */
+#define CLEAR_ULPS 16
+
 typedef struct {
   /* The distances probed on each side of a variable, 0 for none, and the changes in value. */
   double *up, *down, *rise_up, *rise_down;

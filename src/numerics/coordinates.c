@@ -12,6 +12,11 @@
 #define LOCAL_SHARE 0.1
 #define OF_BOX 0.2
 
+void sticky_open(search *s) {
+  run *r = s->run;
+  if (!r->batch.sticky) r->batch.sticky = store_ints(r->store, "coordinates.sticky", r->domain.n);
+}
+
 void coordinates_open(search *s) {
   run *r = s->run;
   const sweep_fields names = {"sweep.next", "sweep.up", "sweep.down", "sweep.rise_up",
@@ -21,7 +26,7 @@ void coordinates_open(search *s) {
   s->scale = store_reals(r->store, "coordinates.scale", r->domain.n);
   s->direction = store_reals(r->store, "coordinates.direction", r->domain.n);
   s->origin = store_reals(r->store, "coordinates.origin", r->domain.n);
-  r->batch.sticky = store_ints(r->store, "coordinates.sticky", r->domain.n);
+  sticky_open(s);
   alternation_open(&s->alternation, r);
   metric_open(&s->metric, r);
   s->has_coordinates = 1;

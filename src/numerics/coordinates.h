@@ -4,6 +4,8 @@
 
 #include "numerics/search.h"
 
+/* Opens the marks of the variables that stop at zero, unless they are open. */
+void sticky_open(search *s);
 /* These hold many vectors, so a run that never affords a gradient never opens them. */
 void coordinates_open(search *s);
 /* Opens them at the iterate if need be, and makes the units those of parscale. */

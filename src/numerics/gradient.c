@@ -4,22 +4,11 @@
 
 /* Relative to a variable: near the root of epsilon, with a margin for sums that round worse. */
 #define FIRST_WIDTH 1e-7
-/* Multiples of the width that balances noise against curvature, along the coordinates and along
+/* Multiples of the width that balances noise against curvature: after a restart, and along
    conjugate directions. Central differences cancel curvature, and can afford to be wider. */
 #define RESTART_WIDTH 4
-#define FORWARD_WIDTH 2
-#define CENTRAL_WIDTH 8
 #define FORWARD_CONJUGATE_WIDTH 1.5
 #define CENTRAL_CONJUGATE_WIDTH 6
-/* A slope may be small by chance, so a width grows by at most this factor at a time, no variable
-   counts for less than this share of an even one, and a large share is forgotten slowly. */
-#define MOST_WIDENING 1e3
-#define LEAST_SHARE 1e-4
-#define SHARE_MEMORY 0.7
-/* Forward differences drown once a variable's gain is less than this many times the noise. */
-#define DROWNING 2
-/* One-sided slopes that differ by this share of their sum show a kink. */
-#define KINK 1e-4
 /* Factoring the metric can cost as much as a cheap objective, so beyond this many variables it
    waits for signs of trouble. */
 #define ALWAYS_CONJUGATE 50
@@ -39,13 +28,11 @@ void gradient_open(gradient *g, run *r) {
   store_int(s, "gradient.is_conjugate", &g->is_conjugate, 0, 0, g->conjugate.factor != NULL);
 }
 
-static int on_zero_kink(const run *r, size_t i) { return r->batch.sticky[i] && r->x[i] == 0; }
-
 static void plan(const gradient *g, search *s) {
   const run *r = s->run;
   for (size_t i = 0; i < r->domain.n; i++)
     sweep_plan(&s->sweep, r, i, g->width[i],
-               g->central || (on_zero_kink(r, i) && g->kinks[i] == 0));
+               g->central || (is_on_zero_kink(r, i) && g->kinks[i] == 0));
 }
 
 void gradient_plan_first(gradient *g, search *s) {
@@ -65,18 +52,13 @@ void gradient_plan_first(gradient *g, search *s) {
   plan(g, s);
 }
 
-/* Noise spoils a narrow difference, and curvature or a kink a wide one. Both are least when the
-   probe changes the value by the geometric mean of the noise and of one variable's gain. */
 void gradient_plan(gradient *g, search *s, const metric *h, double gain, int central) {
   const run *r = s->run;
   const double n = (double)r->domain.n;
-  g->central = central || gain < DROWNING * n * g->noise || r->settings.difference == CENTRAL;
-  const double change = (g->central ? CENTRAL_WIDTH : FORWARD_WIDTH) * sqrt(g->noise) *
-                        sqrt(fmax(gain / n, g->noise));
-  for (size_t i = 0; i < r->domain.n; i++) {
-    const double slope = g->norm * sqrt(fmax(g->share[i], LEAST_SHARE / n));
-    if (slope > 0) g->width[i] = fmin(change / slope * s->scale[i], MOST_WIDENING * g->width[i]);
-  }
+  g->central = central || needs_central(r, gain, g->noise, n);
+  const double change = probe_change(gain, g->noise, n, g->central);
+  for (size_t i = 0; i < r->domain.n; i++)
+    g->width[i] = balanced_width(g->width[i], s->scale[i], g->norm, g->share[i], change, n);
   /* Along the metric's axes the curvature is 1, and the same balance gives one width for all. */
   const double width =
       (g->central ? CENTRAL_CONJUGATE_WIDTH : FORWARD_CONJUGATE_WIDTH) * sqrt(g->noise);
@@ -93,35 +75,11 @@ void gradient_propose(const gradient *g, search *s) {
     sweep_propose(&s->sweep, s->run);
 }
 
-typedef struct {
-  double slope;
-  int restraint;
-  /* The slope on the side that the last step came from. */
-  double arriving;
-} reading;
-
-static reading read_kink(double above, double below, double step) {
-  const double arriving = step < 0 ? above : below;
-  if (above < 0 && -above >= below) return (reading){above, 1, arriving};
-  if (below > 0) return (reading){below, -1, arriving};
-  return (reading){0, HELD, arriving};
-}
-
-/* A bound, or a region where the objective is not finite, closes one side. */
 static reading read_plain(const search *s, size_t i) {
-  const run *r = s->run;
   const sweep *w = &s->sweep;
   const double above = slope_above(w, i), below = slope_below(w, i);
-  if (isfinite(above) && isfinite(below)) {
-    const double slope = (w->rise_up[i] - w->rise_down[i]) / (w->up[i] + w->down[i]);
-    return (reading){slope, 0, slope};
-  }
-  if (!isfinite(above) && !isfinite(below)) return (reading){0, HELD, 0};
-  const double slope = isfinite(above) ? above : below;
-  if (isinf(below) || r->x[i] <= lower_of(&r->domain, i))
-    return slope < 0 ? (reading){slope, 1, slope} : (reading){0, HELD, slope};
-  if (isinf(above) || r->x[i] >= upper_of(&r->domain, i))
-    return slope > 0 ? (reading){slope, -1, slope} : (reading){0, HELD, slope};
+  if (!isfinite(above) || !isfinite(below)) return read_one_side(s->run, i, above, below);
+  const double slope = (w->rise_up[i] - w->rise_down[i]) / (w->up[i] + w->down[i]);
   return (reading){slope, 0, slope};
 }
 
@@ -129,20 +87,18 @@ static reading read_variable(const gradient *g, const search *s, size_t i, doubl
   const run *r = s->run;
   const double above = slope_above(&s->sweep, i);
   double below = slope_below(&s->sweep, i);
-  if (on_zero_kink(r, i) && isnan(below) && g->kinks[i] > 0) below = above - g->kinks[i];
-  if (on_zero_kink(r, i) && isfinite(above - below)) {
+  if (is_on_zero_kink(r, i) && isnan(below) && g->kinks[i] > 0) below = above - g->kinks[i];
+  if (is_on_zero_kink(r, i) && isfinite(above - below)) {
     g->kinks[i] = above - below;
-    if (above - below > KINK * fabs(above + below)) return read_kink(above, below, step);
+    if (shows_kink(above, below)) return read_kink(above, below, step);
     r->batch.sticky[i] = 0;
   }
   return read_plain(s, i);
 }
 
 static void track_shares(gradient *g, size_t n) {
-  for (size_t i = 0; g->norm > 0 && i < n; i++) {
-    const double share = g->slopes[i] / g->norm * (g->slopes[i] / g->norm);
-    if (g->restraint[i] != HELD) g->share[i] = fmax(share, SHARE_MEMORY * g->share[i]);
-  }
+  for (size_t i = 0; i < n; i++)
+    if (g->restraint[i] != HELD) g->share[i] = running_share(g->share[i], g->slopes[i], g->norm);
 }
 
 static void read_sweep(gradient *g, const search *s, const double *step, double *change) {

@@ -3,11 +3,12 @@
 #define ZOSUB_GRADIENT_H
 
 #include "numerics/conjugate_differences.h"
+#include "numerics/slopes.h"
 
 typedef struct {
   /* Slopes in natural units, with 0 for a variable that a bound or a kink holds. */
   double *slopes;
-  /* For each variable, +1 or -1 if it may only rise or only fall, 2 if it is held, else 0. */
+  /* For each variable, as in a reading. */
   int *restraint;
   /* The width of each difference, and the running share of each slope in the squared norm. */
   double *width, *share;
@@ -21,8 +22,6 @@ typedef struct {
   conjugate conjugate;
   int is_conjugate;
 } gradient;
-
-#define HELD 2
 
 void gradient_open(gradient *g, run *r);
 /* Plans the first sweep of a descent. */

@@ -3,6 +3,8 @@
 #include "core/host.h"
 #include "kernels/blas.h"
 
+#include <string.h>
+
 /* The cosine between a step and its change of gradient, below which rounding has the last word. */
 #define LEAST_COSINE 1e-12
 #define MOST_RESCALE 1e9
@@ -18,6 +20,8 @@
    limited memory only by this power of the excess: across a kink the curvature is huge, and says
    nothing of the other directions. */
 #define SHRINK_POWER 0.03
+/* A step that leaves less than this share of a cone's height has more likely met one kink. */
+#define LEAST_CONE_SHARE 0.6
 
 void metric_open(metric *h, run *r) {
   store *s = r->store;
@@ -35,6 +39,34 @@ void metric_open(metric *h, run *r) {
   h->changes = store_reals(s, "metric.changes", memory * n);
   h->curvatures = store_reals(s, "metric.curvatures", memory);
   h->scratch = host_memory(memory ? memory : n, sizeof(double));
+}
+
+void metric_open_growing(metric *h, run *r, size_t n, size_t most) {
+  *h = (metric){.machine = &r->domain.machine, .n = n};
+  store_flag(r->store, "growing_metric.pairs", &h->pairs);
+  store_real(r->store, "growing_metric.factor", &h->factor, 1);
+  h->matrix = store_reals(r->store, "growing_metric.matrix", most * most);
+  h->scratch = host_memory(most, sizeof(double));
+}
+
+/* The new variable is taken to be as free as the others are on average. */
+void metric_extend(metric *h) {
+  const size_t n = h->n++;
+  double trace = 0;
+  for (size_t j = n; j-- > 0;) {
+    trace += h->matrix[j * n + j];
+    memmove(h->matrix + j * h->n, h->matrix + j * n, (j + 1) * sizeof(double));
+  }
+  vector_fill(h->matrix + n * h->n, 0, n);
+  h->matrix[n * h->n + n] = n > 0 ? trace / (double)n : 1;
+  if (n == 0) metric_forget(h);
+}
+
+void metric_remove(metric *h, size_t k) {
+  const size_t n = h->n--;
+  for (size_t j = 0; j < h->n; j++)
+    for (size_t i = 0; i <= j; i++)
+      h->matrix[j * h->n + i] = h->matrix[(j + (j >= k)) * n + i + (i >= k)];
 }
 
 void metric_forget(metric *h) { h->pairs = h->next = h->is_guess = 0; }
@@ -88,6 +120,21 @@ void metric_learn(metric *h, const double *s, const double *y) {
   h->is_guess = 0;
   if (!(sy > LEAST_COSINE * sqrt(yy) * sqrt(vector_dot(h->machine, s, s, h->n)) && yy > 0)) return;
   (h->memory ? learn_limited : learn_dense)(h, s, y, sy, yy);
+}
+
+/* Many kinks together make a cone, whose slopes do not shrink toward the tip as a bowl's do. Its
+   square is a bowl, so the metric learns from that (Spedicato, 1976). The share of the height that
+   the step left follows from the fall and the slopes at both ends, and is 1 on a parabola. */
+void metric_learn_step(metric *h, const double *s, double *y, const double *slopes, double fall) {
+  const double after = vector_dot(h->machine, slopes, s, h->n);
+  const double before = after - vector_dot(h->machine, y, s, h->n);
+  const double share = (-before - fall) / (fall + after);
+  if (fall > 0 && fall + after > 0 && share > LEAST_CONE_SHARE && share < 1) {
+    for (size_t i = 0; i < h->n; i++)
+      if (s[i] != 0) y[i] = slopes[i] - (slopes[i] - y[i]) / share;
+    h->factor *= share;
+  }
+  metric_learn(h, s, y);
 }
 
 static size_t slot(const metric *h, int age) {

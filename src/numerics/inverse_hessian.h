@@ -19,11 +19,17 @@ typedef struct {
 } metric;
 
 void metric_open(metric *h, run *r);
+/* A whole matrix for n variables, of which there may come to be `most`. */
+void metric_open_growing(metric *h, run *r, size_t n, size_t most);
+void metric_extend(metric *h);
+void metric_remove(metric *h, size_t k);
 void metric_forget(metric *h);
 /* Adds weight * axis axis' to a guess at the whole matrix. Returns whether the guess stands. */
 int metric_guess(metric *h, const double *axis, double weight);
 /* Learns from a step s and the change y in the gradient, unless they show no curvature. */
 void metric_learn(metric *h, const double *s, const double *y);
+/* The same, given also the slopes at the step's end and the fall in value. It may change y. */
+void metric_learn_step(metric *h, const double *s, double *y, const double *slopes, double fall);
 /* out = H g. The metric must hold a pair. */
 void metric_apply(const metric *h, const double *g, double *out);
 

@@ -262,6 +262,8 @@ static int take_batch(noise_estimate *e, run *r) {
 
 int noise_take(noise_estimate *e, run *r) {
   const int complete = take_batch(e, r);
+  /* A measurement that found nothing is not due again until the value has fallen further. */
+  if (complete && e->reach > 0) e->measured_at = r->value;
   e->repeated |= complete;
   return complete;
 }

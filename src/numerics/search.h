@@ -6,6 +6,7 @@
 #include "numerics/inverse_hessian.h"
 #include "numerics/line_search.h"
 #include "numerics/noise.h"
+#include "numerics/subspace.h"
 
 /* As a share of a typical variable, for want of anything better. */
 #define FIRST_STEP 0.1
@@ -26,6 +27,38 @@ typedef struct {
   int rescaling;
 } alternation;
 
+/* What the last round of splitting saw in the variables that are not known to be steep. */
+typedef enum { REST_STEEP, REST_EVEN, REST_FLAT } rest_kind;
+/* In the order in which they go when several are due. */
+typedef enum { KEPT, RANDOM, SPLITTING, NOBODY } contender;
+
+/* How the kinds of subspace share the evaluations. See contest.h. */
+typedef struct {
+  /* Whether the rest of this exists, and whether its stages are in charge. */
+  int is_open, is_on;
+  steep_variables steep;
+  /* For each contender, its latest pace and the count of evaluations at which it is tried anyway.
+   */
+  double *pace, *due;
+  /* The contender that last moved the iterate; the evaluations and best value as this spell began.
+   */
+  int last;
+  double began, value;
+  /* The evaluations of random steps, the count of all at which the rank is next tested, and what
+     steps in the steep variables alone have gained. */
+  double random_spent, rank_test_due, steep_gain;
+  /* From the last round of splitting: the rest, the times in a row that it was flat, the norms of
+     the slopes, and the width of a difference. */
+  int rest, flat_looks;
+  double new_norm, rest_norm, width;
+  /* Whether variables at zero are on kinks, and whether those cost too much for random steps. */
+  int has_toll, is_forced;
+  /* Whether the steep variables' gains fail to add up, and whether a few combinations rule. */
+  int is_coupled, has_low_rank;
+  /* Whether the kept subspace has stalled, and whether it would need more axes than it may have. */
+  int has_stalled, is_outgrown;
+} contest;
+
 typedef struct {
   run *run;
   noise_estimate noise;
@@ -36,10 +69,12 @@ typedef struct {
   double step_length, longest_step, hold;
   /* A vector that belongs to whichever stage is running. */
   double *workspace;
-  /* The count of evaluations at which random or block steps hand over. */
+  /* The count of evaluations at which subspaces hand over to whole gradients. */
   double handover_at;
   /* The noise and the best value when noise last made a descent give way. */
   double noise_at_handover, value_at_handover;
+
+  contest contest;
 
   /* See convergence.h: the anchor's value, the change in value by which agreement is judged (NaN
      before the first), and the lowest value of the descent since. */

@@ -1,4 +1,4 @@
-/* Stages that evaluate nothing: places where several of the policy's paths meet, and its ends. */
+/* Stages that do no work: places where several of the policy's paths meet, and its ends. */
 #include "stages/stage.h"
 
 /* Searches in a row that may fail to agree before the run gives up. Those on a plateau or at a wall
@@ -35,9 +35,19 @@ static stage_outcome give_up(void *self, search *s, stage_entry how) {
   return end_with(s, s->runaway ? STOP_RUNAWAY : s->has_steps ? STOP_PLATEAU : STOP_STALLED);
 }
 
+static void propose_base(void *self, search *s) {
+  (void)self;
+  batch_add(&s->run->batch, NONE, 0);
+}
+
+static stage_outcome ignore(void *self, search *s) { return pass(self, s, AFRESH); }
+
+/* A run that an earlier version saved in this stage finishes its batch, and goes on elsewhere. */
+const stage retired = {3, "coordinate blocks", SUBSPACE, 0, NULL, NULL, propose_base, ignore};
 const stage next_descent_step = {.id = 11, .begin = pass};
 const stage stall = {.id = 12, .begin = count_stall};
 const stage success = {.id = 13, .begin = succeed};
 const stage surrender = {.id = 14, .begin = give_up};
 const stage starting = {.id = START_STAGE, .name = "start", .begin = pass};
 const stage unconfirmed = {.id = 22, .begin = pass};
+const stage next_subspace = {.id = 27, .begin = pass};

@@ -1,4 +1,5 @@
 /* Finds the length of the first random steps, whatever the scale of the variables. */
+#include "numerics/contest.h"
 #include "numerics/slopes.h"
 #include "stages/stage.h"
 
@@ -45,7 +46,7 @@ static void propose(void *self, search *s) {
   batch *b = &r->batch;
   if (c->phase == PROBING) {
     const double scale = probe_distance(c, s) / direction_length(&r->sampler, &r->domain);
-    draw_directions(&r->sampler, b);
+    draw_for_random_step(s);
     for (int k = 0; k < b->directions; k++) {
       batch_add(b, k, scale);
       batch_add(b, k, -scale);

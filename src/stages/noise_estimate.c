@@ -21,4 +21,5 @@ const stage noise_at_start = {0, "noise", UNCOUNTED, 0, NULL, begin, propose, ta
 const stage noise_in_random_steps = {8, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
 const stage noise_in_descent = {9, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
 const stage noise_at_stall = {10, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
+const stage noise_between_subspaces = {28, "noise", UNCOUNTED, 0, NULL, begin, propose, take};
 const stage noise_in_evolution = {21, "noise", UNCOUNTED, 0, NULL, begin, propose, take};

@@ -1,5 +1,6 @@
 /* The paper's random steps, with the length of the step set by what it achieves. */
 #include "core/host.h"
+#include "numerics/contest.h"
 #include "numerics/multipliers.h"
 #include "numerics/slopes.h"
 #include "stages/stage.h"
@@ -28,6 +29,9 @@
 /* Forward differences are compared with central ones so often, and may differ by this square. */
 #define AUDIT_EVERY 12
 #define AGREEMENT 0.05
+/* Those that differ by far more are unlikely to agree soon. */
+#define FAR_APART 0.15
+#define RARE_AUDIT_EVERY 48
 /* The first and the shortest step under noise, as shares of the distance that clears it. */
 #define FIRST_UNDER_NOISE 0.3
 #define SHORTEST_UNDER_NOISE 0.1
@@ -164,8 +168,9 @@ static void step_back(stepper *w, search *s) {
 /* Forward differences cost half as much, so they are used while an audit finds them as good. */
 static int audits(const stepper *w, const search *s) {
   const run *r = s->run;
+  const double every = w->disagreement > FAR_APART ? RARE_AUDIT_EVERY : AUDIT_EVERY;
   return r->settings.difference == EITHER && w->steps >= s->hold &&
-         fmod(w->steps - s->hold, AUDIT_EVERY) == 0;
+         fmod(w->steps - s->hold, every) == 0;
 }
 
 static int probes_forward(const stepper *w, const search *s) {
@@ -209,7 +214,7 @@ static void propose(void *self, search *s) {
   if (r->settings.has_mu)
     narrow = wide =
         r->hooks.mu(r->hooks.self, r->iterations) * probe_factor(&r->sampler, &r->domain);
-  draw_directions(&r->sampler, b);
+  draw_for_random_step(s);
   batch_add(b, NONE, 0);
   /* After a push, only the end of the descent is worth trusting. */
   if (r->settings.has_prox && (isnan(s->rise) || w->idle > 0)) b->estimate = 0;
@@ -372,7 +377,11 @@ static stage_outcome take(void *self, search *s) {
   if (outcome != DONE) return outcome;
   stepper *w = self;
   if (s->run->gate.local_value < w->mark) allot_after_record(w, s);
-  if (s->run->gate.evaluations >= s->handover_at) return SPENT;
+  if (s->contest.is_on && contest_note_random_step(s)) {
+    step_back(w, s);
+    return YIELDED;
+  }
+  if (!s->contest.is_on && s->run->gate.evaluations >= s->handover_at) return SPENT;
   if (!noise_is_stale(&s->noise, s->run) || s->run->settings.has_prox) return GOING;
   step_back(self, s);
   return NOISE_STALE;

@@ -30,7 +30,9 @@ typedef enum {
   /* Its new start is one for a population. */
   FOR_POPULATION,
   /* The start is on a kink that random steps cannot afford to leave. */
-  ON_COSTLY_KINK
+  ON_COSTLY_KINK,
+  /* Another kind of subspace is due. */
+  YIELDED
 } stage_outcome;
 
 /* How a stage is to begin. Most know only the first way. */
@@ -47,7 +49,9 @@ typedef enum {
   /* Far around the anchor, to get off a plateau. */
   WIDELY,
   /* Over the whole region, to find another minimum. */
-  GLOBALLY
+  GLOBALLY,
+  /* Whether or not its own test says that it pays. */
+  INSISTENTLY
 } stage_entry;
 
 /* Where a result's `spent` counts a stage's evaluations. */
@@ -70,12 +74,15 @@ typedef struct {
   stage_outcome (*take)(void *self, search *s);
 } stage;
 
-extern const stage noise_at_start, noise_in_random_steps, noise_in_descent, noise_in_evolution,
-    noise_at_stall;
+extern const stage noise_at_start, noise_between_subspaces, noise_in_random_steps, noise_in_descent,
+    noise_in_evolution, noise_at_stall;
 extern const stage trust_region;
 extern const stage first_step_length;
 extern const stage random_steps;
-extern const stage block_coordinate_descent;
+extern const stage group_splitting;
+extern const stage diagonal_step;
+extern const stage rank_test;
+extern const stage kept_subspace;
 extern const stage zero_kink_test;
 extern const stage bfgs;
 extern const stage implicit_filtering;
@@ -85,6 +92,8 @@ extern const stage restart;
 extern const stage ray_test;
 extern const stage evolution_strategy;
 extern const stage global_restart;
-extern const stage starting, next_descent_step, stall, unconfirmed, success, surrender;
+extern const stage starting, next_subspace, next_descent_step, stall, unconfirmed, success,
+    surrender;
+extern const stage retired;
 
 #endif

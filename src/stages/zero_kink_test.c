@@ -1,5 +1,6 @@
 /* Takes over for BFGS at the best point. The first time, it tests a few variables for a kink at
    zero, as an L1 penalty has, and marks all if one shows it. */
+#include "numerics/contest.h"
 #include "stages/stage.h"
 
 #define ZERO_TESTS 3
@@ -24,6 +25,7 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
   const int first = !z->visited;
   (void)how;
   z->visited = 1;
+  contest_end(s);
   run_return_to_best(s->run);
   coordinates_begin(s);
   s->rise = NAN;

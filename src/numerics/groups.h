@@ -1,0 +1,36 @@
+/* Groups of variables with random signs, as directions. All are stretches of one shuffled list, so
+   the halves of a group are groups too. */
+#ifndef ZOSUB_GROUPS_H
+#define ZOSUB_GROUPS_H
+
+#include "driver/run.h"
+
+typedef struct {
+  /* Signed indices from 1, as in a hashed batch. */
+  int *members;
+  int count;
+} deck;
+
+typedef struct {
+  int first, size;
+} group;
+
+void deck_open(deck *d, run *r, const char *members_name, const char *count_name);
+/* Shuffles the free variables that are not marked in `left_out`, for `parts` groups. It draws, so
+   it belongs in a `propose`. */
+void deck_deal(deck *d, run *r, int parts, const int *left_out);
+group deck_part(const deck *d, int part, int parts);
+
+static inline group first_half(group g) { return (group){g.first, g.size / 2}; }
+static inline group second_half(group g) {
+  return (group){g.first + g.size / 2, g.size - g.size / 2};
+}
+
+/* How many groups of up to `span` members a batch can hold. */
+int groups_room(const run *r, int span);
+/* Makes the batch's basis such groups, with none as yet. */
+void groups_begin(batch *b, int span);
+/* Adds a direction with no members, and returns where to write them. */
+int *groups_add(batch *b);
+
+#endif
