@@ -48,7 +48,8 @@ typedef struct {
   int estimate;
   /* Counts batches, so that an oracle knows when to prepare again. */
   double serial;
-  /* The base is the last one plus this multiple of the last batch's only direction; or NaN. */
+  /* The base is the last one plus this multiple of the last batch's only direction; 0 if it is the
+     same, whatever the directions; or NaN. */
   double moved;
 } batch;
 

@@ -114,9 +114,13 @@ static void draw_subspace(const sampler *s, batch *b) {
   for (size_t j = 0; j < l; j++) b->radius[j] = sqrt(vector_dot(m, u + j * d, u + j * d, d));
   triangulate(m, u, d, l);
   for (size_t j = 0; j < l; j++) vector_copy(m, b->mix + j * rank, u + j * d, rank);
-  draw_vectors(s->generator, set->directions == SIGN ? SIGN : GAUSSIAN, b->dense, n, (int)rank);
   b->basis = l > d ? BASIS_MIXED : BASIS_DENSE;
   b->columns = (int)rank;
+  if (l == 1 && set->directions != SIGN) {
+    generator_scaled_normals(s->generator, b->mix[0], b->dense, n);
+    return;
+  }
+  draw_vectors(s->generator, set->directions == SIGN ? SIGN : GAUSSIAN, b->dense, n, (int)rank);
   if (l > d) return;
   const triangular_product p = {m->kernels, b->dense, b->mix, n, l};
   sum_blocks(m, n, 4096, (double)(l * l), multiply_block, &p);

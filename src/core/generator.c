@@ -35,13 +35,19 @@ static uint64_t next_seed(generator *g) {
 }
 
 void generator_normals(generator *g, double *out, size_t n) {
+  generator_scaled_normals(g, 1, out, n);
+}
+
+void generator_scaled_normals(generator *g, double factor, double *out, size_t n) {
   const size_t stretch = g->fast ? FAST_STRETCH : R_STRETCH;
   for (size_t at = 0; at < n; at += stretch) {
     const size_t count = smaller_size(stretch, n - at);
     if (g->fast)
-      vector_normals(g->machine, next_seed(g), out + at, count);
+      vector_normals(g->machine, next_seed(g), factor, out + at, count);
     else
       host_normals(g->position, g->length, out + at, count);
+    if (!g->fast && factor != 1)
+      vector_step(g->machine, out + at, out + at, factor - 1, out + at, count);
     if (n > stretch) host_poll();
   }
 }

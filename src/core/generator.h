@@ -22,6 +22,8 @@ void generator_mark(generator *g);
 void generator_rewind(generator *g);
 
 void generator_normals(generator *g, double *out, size_t n);
+/* The same times a factor, without another pass through memory. */
+void generator_scaled_normals(generator *g, double factor, double *out, size_t n);
 void generator_signs(generator *g, double *out, size_t n);
 /* Sixteen random bits in each element. */
 void generator_bits(generator *g, unsigned short *out, size_t n);

@@ -90,13 +90,14 @@ static TARGET l1_sums l1_around(const double *x, double t, const double *d, size
 }
 
 /* Up to three vectors of one row's sums, held in registers. */
-INLINE void product_strip(const sparse_lines *x, size_t row, const double *w, size_t outputs,
+INLINE void product_strip(const sparse_lines *x, size_t row, column_weights w, size_t output,
                           int vectors, double *sums) {
   reals first = load(sums, LANES);
   reals second = vectors > 1 ? load(sums + LANES, LANES) : first;
   reals third = vectors > 2 ? load(sums + 2 * LANES, LANES) : first;
   for (int k = x->start[row], end = x->start[row + 1]; k < end; k++) {
-    const double *weights = w + (size_t)x->index[k] * outputs, value = x->value[k];
+    const double *weights = w.values + ((size_t)x->index[k] - w.first) * w.stride + output,
+                 value = x->value[k];
     first += value * load(weights, LANES);
     if (vectors > 1) second += value * load(weights + LANES, LANES);
     if (vectors > 2) third += value * load(weights + 2 * LANES, LANES);
@@ -106,37 +107,37 @@ INLINE void product_strip(const sparse_lines *x, size_t row, const double *w, si
   if (vectors > 2) save(sums + 2 * LANES, third, LANES);
 }
 
-INLINE void product_wide(const sparse_lines *x, size_t row, const double *w, size_t outputs,
-                         double *sums) {
-  for (size_t c = 0; c < outputs; c += 3 * LANES) {
-    if (outputs - c > 2 * LANES)
-      product_strip(x, row, w + c, outputs, 3, sums + c);
-    else if (outputs - c > LANES)
-      product_strip(x, row, w + c, outputs, 2, sums + c);
+INLINE void product_wide(const sparse_lines *x, size_t row, column_weights w, double *sums) {
+  for (size_t c = 0; c < w.outputs; c += 3 * LANES) {
+    if (w.outputs - c > 2 * LANES)
+      product_strip(x, row, w, c, 3, sums + c);
+    else if (w.outputs - c > LANES)
+      product_strip(x, row, w, c, 2, sums + c);
     else
-      product_strip(x, row, w + c, outputs, 1, sums + c);
+      product_strip(x, row, w, c, 1, sums + c);
   }
 }
 
-INLINE void product_narrow(const sparse_lines *x, size_t row, const double *w, size_t outputs,
-                           double *sums) {
-  for (size_t c = 0; c < outputs; c++) {
+INLINE void product_narrow(const sparse_lines *x, size_t row, column_weights w, double *sums) {
+  for (size_t c = 0; c < w.outputs; c++) {
     double sum = sums[c];
     for (int k = x->start[row]; k < x->start[row + 1]; k++)
-      sum += x->value[k] * w[(size_t)x->index[k] * outputs + c];
+      sum += x->value[k] * w.values[((size_t)x->index[k] - w.first) * w.stride + c];
     sums[c] = sum;
   }
 }
 
-static TARGET void sparse_product(const sparse_lines *x, size_t begin, size_t end, const double *w,
-                                  size_t outputs, double *sums) {
-  const size_t stride = padded_outputs(outputs);
+static TARGET void sparse_product(const sparse_lines *lines, size_t begin, size_t end,
+                                  column_weights w, double *sums) {
+  /* A copy, which no store to the sums can be feared to change. */
+  const sparse_lines x = *lines;
+  const size_t stride = padded_outputs(w.outputs);
   for (size_t row = begin; row < end; row++) {
-    if (x->start[row] == x->start[row + 1]) continue;
-    if (2 * outputs >= LANES && outputs > 1)
-      product_wide(x, row, w, outputs, sums + row * stride);
+    if (x.start[row] == x.start[row + 1]) continue;
+    if (2 * w.outputs >= LANES && w.outputs > 1)
+      product_wide(&x, row, w, sums + row * stride);
     else
-      product_narrow(x, row, w, outputs, sums + row * stride);
+      product_narrow(&x, row, w, sums + row * stride);
   }
 }
 

@@ -33,6 +33,13 @@ typedef struct {
   double norm, forward, backward;
 } l1_sums;
 
+/* The weights of a matrix's columns from `first` on: so many outputs each, `stride` apart. With
+   several outputs, there must be room to read padded_outputs() for the last. */
+typedef struct {
+  const double *values;
+  size_t outputs, stride, first;
+} column_weights;
+
 static inline size_t padded_outputs(size_t outputs) {
   return outputs == 1 ? 1 : (outputs + 7) / 8 * 8;
 }
@@ -45,10 +52,9 @@ typedef struct {
   void (*step)(double *out, const double *x, double t, const double *d, size_t n);
   double (*dot)(const double *a, const double *b, size_t n);
   l1_sums (*l1_around)(const double *x, double t, const double *d, size_t n);
-  /* Adds rows `begin` to `end` - 1 of X W' to `sums`, where each row takes padded_outputs(). W is
-     outputs x features, and with several outputs must be followed by one more column. */
-  void (*sparse_product)(const sparse_lines *x, size_t begin, size_t end, const double *w,
-                         size_t outputs, double *sums);
+  /* Adds rows `begin` to `end` - 1 of X W' to `sums`, where each row takes padded_outputs(). */
+  void (*sparse_product)(const sparse_lines *x, size_t begin, size_t end, column_weights w,
+                         double *sums);
   /* The cross-entropy summed over rows `begin` to `end` - 1. */
   double (*softmax_loss)(const class_margins *z, size_t begin, size_t end);
   /* The logistic loss of one column of margins, each moved by `shift`, summed over all rows; and

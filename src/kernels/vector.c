@@ -45,16 +45,26 @@ static void settle(thread_account *account, double saved, double now) {
 static int run_in_threads(const machine *m, block_job *job, int threads) {
   const double began = omp_get_wtime();
   double own_work = 0;
+  int own_blocks = 0;
   if (began < m->account->alone_until) return 0;
 #pragma omp parallel num_threads(threads)
   {
     const double joined = omp_get_wtime();
-#pragma omp for schedule(static) nowait
-    for (int k = 0; k < job->count; k++) run_block(job, k);
-    if (omp_get_thread_num() == 0) own_work = omp_get_wtime() - joined;
+    int blocks = 0;
+    /* Handed out as threads come free, so that a slow core does not hold up the others. */
+#pragma omp for schedule(dynamic) nowait
+    for (int k = 0; k < job->count; k++) {
+      run_block(job, k);
+      blocks++;
+    }
+    if (omp_get_thread_num() == 0) {
+      own_work = omp_get_wtime() - joined;
+      own_blocks = blocks;
+    }
   }
-  const double ended = omp_get_wtime();
-  settle(m->account, threads * own_work - (ended - began), ended);
+  const double ended = omp_get_wtime(),
+               alone = own_blocks > 0 ? own_work * job->count / own_blocks : 0;
+  settle(m->account, alone - (ended - began), ended);
   return 1;
 }
 #else
@@ -88,14 +98,17 @@ typedef struct {
 /* Every GRAIN draws have streams of their own, whatever the blocks are. */
 static double normals_block(const void *context, size_t begin, size_t end) {
   const operands *o = context;
-  for (size_t at = begin; at < end; at += GRAIN)
-    o->kernels->normals(scramble(o->seed ^ scramble(at)), o->out + at,
-                        smaller_size(GRAIN, end - at));
+  for (size_t at = begin; at < end; at += GRAIN) {
+    double *out = o->out + at;
+    const size_t count = smaller_size(GRAIN, end - at);
+    o->kernels->normals(scramble(o->seed ^ scramble(at)), out, count);
+    if (o->t != 1) o->kernels->step(out, out, o->t - 1, out, count);
+  }
   return 0;
 }
 
-void vector_normals(const machine *m, uint64_t seed, double *out, size_t n) {
-  const operands o = {.kernels = m->kernels, .out = out, .seed = seed};
+void vector_normals(const machine *m, uint64_t seed, double factor, double *out, size_t n) {
+  const operands o = {.kernels = m->kernels, .out = out, .t = factor, .seed = seed};
   sum_blocks(m, n, GRAIN, 5, normals_block, &o);
 }
 

@@ -24,8 +24,8 @@ typedef double (*block_task)(const void *context, size_t begin, size_t end);
 double sum_blocks(const machine *m, size_t n, size_t grain, double cost, block_task task,
                   const void *context);
 
-/* Standard normals that depend on `seed` alone. */
-void vector_normals(const machine *m, uint64_t seed, double *out, size_t n);
+/* Standard normals that depend on `seed` alone, times a factor. */
+void vector_normals(const machine *m, uint64_t seed, double factor, double *out, size_t n);
 void vector_copy(const machine *m, double *out, const double *x, size_t n);
 /* out = x + t * d; `out` may be `x` or `d`. */
 void vector_step(const machine *m, double *out, const double *x, double t, const double *d,

@@ -45,6 +45,7 @@ void sweep_propose(const sweep *w, run *r) {
   b->basis = BASIS_AXES;
   b->columns = b->directions = k;
   b->span = b->in_subspace = 1;
+  if (w->next > 0) b->moved = 0;
   /* Every batch costs something, so that the budget bounds any loop of stages. */
   if (k == 0) batch_add(b, NONE, 0);
 }

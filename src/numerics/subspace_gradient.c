@@ -42,6 +42,7 @@ void subspace_gradient_propose(const subspace_gradient *g, search *s, const subs
   int span = 1;
   for (int k = g->next; k < u->dimension; k++) span = (int)fmax(span, subspace_span(u, k));
   groups_begin(b, span);
+  if (g->next > 0) b->moved = 0;
   for (int k = g->next; k < u->dimension && b->directions < groups_room(r, span); k++) {
     const double width = g->width[k] * u->stretch[k];
     subspace_members(u, r, &s->contest.steep, k, groups_add(b));

@@ -17,8 +17,8 @@ typedef struct {
   sparse_lines by_column, by_row;
   size_t panels;
   /* Room that grows with the products asked for; zero at first. */
-  double *sums, *interleaved;
-  size_t sums_outputs, interleaved_count;
+  double *sums, *copies, *interleaved;
+  size_t sums_outputs, copies_outputs, interleaved_count;
 } design;
 
 static inline size_t design_parameters(const design *x) {

@@ -10,11 +10,13 @@ typedef struct {
   size_t n, size, weights;
   /* The batches for which the base and the directions were last prepared. */
   double base_serial, basis_serial;
+  /* The same for the base's sums, which are not saved with its margins. */
+  double prepared_serial;
   double *margins, *products;
   size_t product_capacity;
   int carries, age;
-  double base_l1, base_squared;
-  double summed_serial;
+  /* The base's penalty and loss are NaN until they are needed. */
+  double base_l1, base_loss, base_squared;
   /* The direction in hand: its margins, its dot products with the base and with itself, and, unless
      it is sparse, its elements. */
   double held_serial;
@@ -23,7 +25,10 @@ typedef struct {
   double cross, squared;
   l1_sums l1;
   double l1_distance;
-  double *point, *spare_margins, *spare_vector, *last_base;
+  /* If it reaches few rows: those, and their part of the base's loss, which is otherwise NaN. */
+  touched_rows touched;
+  double touched_loss;
+  double *point, *spare_margins, *spare_vector;
 } model_state;
 
 static const machine *machine_of(const model_state *s) { return s->model.design.machine; }
@@ -52,37 +57,25 @@ static double model_value(void *self, double call) {
   return m->loss(m->self, &at) + (m->l1 * l1 + m->l2 / 2 * squared);
 }
 
-/* The blocks of one sweep share a base, and comparing it is far cheaper than multiplying it. */
-static int base_is_unchanged(model_state *s, const batch *b) {
-  if (b->basis != BASIS_AXES) {
+static void find_margins(model_state *s, const batch *b, int follows) {
+  if (s->carries && follows && s->basis_serial == s->base_serial && s->age < REFRESH_EVERY) {
+    vector_step(machine_of(s), s->margins, s->margins, b->moved, s->products, s->size);
+    s->age++;
+  } else {
+    s->base_serial = NAN;
+    design_apply(&s->model.design, b->base, 1, s->margins);
     s->age = 0;
-    return 0;
   }
-  double *last = lazily(&s->last_base, s->n);
-  int same = s->age > 0;
-  for (size_t i = 0; same && i < s->n; i++) same = last[i] == b->base[i];
-  if (!same) vector_copy(machine_of(s), last, b->base, s->n);
-  s->age = same;
-  return same;
 }
 
 static void prepare_base(model_state *s, const batch *b) {
-  const int follows = s->base_serial == b->serial - 1 && s->basis_serial == s->base_serial;
-  if (s->carries && follows && !isnan(b->moved) && s->age < REFRESH_EVERY) {
-    vector_step(machine_of(s), s->margins, s->margins, b->moved, s->products, s->size);
-    s->age++;
-  } else if (s->carries || !base_is_unchanged(s, b)) {
-    s->base_serial = NAN;
-    design_apply(&s->model.design, b->base, 1, s->margins);
-    s->age = b->basis == BASIS_AXES;
+  const int follows = s->base_serial == b->serial - 1 && !isnan(b->moved);
+  if (s->carries || !follows || b->moved != 0) {
+    if (s->base_serial != b->serial) find_margins(s, b, follows);
+    s->base_l1 = s->base_loss = NAN;
+    if (needs_squares(s)) s->base_squared = vector_dot(machine_of(s), b->base, b->base, s->weights);
   }
-  s->base_serial = b->serial;
-}
-
-static void sum_base(model_state *s, const batch *b) {
-  s->base_l1 = NAN;
-  if (needs_squares(s)) s->base_squared = vector_dot(machine_of(s), b->base, b->base, s->weights);
-  s->summed_serial = b->serial;
+  s->base_serial = s->prepared_serial = b->serial;
 }
 
 static void prepare_basis(model_state *s, const batch *b) {
@@ -98,7 +91,10 @@ static void prepare_basis(model_state *s, const batch *b) {
 
 static void hold_sparse(model_state *s, const batch *b, int direction) {
   const int *members = batch_members(b, direction);
-  design_apply_sparse(&s->model.design, b, direction, s->spare_margins);
+  const model *m = &s->model;
+  if (m->part_of_loss && touch_rows(&s->touched, &m->design, b, direction, s->margins))
+    s->touched_loss = m->part_of_loss(m->self, &s->touched, 0);
+  if (isnan(s->touched_loss)) design_apply_sparse(&m->design, b, direction, s->spare_margins);
   s->change = s->spare_margins;
   s->cross = s->squared = 0;
   for (int k = 0; needs_squares(s) && k < b->span; k++) {
@@ -161,10 +157,20 @@ static double l1_at(model_state *s, const batch *b, int direction, double t) {
 }
 
 static void hold(model_state *s, const batch *b, int direction) {
+  s->touched_loss = NAN;
   (batch_is_sparse(b) ? hold_sparse : hold_dense)(s, b, direction);
   s->held_serial = b->serial;
   s->held = direction;
   s->l1_distance = NAN;
+}
+
+static double loss_at(model_state *s, const model_point *at) {
+  const model *m = &s->model;
+  if (at->direction == NONE || isnan(s->touched_loss)) return m->loss(m->self, at);
+  const model_point base = {at->base,   at->base, 0,    s->base_squared,
+                            at->origin, NULL,     NONE, at->call};
+  if (isnan(s->base_loss)) s->base_loss = m->loss(m->self, &base);
+  return s->base_loss + (m->part_of_loss(m->self, &s->touched, at->scale) - s->touched_loss);
 }
 
 static double model_along(void *self, const batch *b, int probe, double call) {
@@ -172,8 +178,7 @@ static double model_along(void *self, const batch *b, int probe, double call) {
   const model *m = &s->model;
   const int direction = b->direction[probe];
   const double t = b->scale[probe];
-  if (s->base_serial != b->serial) prepare_base(s, b);
-  if (s->summed_serial != b->serial) sum_base(s, b);
+  if (s->prepared_serial != b->serial) prepare_base(s, b);
   model_point at = {s->margins, s->margins, 0, s->base_squared, b->base, NULL, NONE, call};
   if (direction != NONE) {
     if (s->held_serial != b->serial || s->held != direction) hold(s, b, direction);
@@ -181,7 +186,7 @@ static double model_along(void *self, const batch *b, int probe, double call) {
     at = (model_point){s->margins, s->change, t, squared, b->base, b, direction, call};
   }
   const double l1 = m->l1 > 0 ? l1_at(s, b, direction, t) : 0;
-  return m->loss(m->self, &at) + (m->l1 * l1 + m->l2 / 2 * at.squared_length);
+  return loss_at(s, &at) + (m->l1 * l1 + m->l2 / 2 * at.squared_length);
 }
 
 static void carry_margins(model_state *s, store *st) {
@@ -200,7 +205,7 @@ oracle model_oracle(const model *m, store *st) {
   s->n = design_parameters(&m->design);
   s->size = design_margins(&m->design);
   s->weights = m->design.outputs * m->design.features;
-  s->base_serial = s->basis_serial = s->held_serial = s->summed_serial = NAN;
+  s->base_serial = s->basis_serial = s->held_serial = s->prepared_serial = NAN;
   s->spare_margins = host_memory(s->size, sizeof(double));
   if (st)
     carry_margins(s, st);

@@ -4,7 +4,7 @@
 #define ZOSUB_MODEL_H
 
 #include "core/oracle.h"
-#include "objectives/design.h"
+#include "objectives/touched_rows.h"
 
 /* The point at which a loss is wanted. Its margins are base + scale * change. */
 typedef struct {
@@ -26,6 +26,9 @@ typedef struct {
   int needs_length;
   void *self;
   double (*loss)(void *self, const model_point *at);
+  /* Optional, for a loss that is a sum over rows: the part of it that these rows have at the
+     margins base + scale * change. */
+  double (*part_of_loss)(void *self, const touched_rows *rows, double scale);
 } model;
 
 /* With a store, the base's margins are carried from one batch to the next and saved with the run.

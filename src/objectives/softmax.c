@@ -5,6 +5,8 @@
 typedef struct {
   const machine *machine;
   class_margins margins;
+  /* Room for the labels of touched rows. */
+  int *packed_labels;
 } softmax;
 
 static double loss_block(const void *context, size_t begin, size_t end) {
@@ -22,11 +24,21 @@ static double softmax_loss(void *self, const model_point *at) {
          (double)z->rows;
 }
 
+static double part_of_loss(void *self, const touched_rows *t, double scale) {
+  const softmax *s = self;
+  const class_margins *all = &s->margins;
+  for (size_t j = 0; j < t->count; j++) s->packed_labels[j] = all->label[t->rows[j]];
+  const class_margins z = {t->base, t->change, scale, t->count, all->classes, s->packed_labels};
+  return s->machine->kernels->softmax_loss(&z, 0, t->count) / (double)all->rows;
+}
+
 void softmax_model(model *m, const int *label) {
   softmax *s = host_memory(1, sizeof *s);
   s->machine = m->design.machine;
   s->margins =
       (class_margins){.rows = m->design.rows, .classes = m->design.outputs, .label = label};
+  s->packed_labels = host_memory(most_touched(&m->design), sizeof(int));
   m->self = s;
   m->loss = softmax_loss;
+  m->part_of_loss = part_of_loss;
 }

@@ -162,6 +162,7 @@ static void propose(void *self, search *s) {
     return;
   }
   groups_begin(b, 1);
+  b->moved = 0;
   for (int k = d->next; k < v->count && b->directions < groups_room(r, 1); k++) {
     if (!is_waiting(d, k)) continue;
     *groups_add(b) = v->members[k];

@@ -78,6 +78,7 @@ static void propose(void *self, search *s) {
   run *r = s->run;
   if (t->count > 0) {
     groups_begin(&r->batch, partition_span(t));
+    r->batch.moved = 0;
     for (int j = 0; j < t->choices; j++) probe_group(p, s, chosen_half(t, j), p->central);
     return;
   }
