@@ -2,7 +2,8 @@
 #'
 #' The objective `loss(x %*% par) + l1 * sum(abs(par)) + l2 / 2 * sum(par^2)`. A run multiplies `x`
 #' by a whole subspace at once, after which a probe costs little more than the call of `loss`. The
-#' default method does this unasked, with subspaces sized to the data.
+#' default method does this unasked, with subspaces sized to the data. A probe of a few variables
+#' reads only their columns, though `loss` still gets every row.
 #'
 #' @inheritParams zosub_softmax
 #' @param loss A function of the linear predictor, a numeric vector with an element for each row,

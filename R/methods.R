@@ -4,8 +4,10 @@
 #' @param digits A whole number: the significant digits to show.
 #' @param ... Ignored, except that `as.data.frame()` passes them on.
 #' @returns `coef()` gives `par`, `as.data.frame()` gives `history`, and `summary()` gives an object
-#'   that prints a longer account. `tidy()` gives a data frame with a row for each parameter, and
-#'   `glance()` one with a single row; both come with \pkg{broom} or \pkg{generics}.
+#'   that prints a longer account. If the run picked out a few variables from many, the account
+#'   says so, and its element `steep` has their positions in `par`. `tidy()` gives a data frame with
+#'   a row for each parameter, and `glance()` one with a single row; both come with \pkg{broom} or
+#'   \pkg{generics}.
 #' @examples
 #' fit <- zosub_optimize(c(a = 0, b = 0), function(x) sum(abs(x - 1:2)))
 #' summary(fit)
@@ -49,12 +51,40 @@ listed_counts <- function(counts) {
 
 total_seconds <- function(fit) fit$history$seconds[nrow(fit$history)]
 
+steep_variables <- function(fit) {
+  fields <- fit$state$fields
+  at <- sort(as.integer(fields$steep.members[seq_len(fields$steep.count %||% 0)]))
+  stats::setNames(at, names(fit$par)[at])
+}
+
+# The share of the whole change in value that came from steps in those variables alone.
+steep_share <- function(fields) {
+  change <- fields$gate.start_value - fields$gate.best_value
+  if (isTRUE(fields$contest.steep_gain > 0 && change > 0)) fields$contest.steep_gain / change else 0
+}
+
+describe_steep <- function(x, most = 12) {
+  if (length(x$steep) == 0) {
+    return(NULL)
+  }
+  labels <- as.character(x$steep)
+  named <- which(nzchar(names(x$steep), keepNA = TRUE))
+  labels[named] <- names(x$steep)[named]
+  paste0(
+    with_commas(length(x$steep)), " of ", with_commas(length(x$par)), " variables, for ",
+    round(100 * x$steep_share), "% of the gain: ",
+    toString(c(utils::head(labels, most), if (length(labels) > most) "..."))
+  )
+}
+
 #' @rdname zosub-methods
 #' @export
 summary.zosub <- function(object, ...) {
   start <- user_value(object$state$fields$gate.start_value, object$state$setup)
   kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
   kept$stages <- evaluations_by_stage(object$state$fields)
+  kept$steep <- steep_variables(object)
+  kept$steep_share <- steep_share(object$state$fields)
   structure(c(kept, start = start, seconds = total_seconds(object)), class = "summary.zosub")
 }
 
@@ -66,6 +96,7 @@ print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
     headline(x, digits),
     "Spent on" = listed_counts(x$spent),
     "By stage" = listed_counts(x$stages),
+    "Kept to" = describe_steep(x),
     "Not finite" = if (x$not_finite > 0) with_commas(x$not_finite),
     Noise = if (x$noise > 0) format(x$noise, digits = 2),
     Seconds = format(x$seconds, digits = 3)

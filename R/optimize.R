@@ -4,10 +4,11 @@
 #' without derivatives and without tuning.
 #'
 #' @section Methods:
-#' `"auto"` starts with a quadratic model if there are few variables, and with random subspace steps
-#' if a whole gradient is out of reach. It goes on with quasi-Newton steps, and turns to CMA-ES
-#' where slopes mislead; [zosub-stages] has the details. It never looks at the budget, so a longer
-#' run continues a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' `"auto"` starts with a quadratic model if there are few variables. If a whole gradient is out of
+#' reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
+#' and otherwise random ones. It goes on with quasi-Newton steps, and turns to CMA-ES where slopes
+#' mislead; [zosub-stages] has the details. It never looks at the budget, so a longer run continues
+#' a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -20,7 +21,7 @@
 #'
 #' With `step = "auto"`, these two set their own step.
 #'
-#' `"quasi-newton"` is the default method without its random steps. In both, if `fn` has kinks at
+#' `"quasi-newton"` is the default method without its subspaces. In both, if `fn` has kinks at
 #' zero, as an L1 penalty does, variables stop there and come out exactly zero.
 #'
 #' @section Convergence:

@@ -2,7 +2,8 @@
 #'
 #' The objective of section 6.1 of the paper: the mean cross-entropy of a multinomial model, plus
 #' `lambda` times the sum of the absolute values of all parameters, the biases included. It is
-#' computed in C, is stable at any margin, and costs one product with `x` for each direction.
+#' computed in C, is stable at any margin, and costs one product with `x` for each direction. With
+#' a sparse `x`, a probe of a few variables costs only the rows that they touch.
 #'
 #' @param x A numeric matrix, a numeric data frame or a `dgCMatrix`, with a row for each case.
 #' @param y A factor, or a vector of strings, logicals or numbers: each row's label. The classes are

@@ -200,7 +200,15 @@ newsgroups <- function(path) {
   )
   set.seed(1)
   fit <- zosub_optimize(start, objective, control = list(maxeval = 10000))
-  report("Newsgroups, default call, value after 10,000", plain(fit$par), 2.8, at_most = TRUE)
+  report("Newsgroups, default call, value after 10,000", plain(fit$par), 2.2, at_most = TRUE)
+  # RGF at its best step takes this many iterations to reach 2.2.
+  by_rgf <- 15000 * (before + after) / 2
+  set.seed(1)
+  seconds <- system.time(fit <- zosub_optimize(start, objective, control = list(target = 2.2)))[[3]]
+  report(
+    "Newsgroups, default call, times sooner at 2.2 than plain RGF", by_rgf / seconds, 100,
+    detail = paste(signif(seconds, 2), "s and", fit$counts[[1]], "evaluations")
+  )
 }
 
 sampler()

@@ -33,6 +33,7 @@ static void open_fields(search *s) {
   store_real(st, "contest.random_spent", &c->random_spent, 0);
   store_real(st, "contest.rank_test_due", &c->rank_test_due, 0);
   store_real(st, "contest.steep_gain", &c->steep_gain, 0);
+  store_real(st, "contest.credited", &c->credited, 0);
   store_int(st, "contest.rest", &c->rest, REST_STEEP, REST_STEEP, REST_FLAT);
   store_int(st, "contest.flat_looks", &c->flat_looks, 0, 0, FLAT_LOOKS);
   store_real(st, "contest.new_norm", &c->new_norm, 0);
@@ -118,6 +119,7 @@ void contest_note_round(search *s, rest_kind rest, double new_norm, double rest_
   contest *c = &s->contest;
   const int is_in_vain = rest == REST_FLAT && c->has_stalled && new_norm == 0;
   c->flat_looks = is_in_vain ? (int)fmin(c->flat_looks + 1, FLAT_LOOKS) : 0;
+  contest_credit(s, 0);
   c->rest = (int)rest;
   c->new_norm = new_norm;
   c->rest_norm = rest_norm;
@@ -129,10 +131,10 @@ void contest_note_round(search *s, rest_kind rest, double new_norm, double rest_
 void contest_note_step(search *s, double new_gain, int is_coupled) {
   contest *c = &s->contest;
   const double pace = new_gain / (now(s) - c->began) * fmin(c->rest_norm / c->new_norm, 1);
+  contest_credit(s, 1);
   c->is_coupled = is_coupled;
   c->has_stalled = 0;
   c->last = SPLITTING;
-  c->steep_gain += spell_gain(s);
   end_spell(s, SPLITTING, c->rest == REST_STEEP ? pace : 0);
   if (c->rest != REST_STEEP) c->due[KEPT] = 0;
   if (c->rest != REST_EVEN || c->random_spent > 0) return;
@@ -146,8 +148,15 @@ static int steps_are_confined(const search *s) {
   return c->is_on && c->steep.count > 0 && c->rest == (is_noisy(s) ? REST_FLAT : REST_EVEN);
 }
 
+void contest_credit(search *s, int moved_steep_only) {
+  contest *c = &s->contest;
+  if (moved_steep_only) c->steep_gain += c->credited - s->run->gate.local_value;
+  c->credited = s->run->gate.local_value;
+}
+
 int contest_note_random_step(search *s) {
   contest *c = &s->contest;
+  contest_credit(s, steps_are_confined(s) && c->rest == REST_FLAT);
   const double spent = now(s) - c->began, pace = spell_gain(s) / spent;
   const int is_spent = now(s) >= s->handover_at;
   const int is_cut_short = is_spent && !c->has_low_rank;
@@ -155,7 +164,6 @@ int contest_note_random_step(search *s) {
     return 0;
   c->random_spent += spent;
   if (pace > 0) c->has_stalled = 0;
-  if (steps_are_confined(s) && c->rest == REST_FLAT) c->steep_gain += spell_gain(s);
   end_spell(s, RANDOM, c->last == RANDOM ? pace + PACE_MEMORY * (c->pace[RANDOM] - pace) : pace);
   c->last = RANDOM;
   return is_spent || contest_next(s) != RANDOM || rank_test_is_due(s);
@@ -176,7 +184,6 @@ void contest_note_kept(search *s, int has_stalled) {
   const double spent = now(s) - c->began, pace = KEPT_BONUS * spell_gain(s) / spent;
   const int has_won = pace >= rival_pace(c);
   if (has_won) s->handover_at += spent;
-  if (!c->has_low_rank) c->steep_gain += spell_gain(s);
   c->has_stalled = has_stalled;
   c->last = KEPT;
   end_spell(s, KEPT, has_stalled ? 0 : pace);

@@ -20,6 +20,8 @@ void contest_note_step(search *s, double new_gain, int is_coupled);
 int contest_note_random_step(search *s);
 /* After a rank test of so many evaluations. */
 void contest_note_rank(search *s, double evaluations, int is_low);
+/* Keeps count of what steps in the steep variables alone have gained, for summary(). */
+void contest_credit(search *s, int moved_steep_only);
 /* After a spell in the kept subspace. */
 void contest_note_kept(search *s, int has_stalled);
 

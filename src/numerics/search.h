@@ -44,9 +44,10 @@ typedef struct {
    */
   int last;
   double began, value;
-  /* The evaluations of random steps, the count of all at which the rank is next tested, and what
-     steps in the steep variables alone have gained. */
-  double random_spent, rank_test_due, steep_gain;
+  /* The evaluations of random steps, and the count of all at which the rank is next tested. */
+  double random_spent, rank_test_due;
+  /* What steps in the steep variables alone had gained by the time of this best value. */
+  double steep_gain, credited;
   /* From the last round of splitting: the rest, the times in a row that it was flat, the norms of
      the slopes, and the width of a difference. */
   int rest, flat_looks;

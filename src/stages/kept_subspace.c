@@ -99,6 +99,8 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
   const contest *c = &s->contest;
   if (how == ONWARD) return GOING;
   if (c->last == RANDOM) run_return_to_best(r);
+  /* A descent that has ended leaves a metric too small for any new variable to move in. */
+  if (descent_has_stalled(&q->descent)) metric_forget(&q->metric);
   follow_steep(q, &c->steep);
   const int has_missed = c->last == RANDOM && q->ended_at - r->value > MISSED_SHARE * q->spell_gain;
   if (c->has_low_rank && (q->subspace.wavelets == 0 || has_missed)) add_wavelets(q, s);
@@ -191,6 +193,7 @@ static stage_outcome end_line(keeper *q, search *s) {
   const subspace *u = &q->subspace;
   descent *d = &q->descent;
   move(q, s);
+  contest_credit(s, u->wavelets == 0);
   descent_spend_patience(d, s, s->line.best.value, q->gradient.noise, u->dimension);
   run_end_iteration(r);
   if (descent_has_stalled(d)) return end_spell(q, s, 1);

@@ -34,6 +34,11 @@ recording <- function(fn) {
   )
 }
 
+drive <- function(state, fn) {
+  while (ncol(points <- zosub_ask(state)) > 0) state <- zosub_tell(state, apply(points, 2, fn))
+  state
+}
+
 failing_at <- function(call, fn, condition = simpleError("simulated failure")) {
   calls <- 0
   function(x) if ((calls <<- calls + 1) == call) stop(condition) else fn(x)

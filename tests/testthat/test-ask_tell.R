@@ -1,8 +1,3 @@
-drive <- function(state, fn) {
-  while (ncol(points <- zosub_ask(state)) > 0) state <- zosub_tell(state, apply(points, 2, fn))
-  state
-}
-
 test_that("ask and tell give the result of zosub_optimize()", {
   fn <- function(x) chain(x) + l1(x)
   for (mode in every_mode) {

@@ -101,20 +101,6 @@ test_that("random steps leave a start on a kink, though every one of them goes u
   expect_lt(fit$value, 0.95 * fn(numeric(5000)))
 })
 
-test_that("a wide lasso is fitted by blocks of coordinates, and stays sparse", {
-  set.seed(1)
-  x <- matrix(rnorm(30 * 2000), 30)
-  y <- x[, 1:3] %*% rep(2, 3)
-  fn <- function(b) mean((y - x %*% b)^2) / 2 + 0.2 * l1(b)
-  go <- function(budget) {
-    run_as(every_mode$auto, numeric(2000), fn, control = list(maxeval = budget))
-  }
-  fit <- go(1500)
-  expect_lt(fit$value, 0.7 * fn(numeric(2000)))
-  expect_gt(mean(fit$par == 0), 0.7)
-  expect_same_run(zosub_resume(go(700), fn, control = list(maxeval = 1500)), fit)
-})
-
 test_that("noise and rounding are measured and seen through", {
   for (mode in every_mode[every_method]) {
     noisy <- run_as(mode, numeric(6), function(x) rotated_l1(x) + rnorm(1, sd = 0.01))

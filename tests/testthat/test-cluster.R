@@ -15,6 +15,9 @@ check_cluster <- function(cluster) {
   for (mode in every_mode) {
     expect_like_serial(cluster, mode, numeric(130), portable_chain, lower = -0.1)
   }
+  few <- function(x) sum(abs(cumsum(x[c(3, 50, 700)]) - 1))
+  environment(few) <- baseenv()
+  expect_like_serial(cluster, every_mode$auto, numeric(1000), few)
   x <- as_sparse(thinned_normals(12, 66))
   restrict <- function(par, basis) function(u) sum((par + basis %*% u - 1)^2)
   objectives <- list(

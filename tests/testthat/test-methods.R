@@ -42,8 +42,9 @@ test_that("broom's verbs work", {
 })
 
 test_that("the history and the summary say which stages took the evaluations", {
-  many <- run_as(every_mode$auto, numeric(130), chain, control = list(maxeval = 600))
-  expect_equal(rle(many$history$stage)$values[1:3], c("start", "random steps", "BFGS"))
+  many <- run_as(every_mode$auto, numeric(130), chain, control = list(maxeval = 3000))
+  expect_equal(rle(many$history$stage)$values[1:2], c("start", "random steps"))
+  expect_true("BFGS" %in% many$history$stage)
   expect_gt(summary(many)$stages[["first step"]], 16)
   for (run in list(
     fit, many, run_as(every_mode$paper_rgf, 1:2, chain, control = list(maxit = 3000))

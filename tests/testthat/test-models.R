@@ -102,6 +102,24 @@ test_that("evaluating along a subspace follows the same path as evaluating point
   }
 })
 
+test_that("small groups, evaluated on the rows that they touch, give the values of whole points", {
+  set.seed(1)
+  x <- Matrix::rsparsematrix(200, 600, nnz = 1500)
+  x[, 1:4] <- 30 * x[, 1:4] + outer(rep_len(1:3, 200), 1:4, function(y, k) 20 * (y == k %% 3 + 1))
+  for (kernel in kernel_names()) {
+    for (objective in c(model_objectives(x), model_objectives(as.matrix(x))[1])) {
+      go <- function(fn) {
+        start <- zosub_start(objective)
+        with_kernel(kernel, run_as(every_mode$auto, start, fn, control = list(maxeval = 200)))
+      }
+      fit <- go(objective)
+      expect_gt(summary(fit)$stages[["diagonal step"]], 0)
+      expect_equal(fit$par, go(function(par) objective(par))$par, tolerance = 1e-4)
+      expect_equal(fit$value, objective(fit$par), tolerance = 1e-12)
+    }
+  }
+})
+
 test_that("model runs resume exactly and keep to their bounds", {
   set.seed(1)
   for (objective in model_objectives(thinned_normals(20, 12))) {
