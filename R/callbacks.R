@@ -48,13 +48,15 @@ callback_hook <- function(callback, setup) {
   }
 }
 
-new_hooks <- function(state, tick = NULL) {
+new_hooks <- function(state, ledger, loss, tick = NULL) {
   control <- state$control
   list(
     step = schedule_hook(control$step, "step"),
     mu = schedule_hook(control$mu, "mu"),
     prox = if (!is.null(control$prox)) prox_hook(control$prox, state$setup),
     callback = if (!is.null(control$callback)) callback_hook(control$callback, state$setup),
-    tick = tick
+    tick = tick,
+    ledger = ledger,
+    minimise_model = if (is.function(loss)) model_minimiser(loss, ledger, value_sign(state$setup))
   )
 }

@@ -52,7 +52,7 @@ greet_workers <- function(job) {
 
 begin_job <- function(job, objective, setup) {
   greet_workers(job)
-  functions <- c(objective$spec[c("fn", "restrict")], objective$dots)
+  functions <- c(objective$spec[c("fn", "restrict", "loss")], objective$dots)
   globals <- globals_used(functions)
   job$sent_pointers <- length(globals$with_pointers) > 0 || holds_pointer(functions)
   setup$worker_key <- portable_worker_key(setup$worker_key)
@@ -79,7 +79,7 @@ raise_from_worker <- function(failure, job) {
 
 is_reply <- function(reply) is.list(reply) && is.double(reply$values)
 
-cluster_spec <- function(job, objective, setup) {
+cluster_spec <- function(job, objective, setup, ledger) {
   begin_job(job, objective, setup)
   evaluate <- sendable(function(...) worker_evaluate(...))
   failure <- NULL
@@ -91,6 +91,7 @@ cluster_spec <- function(job, objective, setup) {
     failed <- Position(function(reply) !is.null(reply$failure), replies, nomatch = length(replies))
     failure <<- replies[[failed]]$failure
     values <- unlist(lapply(replies[seq_len(failed)], `[[`, "values"))
+    ledger$latest <- do.call(c, lapply(replies[seq_len(failed)], `[[`, "residuals"))
     if (length(values) == 0) raise_from_worker(failure, job)
     values
   }

@@ -3,11 +3,12 @@
 #' @param x,object A result of [zosub_optimize()].
 #' @param digits A whole number: the significant digits to show.
 #' @param ... Ignored, except that `as.data.frame()` passes them on.
-#' @returns `coef()` gives `par`, `as.data.frame()` gives `history`, and `summary()` gives an object
-#'   that prints a longer account. If the run picked out a few variables from many, the account
-#'   says so, and its element `steep` has their positions in `par`. `tidy()` gives a data frame with
-#'   a row for each parameter, and `glance()` one with a single row; both come with \pkg{broom} or
-#'   \pkg{generics}.
+#' @returns `coef()` gives `par`, and `as.data.frame()` gives `history`. `residuals()` gives the
+#'   vector that a [composite][zosub_composite] objective returned at `par`, and otherwise `NULL`.
+#'   `summary()` gives an object that prints a longer account. If the run picked out a few variables
+#'   from many, the account says so, and its element `steep` has their positions in `par`. `tidy()`
+#'   gives a data frame with a row for each parameter, and `glance()` one with a single row; both
+#'   come with \pkg{broom} or \pkg{generics}.
 #' @examples
 #' fit <- zosub_optimize(c(a = 0, b = 0), function(x) sum(abs(x - 1:2)))
 #' summary(fit)

@@ -6,6 +6,7 @@ migrated <- function(state) {
     state$setup[c("global", "start_call")] <- list(FALSE, 1)
     state$control[c("global", "errors")] <- list(FALSE, "stop")
   }
+  if (state$format < 3) state$fields <- fields_in_format_3(state$fields)
   state$format <- state_format
   state
 }
@@ -53,5 +54,12 @@ fields_in_format_2 <- function(fields) {
   fields$convergence.polled_change <- max(fields$restart.rise, 0)
   if (stage == 7) fields[c("convergence.polled_change", "convergence.rise")] <- restart_rise(fields)
   fields$zero_test.visited <- fields$search.has_coordinates * (stage != 3)
+  fields
+}
+
+# Format 2 had room for 32 stages, where there are now 48.
+fields_in_format_3 <- function(fields) {
+  by_stage <- intersect(c("tuned.opened", "history.spent", "history.recent"), names(fields))
+  fields[by_stage] <- lapply(fields[by_stage], function(field) c(field, integer(16)))
   fields
 }

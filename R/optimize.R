@@ -29,7 +29,7 @@
 #' from it, and a fresh search begins from a push away: a descent, or CMA-ES if the probes met a
 #' wall. Convergence is claimed only when that comes back to the same answer. It is strong evidence
 #' of a local minimum, though no test on values alone is proof. For the lowest of several minima,
-#' set `control$global`.
+#' set `control$global`. Residuals that are all zero need no such test.
 #'
 #' It is never claimed under noticeable noise, nor with a given `step`. If a variable has run off to
 #' where `fn` all but ignores it, or `fn` is flat between steps, as a count of errors is, wider
@@ -79,8 +79,8 @@
 #' @param par A numeric vector, matrix or array: the start. `fn` and the result see its names and
 #'   dimensions.
 #' @param fn A function of the parameters that returns one number, or its name. It can also be made
-#'   by [zosub_compiled()], [zosub_linear()], [zosub_objective()], [zosub_softmax()] or
-#'   [zosub_robust_logistic()].
+#'   by [zosub_composite()], [zosub_compiled()], [zosub_linear()], [zosub_objective()],
+#'   [zosub_softmax()] or [zosub_robust_logistic()].
 #' @param ... Further arguments to `fn`.
 #' @param method A string: see "Methods".
 #' @param lower,upper Numeric vectors of length 1 or `length(par)`: the bounds. Equal bounds fix a

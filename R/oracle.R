@@ -64,9 +64,13 @@ function_caller <- function(objective) {
   }
 }
 
-oracle_spec <- function(objective, setup) {
+oracle_spec <- function(objective, setup, ledger = new_ledger(), gathers = FALSE) {
   spec <- objective$spec
   if (!is.null(spec[["fn"]])) spec <- c(spec, function_caller(objective))
+  if (spec$kind == "composite") {
+    spec$as_value <- residual_converter(objective$spec, ledger, gathers)
+    spec$always_converts <- TRUE
+  }
   if (spec$kind == "restricted") spec <- c(spec, restriction_callers(objective))
   if (spec$kind == "compiled") spec$address <- live_address(spec)
   if (identical(spec$inner, "iterative") && isTRUE(setup$approximate)) spec$inner <- "reduced"

@@ -19,7 +19,8 @@ stop_reasons <- list(
   list(
     code = 3L, names_variable = TRUE,
     message = "has run off to a plateau, where the objective ignores it; this is no proven minimum"
-  )
+  ),
+  list(code = 0L, message = "converged: every residual is zero, to rounding")
 )
 
 # Values are held as for a minimisation, and are infinite before the first.
@@ -66,9 +67,13 @@ evaluations_by_method <- function(state) {
   method <- state$setup$method
   spent <- c(
     fields$tuned.subspace_evaluations %||% fields$gate.evaluations,
-    fields$tuned.descent_evaluations %||% 0, fields$tuned.evolution_evaluations %||% 0
+    fields$tuned.descent_evaluations %||% 0, fields$tuned.evolution_evaluations %||% 0,
+    fields$tuned.model_evaluations %||% 0
   )
-  names(spent) <- c(if (method == "rgf") "rgf" else "subspace", "quasi-newton", "CMA-ES")
+  names(spent) <- c(
+    if (method == "rgf") "rgf" else "subspace", "quasi-newton", "CMA-ES", "residual model"
+  )
+  spent <- spent[c(4, 1:3)]
   spent[spent > 0]
 }
 

@@ -72,7 +72,20 @@ check_same_objective <- function(spec, state) {
       "`fn` has a restriction, but the run began without one; resume it with the plain function."
     )
   }
+  check_same_loss(spec, state$setup)
   check_sampling_memory(state$setup, spec)
+}
+
+check_same_loss <- function(spec, setup) {
+  had <- setup[["loss"]]
+  if (is.null(had) || identical(loss_setup(spec), setup[c("loss", "tau")])) {
+    return(invisible())
+  }
+  abort(
+    "`fn` must be made by zosub_composite() with ",
+    if (had == "function") "a function as its loss" else paste("the loss", quoted(had)),
+    " and `tau` = ", describe(setup$tau), ", as the run's was."
+  )
 }
 
 # A full set from zosub_control() changes only what is not at its default.

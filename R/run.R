@@ -9,22 +9,24 @@ run <- function(state, objective, cluster = NULL) {
   setup <- c(
     state$setup, reject_after = if (state$control$errors == "reject") state$setup$start_call
   )
+  ledger <- new_ledger(state$residuals)
   if (!uses_cluster(cluster, objective, setup)) {
-    spec <- oracle_spec(objective, setup)
+    spec <- oracle_spec(objective, setup, ledger)
   } else {
     job <- new_job(cluster)
     on.exit(end_job(job), add = TRUE)
-    spec <- cluster_spec(job, objective, setup)
+    spec <- cluster_spec(job, objective, setup, ledger)
   }
-  watched_advance(state, spec)
+  watched_advance(state, spec, ledger, objective$spec[["loss"]])
 }
 
-watched_advance <- function(state, spec) {
+watched_advance <- function(state, spec, ledger, loss) {
   progress <- new_progress(state)
   saver <- new_checkpointer(state$control$checkpoint)
   first_seed <- session_seed()
   result_from <- function(fields) {
     state$fields <- fields
+    state$residuals <- ledger$best
     if (!identical(session_seed(), first_seed)) state$fn_seed <- session_seed()
     new_result(state)
   }
@@ -41,7 +43,7 @@ watched_advance <- function(state, spec) {
     fit
   }
   on.exit(if (!is.null(outbox$fields)) conclude(finished = FALSE))
-  hooks <- new_hooks(state, if (!is.null(progress) || !is.null(saver)) tick)
+  hooks <- new_hooks(state, ledger, loss, if (!is.null(progress) || !is.null(saver)) tick)
   .Call(C_advance, state$fields, full_setup(state), spec, hooks, NULL, outbox)
   fit <- conclude(finished = TRUE)
   on.exit()

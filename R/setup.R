@@ -98,7 +98,7 @@ new_setup <- function(domain, method, control, spec) {
     has_mu = is_given(control$mu), approximate = reduced || identical(spec$kind, "restricted"),
     noise = if (is_given(control$noise)) control$noise else NaN, tolerance = control$tolerance,
     classifier = classifier_of(spec)
-  ))
+  ), loss_setup(spec))
   check_sampling_memory(setup, spec)
   setup
 }

@@ -5,6 +5,13 @@
 #' from one version to the next.
 #'
 #' \describe{
+#'   \item{residual model}{A [composite][zosub_composite] objective begins here. Steps go to the
+#'     minimum of the loss on a linear model of the residuals, damped to a radius that follows their
+#'     success, and are corrected where the residuals bend. Secants mend the model between
+#'     Jacobians, and with up to 100 variables learn the curvature that it leaves out. It has at
+#'     most 1,000 columns and ten million entries; with more variables, each column is a group of
+#'     them. If it holds to the end it also makes the second descent of the convergence test. If
+#'     not it tries wide differences, which see through noise, and then the other stages take over.}
 #'   \item{trust region}{With up to 16 variables, none of them fixed, and no `cluster` or `samples`,
 #'     the run begins with steps to the minimum of a quadratic fitted to the points so far, after
 #'     Powell's NEWUOA. A step costs one evaluation, and moves no variable by more than a third of

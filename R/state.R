@@ -1,7 +1,7 @@
 # A state is a list of `format`; the `setup` that is fixed for the run; the user's `control`; C's
 # `fields`; `fn_seed`, where the objective's own random numbers stand; and a `checksum` of the rest.
 
-state_format <- 2L
+state_format <- 3L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   domain <- new_domain(par, lower, upper, control$parscale)

@@ -16,9 +16,10 @@ worker_begin <- function(id, objective, setup, globals) {
       globals$own[!names(globals$own) %in% kept],
       globals$attached[!names(globals$attached) %in% own]
     )
+    ledger <- new_ledger()
     session$jobs[[id]] <- list(
-      spec = oracle_spec(objective, setup), setup = c(setup, machine(1)),
-      loans = list2env(loans, parent = emptyenv())
+      spec = oracle_spec(objective, setup, ledger, gathers = TRUE), setup = c(setup, machine(1)),
+      loans = list2env(loans, parent = emptyenv()), ledger = ledger
     )
     Filter(
       function(name) !same_apart_from_pointers(globals$own[[name]], get(name, globalenv())), kept
@@ -58,12 +59,14 @@ worker_evaluate <- function(task, id) {
   restore <- seed_restorer()
   on.exit(restore())
   tally <- new.env()
+  job$ledger$latest <- list()
   failure <- tryCatch(
     with_loans(job$loans, .Call(C_work, task, job$setup, job$spec, tally)),
     error = identity,
     interrupt = function(condition) simpleError("A worker of `cluster` was interrupted.")
   )
-  list(values = as.double(tally$values[seq_len(tally$done %||% 0)]), failure = failure)
+  values <- as.double(tally$values[seq_len(tally$done %||% 0)])
+  list(values = values, residuals = job$ledger$latest, failure = failure)
 }
 
 worker_end <- function(id) {

@@ -19,12 +19,6 @@ in_parallel <- function(items, work) {
   simplify2array(parallel::mclapply(items, with_jit, mc.cores = 2))
 }
 
-section <- function(title, text, table, first) {
-  cells <- cbind(rownames(table), table)
-  colnames(cells)[1] <- first
-  c(paste("##", title), "", strwrap(text, 100), "", markdown_table(cells))
-}
-
 nist_section <- function() {
   fitters <- list(
     zosub = function(start, fn) zosub::zosub_optimize(start, fn),

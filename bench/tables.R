@@ -11,6 +11,12 @@ markdown_table <- function(cells) {
   c(line(colnames(cells)), line(rep("---", ncol(cells))), apply(cells, 1, line), "")
 }
 
+section <- function(title, text, table, first) {
+  cells <- cbind(rownames(table), table)
+  colnames(cells)[1] <- first
+  c(paste("##", title), "", strwrap(text, 100), "", markdown_table(cells))
+}
+
 # Scores that differ by less than this count as a tie.
 tie <- 0.05
 

@@ -10,22 +10,38 @@ from one version to the next.
 }
 \details{
 \describe{
+\item{residual model}{A \link[=zosub_composite]{composite} objective begins here. Steps go to the
+minimum of the loss on a linear model of the residuals, damped to a radius that follows their
+success, and are corrected where the residuals bend. Secants mend the model between
+Jacobians, and with up to 100 variables learn the curvature that it leaves out. It has at
+most 1,000 columns and ten million entries; with more variables, each column is a group of
+them. If it holds to the end it also makes the second descent of the convergence test. If
+not it tries wide differences, which see through noise, and then the other stages take over.}
 \item{trust region}{With up to 16 variables, none of them fixed, and no \code{cluster} or \code{samples},
 the run begins with steps to the minimum of a quadratic fitted to the points so far, after
 Powell's NEWUOA. A step costs one evaluation, and moves no variable by more than a third of
 its size. It ends at a minimum, a kink, a bound or noise.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
 and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.}
-\item{first step}{With 128 or more variables, finds the scale of the first random step.}
+\item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
+them into groups with random signs, and keeps halving the group of the greatest slope, so one
+variable costs about \code{log2(n)} evaluations. A short trial shows whether the gradient is
+concentrated enough to go on, and is repeated as the run grows.}
+\item{diagonal step}{Seeks the minimum along each steep variable, and steps toward them all.}
+\item{rank test}{Tells, from how unevenly the value rises in random directions, whether a few
+combinations of the variables rule it.}
+\item{kept subspace}{BFGS in up to 256 dimensions: the steep variables and, if few combinations
+rule, a random subspace that is grown when it is used up.}
+\item{first step}{Finds the scale of the first random step.}
 \item{random steps}{The paper's steps, grown or shrunk so that each achieves about a third of
 the decrease it promised. Probes lie two steps away, which smooths over kinks, and the
-average of the iterates is tried too. They go first for \code{0.75 * n} evaluations, since a whole
-gradient buys nothing until it is complete. With more than 12 variables they come back when
-noise has stalled a descent. Under \code{"auto"} the subspaces are hashed: each variable falls in
-one of \code{samples} buckets with a random sign, which takes few random numbers. \code{"subspace"} and
-\code{"rgf"} keep to this stage.}
-\item{coordinate blocks}{Replace the first random steps if the start is on a kink too costly to
-leave, as with a strong L1 penalty.}
+average of the iterates is tried too. Whichever of these, splitting and the kept subspace
+has lately gained most goes next, for \code{0.75 * n} evaluations or while the kept subspace
+leads, since a whole gradient buys nothing until it is complete. With more than 12 variables
+random steps come back when noise has stalled a descent. Under \code{"auto"} the subspaces are
+hashed: each variable falls in one of \code{samples} buckets with a random sign, which takes few
+random numbers. Other \code{directions} switch off splitting and the kept subspace. \code{"subspace"}
+and \code{"rgf"} keep to this stage.}
 \item{zero test}{Looks for kinks at zero. If there are any, variables stop there.}
 \item{BFGS}{Quasi-Newton steps on difference gradients (limited-memory above 1,000 variables),
 with a line search that steps just past kinks (Lewis and Overton, 2013).}

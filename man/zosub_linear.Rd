@@ -20,7 +20,8 @@ A function of a coefficient for each column of \code{x}. No intercept is added.
 \description{
 The objective \code{loss(x \%*\% par) + l1 * sum(abs(par)) + l2 / 2 * sum(par^2)}. A run multiplies \code{x}
 by a whole subspace at once, after which a probe costs little more than the call of \code{loss}. The
-default method does this unasked, with subspaces sized to the data.
+default method does this unasked, with subspaces sized to the data. A probe of a few variables
+reads only their columns, though \code{loss} still gets every row.
 }
 \examples{
 # The 90\% regression quantile

@@ -21,8 +21,8 @@ zosub_optim(
 dimensions.}
 
 \item{fn}{A function of the parameters that returns one number, or its name. It can also be made
-by \code{\link[=zosub_compiled]{zosub_compiled()}}, \code{\link[=zosub_linear]{zosub_linear()}}, \code{\link[=zosub_objective]{zosub_objective()}}, \code{\link[=zosub_softmax]{zosub_softmax()}} or
-\code{\link[=zosub_robust_logistic]{zosub_robust_logistic()}}.}
+by \code{\link[=zosub_composite]{zosub_composite()}}, \code{\link[=zosub_compiled]{zosub_compiled()}}, \code{\link[=zosub_linear]{zosub_linear()}}, \code{\link[=zosub_objective]{zosub_objective()}},
+\code{\link[=zosub_softmax]{zosub_softmax()}} or \code{\link[=zosub_robust_logistic]{zosub_robust_logistic()}}.}
 
 \item{gr}{A function or \code{NULL}. It is not used.}
 

@@ -19,8 +19,8 @@ zosub_optimize(
 dimensions.}
 
 \item{fn}{A function of the parameters that returns one number, or its name. It can also be made
-by \code{\link[=zosub_compiled]{zosub_compiled()}}, \code{\link[=zosub_linear]{zosub_linear()}}, \code{\link[=zosub_objective]{zosub_objective()}}, \code{\link[=zosub_softmax]{zosub_softmax()}} or
-\code{\link[=zosub_robust_logistic]{zosub_robust_logistic()}}.}
+by \code{\link[=zosub_composite]{zosub_composite()}}, \code{\link[=zosub_compiled]{zosub_compiled()}}, \code{\link[=zosub_linear]{zosub_linear()}}, \code{\link[=zosub_objective]{zosub_objective()}},
+\code{\link[=zosub_softmax]{zosub_softmax()}} or \code{\link[=zosub_robust_logistic]{zosub_robust_logistic()}}.}
 
 \item{...}{Further arguments to \code{fn}.}
 
@@ -58,10 +58,11 @@ without derivatives and without tuning.
 }
 \section{Methods}{
 
-\code{"auto"} starts with a quadratic model if there are few variables, and with random subspace steps
-if a whole gradient is out of reach. It goes on with quasi-Newton steps, and turns to CMA-ES
-where slopes mislead; \link{zosub-stages} has the details. It never looks at the budget, so a longer
-run continues a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
+\code{"auto"} starts with a quadratic model if there are few variables. If a whole gradient is out of
+reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
+and otherwise random ones. It goes on with quasi-Newton steps, and turns to CMA-ES where slopes
+mislead; \link{zosub-stages} has the details. It never looks at the budget, so a longer run continues
+a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
 \code{"subspace"} is Algorithm 2 of Nozawa, Poirion and Takeda. With an \code{n} by \code{d} Gaussian matrix
 \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -74,7 +75,7 @@ evaluations within it can be cheap: see \code{\link[=zosub_linear]{zosub_linear(
 
 With \code{step = "auto"}, these two set their own step.
 
-\code{"quasi-newton"} is the default method without its random steps. In both, if \code{fn} has kinks at
+\code{"quasi-newton"} is the default method without its subspaces. In both, if \code{fn} has kinks at
 zero, as an L1 penalty does, variables stop there and come out exactly zero.
 }
 
@@ -84,7 +85,7 @@ A descent that stalls may only be stuck. So every variable is probed near the be
 from it, and a fresh search begins from a push away: a descent, or CMA-ES if the probes met a
 wall. Convergence is claimed only when that comes back to the same answer. It is strong evidence
 of a local minimum, though no test on values alone is proof. For the lowest of several minima,
-set \code{control$global}.
+set \code{control$global}. Residuals that are all zero need no such test.
 
 It is never claimed under noticeable noise, nor with a given \code{step}. If a variable has run off to
 where \code{fn} all but ignores it, or \code{fn} is flat between steps, as a count of errors is, wider

@@ -21,7 +21,8 @@ one for the bias. \code{\link[=zosub_start]{zosub_start()}} gives such a matrix.
 \description{
 The objective of section 6.1 of the paper: the mean cross-entropy of a multinomial model, plus
 \code{lambda} times the sum of the absolute values of all parameters, the biases included. It is
-computed in C, is stable at any margin, and costs one product with \code{x} for each direction.
+computed in C, is stable at any margin, and costs one product with \code{x} for each direction. With
+a sparse \code{x}, a probe of a few variables costs only the rows that they touch.
 }
 \examples{
 objective <- zosub_softmax(scale(iris[1:4]), iris$Species, lambda = 0.01)

@@ -12,7 +12,9 @@ zosub_state(
   method = c("auto", "subspace", "rgf", "quasi-newton"),
   lower = -Inf,
   upper = Inf,
-  control = list()
+  control = list(),
+  loss = NULL,
+  tau = 0.5
 )
 
 zosub_ask(state)
@@ -33,9 +35,13 @@ otherwise they go by position.}
 
 \item{control}{A list of the settings in \code{\link[=zosub_control]{zosub_control()}}.}
 
+\item{loss, tau}{As in \code{\link[=zosub_composite]{zosub_composite()}}, if you will tell residuals. \code{loss} can be left out for
+\code{"squares"}, provided that the first values are told as a matrix.}
+
 \item{state}{A result of \code{zosub_state()} or \code{zosub_tell()}.}
 
-\item{values}{A numeric vector with a value for each point asked for; \code{NA} for one that failed.}
+\item{values}{A numeric vector with a value for each point asked for; \code{NA} for one that failed.
+Or a matrix with each point's residuals in a column.}
 }
 \value{
 \code{zosub_ask()} gives a matrix with a point in each column, and no columns once the run

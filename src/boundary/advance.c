@@ -10,6 +10,13 @@
 
 #define MOST_DIRECTIONS 100000000
 
+static loss read_loss(SEXP setup) {
+  static const char *const kinds[] = {"",         "squares",  "absolute", "max",
+                                      "quantile", "function", NULL};
+  if (!list_has(setup, "loss")) return (loss){NO_LOSS, 0};
+  return (loss){(loss_kind)list_choice(setup, "loss", kinds), list_real(setup, "tau")};
+}
+
 static settings read_settings(SEXP setup, size_t n) {
   static const char *const methods[] = {"auto", "subspace", "rgf", "quasi-newton", NULL};
   static const char *const directions[] = {"gaussian", "sphere", "sign", "hashed", NULL};
@@ -29,6 +36,7 @@ static settings read_settings(SEXP setup, size_t n) {
                     .has_step = list_flag(setup, "has_step"),
                     .has_mu = list_flag(setup, "has_mu"),
                     .approximate = list_flag(setup, "approximate"),
+                    .loss = read_loss(setup),
                     .noise = list_real(setup, "noise"),
                     .tolerance = list_real(setup, "tolerance"),
                     .maxeval = list_real(setup, "maxeval"),
@@ -60,7 +68,7 @@ static void deliver(void *data, Rboolean jumped) {
 static void admit_told(run *r, SEXP told) {
   if (TYPEOF(told) != REALSXP || XLENGTH(told) > run_allowance(r))
     host_fail("`values` has more numbers than were asked for.");
-  for (R_xlen_t j = 0; j < XLENGTH(told); j++) gate_admit(&r->gate, &r->batch, REAL_ELT(told, j));
+  for (R_xlen_t j = 0; j < XLENGTH(told); j++) run_admit(r, (int)j, REAL_ELT(told, j));
 }
 
 SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told, SEXP outbox) {

@@ -11,6 +11,7 @@ void caller_open(caller *c, SEXP spec, SEXP attributes, size_t n, double reject_
   c->rejecting_call = list_element(spec, "rejecting_call");
   c->reject_after = TYPEOF(c->rejecting_call) == LANGSXP ? reject_after : INFINITY;
   c->as_value = list_element(spec, "as_value");
+  c->always_converts = list_has(spec, "always_converts");
   if (TYPEOF(c->frame) != ENVSXP || TYPEOF(c->call) != LANGSXP || TYPEOF(CADR(c->call)) != SYMSXP)
     host_fail("The objective is damaged: it has no function to call.");
   c->argument = CADR(c->call);
@@ -44,7 +45,8 @@ SEXP caller_call(const caller *c) { return R_forceAndCall(c->call, 1, c->frame);
 double caller_value(const caller *c, double call_number) {
   SEXP result = call_number > c->reject_after ? R_forceAndCall(c->rejecting_call, 1, c->frame)
                                               : caller_call(c);
-  if (TYPEOF(result) == REALSXP && !Rf_isObject(result) && XLENGTH(result) == 1)
+  if (!c->always_converts && TYPEOF(result) == REALSXP && !Rf_isObject(result) &&
+      XLENGTH(result) == 1)
     return REAL_ELT(result, 0);
   PROTECT(result);
   /* In a list, a symbol or a call that came back is not evaluated. */

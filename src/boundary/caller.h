@@ -11,8 +11,10 @@ typedef struct {
   double reject_after;
   /* Gives its attributes, such as names and dim, to each vector; may be R's NULL. */
   SEXP attributes;
-  /* The R function that converts or refuses a result that is not a plain number. */
+  /* The R function that converts or refuses a result that is not a plain number, or else every
+     result. */
   SEXP as_value;
+  int always_converts;
   size_t n;
   SEXP vector;
 } caller;

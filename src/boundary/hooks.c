@@ -4,10 +4,11 @@
 #include "boundary/values.h"
 #include "core/host.h"
 
+#include <limits.h>
 #include <string.h>
 
 typedef struct {
-  SEXP step, mu, prox, callback, tick;
+  SEXP step, mu, prox, callback, tick, ledger, minimise_model;
   size_t n;
 } r_hooks;
 
@@ -58,15 +59,61 @@ static void tick_hook(void *self, const run *r) {
   UNPROTECT(1);
 }
 
+/* The ledger is an environment: see R/residuals.R. */
+static SEXP latest_vector(const r_hooks *h, int k) {
+  SEXP latest = TYPEOF(h->ledger) == ENVSXP ? Rf_eval(Rf_install("latest"), h->ledger) : R_NilValue;
+  SEXP vector =
+      TYPEOF(latest) == VECSXP && k < XLENGTH(latest) ? VECTOR_ELT(latest, k) : R_NilValue;
+  if (TYPEOF(vector) != REALSXP || XLENGTH(vector) < 1 || XLENGTH(vector) >= INT_MAX)
+    host_fail("A value came without its residuals.");
+  return vector;
+}
+
+static vector_view residuals_hook(void *self, int k) {
+  SEXP vector = latest_vector(self, k);
+  return (vector_view){REAL_RO(vector), (size_t)XLENGTH(vector)};
+}
+
+static void keep_residuals_hook(void *self, int k) {
+  const r_hooks *h = self;
+  SEXP name = Rf_install("best");
+  Rf_defineVar(name, latest_vector(h, k), h->ledger);
+}
+
+static double minimise_model_hook(void *self, const damped_model *m, double *v) {
+  const char *names[] = {"matrix", "residuals", "lower", "upper", "damping", "length", ""};
+  SEXP model = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(model, 0, new_reals(m->matrix, m->rows * m->columns));
+  SET_VECTOR_ELT(model, 1, new_reals(m->residuals, m->rows));
+  SET_VECTOR_ELT(model, 2, new_reals(m->lower, m->columns));
+  SET_VECTOR_ELT(model, 3, new_reals(m->upper, m->columns));
+  SET_VECTOR_ELT(model, 4, Rf_ScalarReal(m->damping));
+  SET_VECTOR_ELT(model, 5, Rf_ScalarReal(m->length));
+  SEXP arguments = PROTECT(Rf_list1(model));
+  SEXP reply = PROTECT(call_function(((r_hooks *)self)->minimise_model, arguments));
+  memcpy(v, list_reals(reply, "par", m->columns), m->columns * sizeof(double));
+  const double value = list_real(reply, "value");
+  UNPROTECT(3);
+  return value;
+}
+
 hooks read_hooks(SEXP list, size_t n) {
   r_hooks *h = host_memory(1, sizeof *h);
-  *h = (r_hooks){list_element(list, "step"), list_element(list, "mu"),
-                 list_element(list, "prox"), list_element(list, "callback"),
-                 list_element(list, "tick"), n};
-  return (hooks){h,
-                 step_hook,
-                 mu_hook,
-                 prox_hook,
-                 Rf_isNull(h->callback) ? NULL : callback_hook,
-                 Rf_isNull(h->tick) ? NULL : tick_hook};
+  *h = (r_hooks){.step = list_element(list, "step"),
+                 .mu = list_element(list, "mu"),
+                 .prox = list_element(list, "prox"),
+                 .callback = list_element(list, "callback"),
+                 .tick = list_element(list, "tick"),
+                 .ledger = list_element(list, "ledger"),
+                 .minimise_model = list_element(list, "minimise_model"),
+                 .n = n};
+  return (hooks){.self = h,
+                 .step = step_hook,
+                 .mu = mu_hook,
+                 .prox = prox_hook,
+                 .callback = Rf_isNull(h->callback) ? NULL : callback_hook,
+                 .tick = Rf_isNull(h->tick) ? NULL : tick_hook,
+                 .residuals = residuals_hook,
+                 .keep_residuals = keep_residuals_hook,
+                 .minimise_model = minimise_model_hook};
 }

@@ -13,7 +13,7 @@ static const struct {
     {"closure", closure_oracle},   {"restricted", restricted_oracle},
     {"compiled", compiled_oracle}, {"cluster", cluster_oracle},
     {"softmax", softmax_oracle},   {"robust_logistic", robust_oracle},
-    {"linear", linear_oracle},
+    {"linear", linear_oracle},     {"composite", closure_oracle},
 };
 
 double reject_after(const oracle_request *request) {

@@ -2,6 +2,7 @@
 #ifndef ZOSUB_PROBLEM_H
 #define ZOSUB_PROBLEM_H
 
+#include "core/loss.h"
 #include "kernels/vector.h"
 
 #include <math.h>
@@ -40,6 +41,8 @@ typedef struct {
   int fast_rng, maximize, global, has_prox, has_step, has_mu;
   /* Whether values along a subspace may differ from those of the objective itself. */
   int approximate;
+  /* Of the residuals, if the objective returns those. */
+  loss loss;
   /* NaN when it is to be measured. */
   double noise;
   double tolerance;

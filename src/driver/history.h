@@ -9,7 +9,7 @@ typedef struct {
 } history_row;
 
 /* Stages' ids are below this. */
-#define MOST_STAGES 32
+#define MOST_STAGES 48
 /* The id to which the evaluation at the start is charged. */
 #define START_STAGE 16
 

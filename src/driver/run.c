@@ -24,14 +24,15 @@ void run_open(run *r, const double *start) {
   store_real(s, "run.seconds", &r->seconds, 0);
   store_real(s, "run.prox_step", &r->prox_step, 0);
   store_int(s, "run.phase", &r->phase, REPORTING, PROPOSING, REPORTING);
-  store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_RUNAWAY);
-  store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_RUNAWAY);
+  store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_REASONS - 1);
+  store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_REASONS - 1);
   store_int(s, "run.stage", &r->stage, 0, 0, MOST_STAGES - 1);
   store_flag(s, "run.iteration_ended", &r->iteration_ended);
   generator_open(&r->generator, s, &d->machine, set->fast_rng);
   sampler_open(&r->sampler, d, set, &r->generator);
   batch_open(&r->batch, s, d, set, r->x);
   gate_open(&r->gate, s, set, &r->batch);
+  residuals_open(&r->residuals, s, set);
   history_open(&r->history, s);
   if (start) {
     vector_copy(&d->machine, r->x, start, d->n);
@@ -80,15 +81,26 @@ static void propose(run *r, const oracle *o) {
   r->phase = EVALUATING;
 }
 
+void run_admit(run *r, int k, double value) {
+  const hooks *h = &r->hooks;
+  const int probe = r->batch.done, is_composite = r->settings.loss.kind != NO_LOSS;
+  if (is_composite)
+    residuals_admit(&r->residuals, probe, h->residuals(h->self, k), r->gate.evaluations + 1);
+  gate_admit(&r->gate, &r->batch, value);
+  if (is_composite && r->gate.pending == probe) h->keep_residuals(h->self, k);
+}
+
 static void evaluate(run *r, const oracle *o) {
   batch *b = &r->batch;
   const double call = r->gate.evaluations + 1;
   if (!o->several) {
-    gate_admit(&r->gate, b, oracle_probe(o, b, b->done, r->settings.approximate, call));
+    run_admit(r, 0, oracle_probe(o, b, b->done, r->settings.approximate, call));
     return;
   }
-  const int count = o->several(o->self, b, run_allowance(r), call, b->values + b->done);
-  for (int k = 0; k < count; k++) gate_admit(&r->gate, b, b->values[b->done]);
+  const int slots = r->residuals.slots, allowed = run_allowance(r);
+  const int most = slots > 0 && slots < allowed ? slots : allowed;
+  const int count = o->several(o->self, b, most, call, b->values + b->done);
+  for (int k = 0; k < count; k++) run_admit(r, k, b->values[b->done]);
 }
 
 static void record(run *r) {

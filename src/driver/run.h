@@ -6,6 +6,7 @@
 #include "core/oracle.h"
 #include "driver/gate.h"
 #include "driver/history.h"
+#include "driver/residuals.h"
 #include "driver/stop.h"
 
 typedef struct run run;
@@ -21,6 +22,12 @@ typedef struct {
   int (*callback)(void *self, const run *r);
   /* Optional; called a few times a second while the state is whole. */
   void (*tick)(void *self, const run *r);
+  /* For a composite objective: the vector behind value k of those last found, and word that it is
+     that of the best point. These two do not jump out. */
+  vector_view (*residuals)(void *self, int k);
+  void (*keep_residuals)(void *self, int k);
+  /* For a loss written in R: writes the minimum, and returns the loss there. */
+  double (*minimise_model)(void *self, const damped_model *model, double *v);
 } hooks;
 
 /* A method never calls the objective. */
@@ -44,6 +51,7 @@ struct run {
   sampler sampler;
   batch batch;
   gate gate;
+  residuals residuals;
   history history;
   const method *method;
   void *method_state;
@@ -72,6 +80,8 @@ void run_open(run *r, const double *start);
 void run_advance(run *r, const oracle *o);
 /* How many probes of the batch may be evaluated now. */
 int run_allowance(const run *r);
+/* Takes the value of the next probe, which is value k of those last found. */
+void run_admit(run *r, int k, double value);
 /* Makes the state whole, after a return or a jump out of run_advance(). */
 void run_pause(run *r);
 

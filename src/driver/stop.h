@@ -19,7 +19,9 @@ typedef enum {
   STOP_UNBOUNDED,
   STOP_DIVERGED,
   STOP_PLATEAU,
-  STOP_RUNAWAY
+  STOP_RUNAWAY,
+  STOP_EXACT,
+  STOP_REASONS
 } run_status;
 
 /* Where a run stands, beyond what its gate knows. */

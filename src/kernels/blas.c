@@ -37,3 +37,42 @@ int lapack_eigen(double *a, size_t n, double *values, double *work, size_t room)
   F77_CALL(dsyev)("V", "U", &size, a, &size, values, work, &work_size, &failure FCONE FCONE);
   return failure == 0;
 }
+
+void blas_add_applied(const double *a, size_t rows, size_t columns, size_t stride, int transposed,
+                      double factor, const double *v, double *out) {
+  const int m = (int)rows, n = (int)columns, lead = (int)stride;
+  if (m == 0 || n == 0) return;
+  F77_CALL(dgemv)
+  (transposed ? "T" : "N", &m, &n, &factor, a, &lead, v, &unit_stride, &one, out,
+   &unit_stride FCONE);
+}
+
+void blas_add_outer(double *a, size_t rows, size_t columns, double factor, const double *u,
+                    const double *v) {
+  const int m = (int)rows, n = (int)columns;
+  F77_CALL(dger)(&m, &n, &factor, u, &unit_stride, v, &unit_stride, a, &m);
+}
+
+void blas_solve_upper(const double *u, size_t n, size_t stride, int transposed, double *v) {
+  const int size = (int)n, lead = (int)stride;
+  F77_CALL(dtrsv)
+  ("U", transposed ? "T" : "N", "N", &size, u, &lead, v, &unit_stride FCONE FCONE FCONE);
+}
+
+/* Householder's reflections, one for each column, which leave the zeros of U alone. */
+void lapack_absorb_rows(double *u, size_t n, double *rows, size_t count, int is_triangle,
+                        double *work) {
+  const int lead = (int)count;
+  for (size_t j = 0; j < n; j++) {
+    const int height = (int)(is_triangle && j < count ? j + 1 : count), length = height + 1;
+    const int rest = (int)(n - j - 1);
+    double *reflector = rows + j * count, *later = reflector + count, tau;
+    F77_CALL(dlarfg)(&length, u + j * n + j, reflector, &unit_stride, &tau);
+    if (tau == 0 || rest == 0) continue;
+    for (size_t k = j + 1; k < n; k++) work[k - j - 1] = u[k * n + j];
+    blas_add_applied(later, (size_t)height, (size_t)rest, count, 1, 1, reflector, work);
+    for (size_t k = j + 1; k < n; k++) u[k * n + j] -= tau * work[k - j - 1];
+    tau = -tau;
+    F77_CALL(dger)(&height, &rest, &tau, reflector, &unit_stride, work, &unit_stride, later, &lead);
+  }
+}

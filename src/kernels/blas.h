@@ -18,4 +18,19 @@ void blas_symmetric_update(double *a, size_t n, double factor, const double *u, 
    Returns whether it could. */
 int lapack_eigen(double *a, size_t n, double *values, double *work, size_t room);
 
+/* out += factor * A v, or A' v if `transposed`; the columns of A are `stride` apart. */
+void blas_add_applied(const double *a, size_t rows, size_t columns, size_t stride, int transposed,
+                      double factor, const double *v, double *out);
+/* A += factor * u v' */
+void blas_add_outer(double *a, size_t rows, size_t columns, double factor, const double *u,
+                    const double *v);
+/* v = U^-1 v, or U'^-1 v, for the upper triangle U. */
+void blas_solve_upper(const double *u, size_t n, size_t stride, int transposed, double *v);
+/* Rows are best absorbed so many at a time, which keeps them in the cache. */
+#define ROW_BLOCK 256
+/* Updates the n x n triangle U of a QR factorisation for more rows, which are destroyed. If
+   `is_triangle`, row i has only zeros before column i. `work` holds n doubles. */
+void lapack_absorb_rows(double *u, size_t n, double *rows, size_t count, int is_triangle,
+                        double *work);
+
 #endif

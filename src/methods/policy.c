@@ -28,7 +28,8 @@ static int may_descend(const search *s) {
 static int may_not_descend(const search *s) { return !may_descend(s); }
 
 static int descends_first(const search *s) {
-  return may_descend(s) && (!may_step_at_random(s) || s->run->domain.n < MANY_VARIABLES);
+  return may_descend(s) &&
+         (!may_step_at_random(s) || s->run->domain.n < MANY_VARIABLES || s->has_coordinates);
 }
 
 /* A model takes one point at a time, and needs every variable free. */
@@ -43,6 +44,17 @@ static int models_first(const search *s) {
 static int may_learn(const search *s) {
   return may_descend(s) && s->run->settings.directions == HASHED;
 }
+
+/* The named losses are convex, and their model has no maximum. */
+static int has_residuals(const search *s) {
+  const settings *set = &s->run->settings;
+  return set->method == METHOD_AUTO && may_learn(s) && set->loss.kind != NO_LOSS &&
+         (!set->maximize || set->loss.kind == LOSS_FUNCTION);
+}
+
+static int model_holds(const search *s) { return s->trusts_model; }
+
+static int model_confirms(const search *s) { return model_holds(s) && s->failures == 0; }
 
 static int kept_is_next(const search *s) { return contest_next(s) == KEPT; }
 
@@ -85,6 +97,7 @@ static int is_global(const search *s) { return s->run->settings.global; }
 
 /* clang-format off */
 static const transition transitions[] = {
+  {&starting,                DONE,           has_residuals,    &residual_model,          AFRESH},
   {&starting,                DONE,           models_first,     &trust_region,            AFRESH},
   {&starting,                DONE,           NULL,             &noise_at_start,          AFRESH},
   {&trust_region,            DONE,           NULL,             &noise_at_start,          AFRESH},
@@ -99,6 +112,13 @@ static const transition transitions[] = {
   {&first_step_length,       FLAT,           NULL,             &surrender,               AFRESH},
   {&retired,                 DONE,           may_learn,        &group_splitting,         INSISTENTLY},
   {&retired,                 DONE,           NULL,             &zero_kink_test,          AFRESH},
+
+  {&residual_model,          DONE,           NULL,             &exact_fit,               AFRESH},
+  {&exact_fit,               DONE,           NULL,             &global_restart,          AFRESH},
+  {&residual_model,          RETURNED,       NULL,             &ray_test,                AFRESH},
+  {&residual_model,          STALLED,        is_global,        &global_restart,          AFRESH},
+  {&residual_model,          STALLED,        NULL,             &noise_at_stall,          AFRESH},
+  {&residual_model,          YIELDED,        NULL,             &noise_at_start,          AFRESH},
 
   {&group_splitting,         IMPROVED,       NULL,             &diagonal_step,           AFRESH},
   {&group_splitting,         DONE,           NULL,             &next_subspace,           AFRESH},
@@ -147,10 +167,12 @@ static const transition transitions[] = {
   {&stall,                   DONE,           NULL,             &coordinate_poll,         AFRESH},
   {&coordinate_poll,         FLAT,           NULL,             &plateau_search,          AFRESH},
   {&coordinate_poll,         DONE,           NULL,             &unconfirmed,             AFRESH},
+  {&plateau_search,          IMPROVED,       model_holds,      &residual_model,          AFRESH},
   {&plateau_search,          IMPROVED,       NULL,             &zero_kink_test,          AFRESH},
   {&plateau_search,          FLAT,           NULL,             &evolution_strategy,      WIDELY},
   {&plateau_search,          DONE,           NULL,             &unconfirmed,             AFRESH},
   {&unconfirmed,             DONE,           needs_ranks,      &evolution_strategy,      AFRESH},
+  {&unconfirmed,             DONE,           model_confirms,   &residual_model,          PUSHED},
   {&unconfirmed,             DONE,           NULL,             &restart,                 AFRESH},
   {&restart,                 DONE,           NULL,             &bfgs,                    PUSHED},
 
@@ -170,6 +192,7 @@ static const transition transitions[] = {
   {&success,                 DONE,           NULL,             &global_restart,          AFRESH},
   {&surrender,               DONE,           NULL,             &global_restart,          AFRESH},
   {&global_restart,          FOR_POPULATION, NULL,             &evolution_strategy,      GLOBALLY},
+  {&global_restart,          DONE,           model_holds,      &residual_model,          AFRESH},
   {&global_restart,          DONE,           NULL,             &zero_kink_test,          AFRESH},
 };
 /* clang-format on */

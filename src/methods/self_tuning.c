@@ -11,7 +11,7 @@ typedef struct {
   int *opened;
   void *self[MOST_STAGES];
   /* Evaluations, by stage_account. */
-  double spent[EVOLUTION + 1];
+  double spent[MODEL + 1];
 } tuned;
 
 static void open_search(search *s, run *r) {
@@ -30,6 +30,7 @@ static void open_search(search *s, run *r) {
   store_real(st, "search.population", &s->population, 0);
   store_flag(st, "search.has_coordinates", &s->has_coordinates);
   if (s->has_coordinates) coordinates_open(s);
+  store_flag(st, "search.trusts_model", &s->trusts_model);
   contest_open(s);
 }
 
@@ -42,7 +43,8 @@ static void open_stage(tuned *t, const stage *g) {
 
 static int can_go_on(const tuned *t) {
   const stage *g = t->stage;
-  return g && g->propose && t->opened[g->id] && (g->account < DESCENT || t->search.has_coordinates);
+  const int needs_coordinates = g && (g->account == DESCENT || g->account == EVOLUTION);
+  return g && g->propose && t->opened[g->id] && (!needs_coordinates || t->search.has_coordinates);
 }
 
 static void *tuned_open(run *r) {
@@ -51,6 +53,7 @@ static void *tuned_open(run *r) {
   store_real(r->store, "tuned.subspace_evaluations", &t->spent[SUBSPACE], 0);
   store_real(r->store, "tuned.descent_evaluations", &t->spent[DESCENT], 0);
   store_real(r->store, "tuned.evolution_evaluations", &t->spent[EVOLUTION], 0);
+  store_real(r->store, "tuned.model_evaluations", &t->spent[MODEL], 0);
   t->opened = store_ints(r->store, "tuned.opened", MOST_STAGES);
   t->opened[noise_at_start.id] = 1;
   for (int id = 0; id < MOST_STAGES; id++)

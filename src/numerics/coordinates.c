@@ -67,6 +67,14 @@ double wide_scale(const search *s, size_t i) {
   return fmax(travel_of(s, i), first_size(s, i));
 }
 
+void draw_push(const search *s) {
+  run *r = s->run;
+  draw_sign_line(&r->sampler, &r->batch, s->scale);
+  /* Unequal lengths break the ties that equal ones would keep. */
+  for (size_t i = 0; i < r->domain.n; i++)
+    r->batch.dense[i] *= 0.5 + scrambled_share((uint64_t)r->gate.evaluations + i);
+}
+
 void propose_along_direction(search *s) {
   run *r = s->run;
   vector_copy(&r->domain.machine, batch_line(&r->batch), s->direction, r->domain.n);

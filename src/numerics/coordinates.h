@@ -16,6 +16,8 @@ double first_size(const search *s, size_t i);
 double poll_scale(const search *s, size_t i);
 double local_scale(const search *s, size_t i);
 double wide_scale(const search *s, size_t i);
+/* Makes the batch's direction a random push, of about its natural unit in each variable. */
+void draw_push(const search *s);
 /* The next trial steps of the line search along `direction`. */
 void propose_along_direction(search *s);
 /* The length of u - v in natural units; `v` may be NULL. */

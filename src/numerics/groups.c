@@ -19,7 +19,7 @@ void deck_deal(deck *d, run *r, int parts, const int *left_out) {
   d->count = 0;
   for (size_t k = 0; k < (size_t)b->directions * (size_t)b->span; k++) {
     const int member = b->members[k];
-    if (member && !left_out[member_index(member)] && member_weight(b, member) != 0)
+    if (member && !(left_out && left_out[member_index(member)]) && member_weight(b, member) != 0)
       d->members[d->count++] = member;
   }
 }

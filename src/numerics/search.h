@@ -76,6 +76,8 @@ typedef struct {
   double noise_at_handover, value_at_handover;
 
   contest contest;
+  /* Whether the model of a composite objective's residuals has held so far. */
+  int trusts_model;
 
   /* See convergence.h: the anchor's value, the change in value by which agreement is judged (NaN
      before the first), and the lowest value of the descent since. */

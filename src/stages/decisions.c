@@ -30,6 +30,13 @@ static stage_outcome succeed(void *self, search *s, stage_entry how) {
   return end_with(s, is_noisy(s) ? STOP_STALLED : STOP_CONVERGED);
 }
 
+static stage_outcome fit_exactly(void *self, search *s, stage_entry how) {
+  (void)self, (void)how;
+  if (s->run->settings.global) return DONE;
+  s->run->verdict = STOP_EXACT;
+  return GOING;
+}
+
 static stage_outcome give_up(void *self, search *s, stage_entry how) {
   (void)self, (void)how;
   return end_with(s, s->runaway ? STOP_RUNAWAY : s->has_steps ? STOP_PLATEAU : STOP_STALLED);
@@ -51,3 +58,4 @@ const stage surrender = {.id = 14, .begin = give_up};
 const stage starting = {.id = START_STAGE, .name = "start", .begin = pass};
 const stage unconfirmed = {.id = 22, .begin = pass};
 const stage next_subspace = {.id = 27, .begin = pass};
+const stage exact_fit = {.id = 31, .begin = fit_exactly};

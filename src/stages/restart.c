@@ -27,10 +27,7 @@ static void open_fields(void *self, search *s) {
 
 static void propose_push(const pusher *t, const search *s) {
   run *r = s->run;
-  draw_sign_line(&r->sampler, &r->batch, s->scale);
-  /* Unequal lengths break the ties that equal ones would keep. */
-  for (size_t i = 0; i < r->domain.n; i++)
-    r->batch.dense[i] *= 0.5 + scrambled_share((uint64_t)r->gate.evaluations + i);
+  draw_push(s);
   batch_add(&r->batch, 0, pow(SHORTENING, t->rounds) / sqrt((double)r->domain.n));
 }
 

@@ -31,7 +31,7 @@ typedef enum {
   FOR_POPULATION,
   /* The start is on a kink that random steps cannot afford to leave. */
   ON_COSTLY_KINK,
-  /* Another kind of subspace is due. */
+  /* Another kind of subspace, or of stage, is due. */
   YIELDED
 } stage_outcome;
 
@@ -55,7 +55,7 @@ typedef enum {
 } stage_entry;
 
 /* Where a result's `spent` counts a stage's evaluations. */
-typedef enum { UNCOUNTED, SUBSPACE, DESCENT, EVOLUTION } stage_account;
+typedef enum { UNCOUNTED, SUBSPACE, DESCENT, EVOLUTION, MODEL } stage_account;
 
 typedef struct {
   /* Saved with a run, so never changed or reused; below MOST_STAGES. */
@@ -77,6 +77,7 @@ typedef struct {
 extern const stage noise_at_start, noise_between_subspaces, noise_in_random_steps, noise_in_descent,
     noise_in_evolution, noise_at_stall;
 extern const stage trust_region;
+extern const stage residual_model;
 extern const stage first_step_length;
 extern const stage random_steps;
 extern const stage group_splitting;
@@ -93,7 +94,7 @@ extern const stage ray_test;
 extern const stage evolution_strategy;
 extern const stage global_restart;
 extern const stage starting, next_subspace, next_descent_step, stall, unconfirmed, success,
-    surrender;
+    exact_fit, surrender;
 extern const stage retired;
 
 #endif

@@ -1,0 +1,56 @@
+# Minimises a loss written in R on a linear model of the residuals: see damped_model in
+# src/core/loss.h.
+
+# The calls of the loss for one model: so many, and so many more for each of its variables.
+model_budget <- function(size) 200 + 100 * size
+
+model_minimiser <- function(loss, ledger, sign) {
+  function(model) {
+    # Its draws must neither move the session's stream nor depend on it.
+    restore <- seed_restorer()
+    on.exit(restore())
+    set.seed(1, "Mersenne-Twister", "Inversion", "Rejection")
+    dim(model$matrix) <- c(length(model$residuals), length(model$lower))
+    shape <- list(attributes = par_attributes(ledger$best))
+    loss_at <- function(v) {
+      value <- loss(shaped(model$residuals + drop(model$matrix %*% v), shape))
+      if (!is.atomic(value) || !is_plain_number(value)) {
+        abort("`loss` must return one number, but on the model it returned ", describe(value), ".")
+      }
+      sign * as.double(value)
+    }
+    minimise_model(model, loss_at)
+  }
+}
+
+minimise_model <- function(model, loss_at) {
+  zero <- numeric(length(model$lower))
+  at_zero <- loss_at(zero)
+  if (!is.finite(at_zero) || !all_finite(model$matrix) || !is_positive(model$length)) {
+    return(list(par = zero, value = NaN))
+  }
+  damped <- function(v) loss_at(v) + min(model$damping, .Machine$double.xmax) / 2 * sum(v^2)
+  axes <- even_axes(model)
+  par <- drop(axes %*% descend(zero, function(w) damped(drop(axes %*% w))))
+  inside <- into_box(par, model)
+  if (any(inside != par)) {
+    scale <- sqrt(rowSums(axes^2))
+    start <- if (isTRUE(damped(inside) < at_zero)) inside else zero
+    par <- descend(start, damped, model$lower, model$upper, parscale = scale)
+  }
+  list(par = par, value = loss_at(par))
+}
+
+descend <- function(start, fn, lower = -Inf, upper = Inf, ...) {
+  control <- list(maxeval = model_budget(length(start)), progress = FALSE, threads = 1, ...)
+  zosub_optimize(start, fn, lower = lower, upper = upper, control = control)$par
+}
+
+# Axes along which the residuals change alike, so that the search need not learn their conditioning.
+# None is longer than the step is expected to be.
+even_axes <- function(model) {
+  parts <- svd(model$matrix, nu = 0, nv = ncol(model$matrix))
+  singular <- c(parts$d, numeric(ncol(parts$v) - length(parts$d)))
+  misfit <- max(norm(as.matrix(model$residuals), "F"), 1e-8 * singular[1] * model$length, 1e-300)
+  parts$v * rep(1 / sqrt((singular / misfit)^2 + 1 / model$length^2), each = nrow(parts$v))
+}
