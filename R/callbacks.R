@@ -56,6 +56,9 @@ new_hooks <- function(state, ledger, loss, tick = NULL) {
     prox = if (!is.null(control$prox)) prox_hook(control$prox, state$setup),
     callback = if (!is.null(control$callback)) callback_hook(control$callback, state$setup),
     tick = tick,
+    levels = if (!is.null(control$constraints)) {
+      levels_hook(control$constraints, state$setup, control$errors == "reject")
+    },
     ledger = ledger,
     minimise_model = if (is.function(loss)) model_minimiser(loss, ledger, value_sign(state$setup))
   )

@@ -54,7 +54,8 @@
 #'   restarts and growing populations. It searches within the bounds, and a variable without them
 #'   over a range of its own size at the start. Only a `target` then gives code 0.
 #' @param errors A string. With `"stop"` an error in `fn` ends the run; with `"reject"` it counts as
-#'   a value that is not finite, except at the start.
+#'   a value that is not finite, except at the start. The same goes for a constraint's function.
+#' @param constraints A [zosub_constraint()], or a list of them, whose names appear in messages.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -66,7 +67,8 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           difference = NULL, directions = NULL, rng = "R", threads = NULL,
                           maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
-                          checkpoint = NULL, ..., global = FALSE, errors = "stop") {
+                          checkpoint = NULL, ..., global = FALSE, errors = "stop",
+                          constraints = NULL) {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -124,7 +126,8 @@ setting_checks <- list(
   ),
   checkpoint = satisfying(function(x) is_string(x) && nzchar(x), "the name of a file"),
   global = check_flag,
-  errors = one_of("stop", "reject")
+  errors = one_of("stop", "reject"),
+  constraints = function(value, name) check_constraints(value, name)
 )
 
 default_settings <- function() {
@@ -151,7 +154,8 @@ as_control <- function(control) {
   check_setting_names(control)
   settings <- default_settings()
   for (name in names(control)) {
-    if (!is.null(control[[name]])) settings[[name]] <- setting_checks[[name]](control[[name]], name)
+    if (is.null(control[[name]])) next
+    settings[name] <- list(setting_checks[[name]](control[[name]], name))
   }
   structure(settings, class = "zosub_control")
 }

@@ -21,9 +21,12 @@ print_fields <- function(fields) {
   cat(paste0(format(paste0(names(fields), ":")), " ", fields, "\n"), sep = "")
 }
 
-headline <- function(fit, digits) {
+has_constraints <- function(fit) !is.null(fit$state$setup$constraints)
+
+headline <- function(fit, digits, is_constrained) {
   c(
     Value = format(fit$value, digits = digits),
+    Violation = if (is_constrained) format(fit$violation, digits = 2),
     Status = paste0(fit$message, " (code ", fit$convergence, ")"),
     Method = fit$method,
     Evaluations = paste(
@@ -41,7 +44,7 @@ print_par <- function(par, digits, most) {
 #' @rdname zosub-methods
 #' @export
 print.zosub <- function(x, digits = getOption("digits"), ...) {
-  print_fields(headline(x, digits))
+  print_fields(headline(x, digits, has_constraints(x)))
   print_par(x$par, digits, most = 10)
   invisible(x)
 }
@@ -61,7 +64,8 @@ steep_variables <- function(fit) {
 # The share of the whole change in value that came from steps in those variables alone.
 steep_share <- function(fields) {
   change <- fields$gate.start_value - fields$gate.best_value
-  if (isTRUE(fields$contest.steep_gain > 0 && change > 0)) fields$contest.steep_gain / change else 0
+  gain <- fields$contest.steep_gain
+  if (isTRUE(gain > 0 && change > 0)) min(gain / change, 1) else 0
 }
 
 describe_steep <- function(x, most = 12) {
@@ -84,6 +88,7 @@ summary.zosub <- function(object, ...) {
   start <- user_value(object$state$fields$gate.start_value, object$state$setup)
   kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
   kept$stages <- evaluations_by_stage(object$state$fields)
+  kept$is_constrained <- has_constraints(object)
   kept$steep <- steep_variables(object)
   kept$steep_share <- steep_share(object$state$fields)
   structure(c(kept, start = start, seconds = total_seconds(object)), class = "summary.zosub")
@@ -94,7 +99,7 @@ summary.zosub <- function(object, ...) {
 print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
   print_fields(c(
     "Value at the start" = format(x$start, digits = digits),
-    headline(x, digits),
+    headline(x, digits, isTRUE(x$is_constrained)),
     "Spent on" = listed_counts(x$spent),
     "By stage" = listed_counts(x$stages),
     "Kept to" = describe_steep(x),

@@ -31,19 +31,27 @@ minimise_model <- function(model, loss_at) {
   }
   damped <- function(v) loss_at(v) + min(model$damping, .Machine$double.xmax) / 2 * sum(v^2)
   axes <- even_axes(model)
-  par <- drop(axes %*% descend(zero, function(w) damped(drop(axes %*% w))))
+  par <- drop(axes %*% descend(model, zero, damped, axes))
   inside <- into_box(par, model)
   if (any(inside != par)) {
+    start <- if (length(model$levels) == 0 && isTRUE(damped(inside) < at_zero)) inside else zero
     scale <- sqrt(rowSums(axes^2))
-    start <- if (isTRUE(damped(inside) < at_zero)) inside else zero
-    par <- descend(start, damped, model$lower, model$upper, parscale = scale)
+    axes <- diag(scale, length(scale))
+    ends <- lapply(model[c("lower", "upper")], `/`, scale)
+    par <- scale * descend(model, start / scale, damped, axes, ends$lower, ends$upper)
   }
   list(par = par, value = loss_at(par))
 }
 
-descend <- function(start, fn, lower = -Inf, upper = Inf, ...) {
-  control <- list(maxeval = model_budget(length(start)), progress = FALSE, threads = 1, ...)
-  zosub_optimize(start, fn, lower = lower, upper = upper, control = control)$par
+# Minimises fn(axes %*% w) over w.
+descend <- function(model, start, fn, axes, lower = -Inf, upper = Inf) {
+  control <- list(maxeval = model_budget(length(start)), progress = FALSE, threads = 1)
+  if (length(model$levels) > 0) {
+    least <- ifelse(model$sides < 0, -model$levels, -Inf)
+    control$constraints <- zosub_constraint(model$normals %*% axes, least, -model$levels)
+  }
+  along <- function(w) fn(drop(axes %*% w))
+  zosub_optimize(start, along, lower = lower, upper = upper, control = control)$par
 }
 
 # Axes along which the residuals change alike, so that the search need not learn their conditioning.

@@ -46,6 +46,7 @@ zosub_optim <- function(par, fn, gr = NULL, ..., method = "auto", lower = -Inf, 
     unclass(fit)[c("par", "value", "counts", "convergence", "message")],
     list(fval = fit$value, feval = fit$counts[[1]])
   )
+  if (has_constraints(fit)) out$violation <- fit$violation
   if (hessian) {
     value_at <- function(x) objective_value(objective, shaped(x, fit$state$setup))
     out$hessian <- difference_hessian(value_at, fit$par, fit$state$setup, ndeps)

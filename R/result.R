@@ -20,7 +20,8 @@ stop_reasons <- list(
     code = 3L, names_variable = TRUE,
     message = "has run off to a plateau, where the objective ignores it; this is no proven minimum"
   ),
-  list(code = 0L, message = "converged: every residual is zero, to rounding")
+  list(code = 0L, message = "converged: every residual is zero, to rounding"),
+  list(code = 6L, message = "no feasible point was found; the least infeasible one breaks")
 )
 
 # Values are held as for a minimisation, and are infinite before the first.
@@ -95,6 +96,9 @@ stop_message <- function(reason, state) {
       )
     )
   }
+  if (reason$code == 6) {
+    return(paste(reason$message, state$setup$unmet))
+  }
   searched <- state$setup$global && reason$code %in% 1:3
   paste0(if (searched) "the best point that a global search found; ", reason$message)
 }
@@ -122,6 +126,7 @@ new_result <- function(state) {
     spent = spent,
     noise = reported_noise(fields, reason),
     not_finite = as_count(fields$gate.not_finite),
+    violation = fields$gate.best_violation,
     state = sealed(state)
   ))
 }

@@ -22,7 +22,9 @@
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
 #'   `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or
-#'   `prox` if the run was given one. A `cluster` is not remembered, and must be given again. A run
+#'   `prox` if the run was given one. `constraints` are remembered, but the same ones can be given
+#'   again, should their functions need an environment that was lost. A `cluster` is not remembered,
+#'   and must be given again. A run
 #'   resumed from its checkpoint goes on saving there, even if the file has moved.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
@@ -97,10 +99,19 @@ changed_settings <- function(control) {
   checked[!mapply(identical, checked, default_settings())]
 }
 
+# A function that is made again is not identical to the first.
+without_functions <- function(constraints) {
+  lapply(constraints, function(one) if (is.function(one$g)) replace(one, "g", TRUE) else one)
+}
+
 check_changeable <- function(name, value, control) {
   free <- c(limit_names, "callback", "progress", "threads", "cluster", "checkpoint", "errors")
   is_set <- function(setting) !is.null(setting) && is_given(setting)
   replaceable <- name %in% c("step", "mu", "prox") && is_set(value) && is_set(control[[name]])
+  if (name == "constraints") {
+    value <- without_functions(value)
+    control$constraints <- without_functions(control$constraints)
+  }
   if (!name %in% free && !replaceable && !identical(unname(value), unname(control[[name]]))) {
     abort("`", name, "` cannot be changed in the middle of a run; start a new one from its `par`.")
   }

@@ -6,6 +6,7 @@ is_given <- function(setting) !identical(setting, "auto")
 
 resolve_method <- function(method, control) {
   method <- check_choice(method, "method", method_names)
+  if (!is.null(control$constraints)) check_method_for_constraints(method, control)
   unusable <- c(
     step = is_given(control$step), mu = is_given(control$mu), prox = !is.null(control$prox)
   )

@@ -9,7 +9,8 @@ new_state <- function(par, method, lower, upper, control, spec = NULL) {
   setup <- new_setup(domain, method, control, spec)
   fields <- list(start = start_in_box(par, domain), generator.position = first_position(setup$rng))
   setup$worker_key <- worker_key()
-  list(format = state_format, setup = setup, control = storable(control), fields = fields)
+  state <- list(format = state_format, setup = setup, control = storable(control), fields = fields)
+  if (is.null(control$constraints)) state else with_constraints(state, control)
 }
 
 # A cluster's connections mean nothing in another process.

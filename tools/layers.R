@@ -1,8 +1,8 @@
 # Checks that includes in src/ point only down the layers, and that src/Makevars lists every file.
 
 beneath <- list(
-  kernels = NULL, reader = NULL, core = "kernels", objectives = "core", driver = "core",
-  numerics = "driver", stages = "numerics", methods = "stages",
+  kernels = NULL, reader = NULL, core = "kernels", objectives = "core", constraints = "core",
+  driver = "constraints", numerics = "driver", stages = "numerics", methods = "stages",
   boundary = c("methods", "objectives", "reader"), . = "boundary"
 )
 reach_of <- function(layer) c(layer, unlist(lapply(beneath[[layer]], reach_of)))

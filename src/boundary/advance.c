@@ -1,4 +1,5 @@
 /* The entry points that open a run. */
+#include "boundary/constraint_set.h"
 #include "boundary/entry.h"
 #include "boundary/hooks.h"
 #include "boundary/oracles.h"
@@ -36,6 +37,7 @@ static settings read_settings(SEXP setup, size_t n) {
                     .has_step = list_flag(setup, "has_step"),
                     .has_mu = list_flag(setup, "has_mu"),
                     .approximate = list_flag(setup, "approximate"),
+                    .is_infeasible = list_has(setup, "unmet"),
                     .loss = read_loss(setup),
                     .noise = list_real(setup, "noise"),
                     .tolerance = list_real(setup, "tolerance"),
@@ -77,6 +79,8 @@ SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told,
   run *r = &s.run;
   r->settings = read_settings(setup, r->domain.n);
   r->hooks = read_hooks(hook_list, r->domain.n);
+  r->feasibility.constraints = read_constraints(list_element(setup, "constraints"),
+                                                list_element(hook_list, "levels"), r->domain.n);
   r->method = r->settings.has_step ? &method_paper : &method_tuned;
   r->store = store_open(saved, keeper);
   run_open(r, list_optional_reals(saved, "start", r->domain.n));
@@ -98,13 +102,17 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
   const settings set = read_settings(setup, d.n);
   const int columns = Rf_asInteger(count);
   batch b = {0};
-  batch_open(&b, store_open(saved, PROTECT(new_keeper())), &d, &set,
-             list_reals(saved, "run.x", d.n));
+  feasibility f = {.constraints =
+                       read_constraints(list_element(setup, "constraints"), R_NilValue, d.n)};
+  store *st = store_open(saved, PROTECT(new_keeper()));
+  batch_open(&b, st, &d, &set, list_reals(saved, "run.x", d.n));
   if (b.sticks) b.sticky = (int *)list_ints(saved, "coordinates.sticky", d.n);
-  if (columns < 0 || columns > b.count - b.done)
+  if (f.constraints) repaired_probes_open(&f, st, &b, &set);
+  const batch *probes = probes_as_evaluated(&f, &b);
+  if (columns < 0 || (columns > 0 && columns > probes->count - b.done))
     host_fail("The state has no such points to ask for.");
   SEXP points = PROTECT(Rf_allocMatrix(REALSXP, (int)d.n, columns));
-  for (int j = 0; j < columns; j++) batch_point(&b, b.done + j, REAL(points) + (size_t)j * d.n);
+  for (int j = 0; j < columns; j++) batch_point(probes, b.done + j, REAL(points) + (size_t)j * d.n);
   UNPROTECT(2);
   return points;
 }

@@ -13,6 +13,8 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count);
 SEXP zosub_stage_names(void);
 SEXP zosub_value(SEXP par, SEXP setup, SEXP spec);
 SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally);
+/* A list of the repaired `par`, and whether it `is_feasible`. */
+SEXP zosub_repair(SEXP par, SEXP setup, SEXP levels);
 SEXP zosub_pointer_is_live(SEXP pointer);
 SEXP zosub_checksum(SEXP value);
 SEXP zosub_kernels(void);

@@ -81,7 +81,8 @@ static void keep_residuals_hook(void *self, int k) {
 }
 
 static double minimise_model_hook(void *self, const damped_model *m, double *v) {
-  const char *names[] = {"matrix", "residuals", "lower", "upper", "damping", "length", ""};
+  const char *names[] = {"matrix", "residuals", "lower",  "upper", "damping",
+                         "length", "normals",   "levels", "sides", ""};
   SEXP model = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(model, 0, new_reals(m->matrix, m->rows * m->columns));
   SET_VECTOR_ELT(model, 1, new_reals(m->residuals, m->rows));
@@ -89,6 +90,12 @@ static double minimise_model_hook(void *self, const damped_model *m, double *v) 
   SET_VECTOR_ELT(model, 3, new_reals(m->upper, m->columns));
   SET_VECTOR_ELT(model, 4, Rf_ScalarReal(m->damping));
   SET_VECTOR_ELT(model, 5, Rf_ScalarReal(m->length));
+  double *normals =
+      REAL(SET_VECTOR_ELT(model, 6, Rf_allocMatrix(REALSXP, (int)m->constraints, (int)m->columns)));
+  for (size_t k = 0; k < m->columns; k++)
+    for (size_t i = 0; i < m->constraints; i++) *normals++ = m->normals[k * m->stride + i];
+  SET_VECTOR_ELT(model, 7, new_reals(m->levels, m->constraints));
+  SET_VECTOR_ELT(model, 8, new_reals(m->sides, m->constraints));
   SEXP arguments = PROTECT(Rf_list1(model));
   SEXP reply = PROTECT(call_function(((r_hooks *)self)->minimise_model, arguments));
   memcpy(v, list_reals(reply, "par", m->columns), m->columns * sizeof(double));

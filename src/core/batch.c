@@ -47,6 +47,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   const size_t members = member_capacity(d, set);
   const int mixes = set->method == METHOD_SUBSPACE && set->directions != HASHED;
   const size_t mix = mixes ? (size_t)columns * (size_t)set->samples : 0;
+  b->most_probes = probes;
   b->domain = d;
   b->base = base;
   store_int(s, "batch.basis", &b->basis, BASIS_DENSE, BASIS_DENSE, BASIS_AXES);
@@ -58,6 +59,8 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   store_int(s, "batch.estimate", &b->estimate, NONE, NONE, probes - 1);
   store_flag(s, "batch.in_subspace", &b->in_subspace);
   store_flag(s, "batch.sticks", &b->sticks);
+  store_flag(s, "batch.may_break", &b->may_break);
+  store_real(s, "batch.toll", &b->toll, 0);
   store_real(s, "batch.serial", &b->serial, 0);
   store_real(s, "batch.moved", &b->moved, NAN);
   b->dense = store_room(s, "batch.dense", d->n * (size_t)columns);
@@ -81,7 +84,8 @@ void batch_check(const batch *b) {
 }
 
 void batch_clear(batch *b) {
-  b->count = b->done = b->in_subspace = b->sticks = 0;
+  b->count = b->done = b->in_subspace = b->sticks = b->may_break = 0;
+  b->toll = 0;
   b->estimate = NONE;
   b->moved = NAN;
 }

@@ -27,8 +27,8 @@ typedef struct {
   const domain *domain;
   const double *base;
 
-  /* The most dense directions that there is room for. */
-  int most_columns;
+  /* The most dense directions, and the most probes, that there is room for. */
+  int most_columns, most_probes;
   int basis, columns, directions, span;
   double *dense, *mix;
   int *members;
@@ -44,6 +44,11 @@ typedef struct {
   /* Whether a variable marked in `sticky` stops at zero rather than crossing it. */
   int sticks;
   int *sticky;
+  /* Under constraints: whether the probes are evaluated as they are, and so can never be the
+     answer; and if not, what is added to a probe's value for each unit of distance that it is
+     moved. */
+  int may_break;
+  double toll;
   /* The probe that is the method's estimate of the answer, or NONE. */
   int estimate;
   /* Counts batches, so that an oracle knows when to prepare again. */

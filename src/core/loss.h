@@ -18,13 +18,17 @@ typedef struct {
   double tau;
 } loss;
 
-/* Minimise loss(residuals + matrix v) + damping / 2 |v|^2, with v between `lower` and `upper`. */
+/* Minimise loss(residuals + matrix v) + damping / 2 |v|^2, with v between `lower` and `upper`,
+   and each element of levels + normals v at most 0, or equal to 0 where `sides` is negative. */
 typedef struct {
   size_t rows, columns;
   const double *matrix, *residuals, *lower, *upper;
   double damping;
   /* Roughly how long v will be. */
   double length;
+  /* The columns of `normals` are `stride` apart. */
+  size_t constraints, stride;
+  const double *normals, *levels, *sides;
 } damped_model;
 
 /* The slopes of an absolute or quantile loss below zero and above. */

@@ -41,6 +41,8 @@ typedef struct {
   int fast_rng, maximize, global, has_prox, has_step, has_mu;
   /* Whether values along a subspace may differ from those of the objective itself. */
   int approximate;
+  /* Whether no point was found that meets the constraints, so that the start is the answer. */
+  int is_infeasible;
   /* Of the residuals, if the objective returns those. */
   loss loss;
   /* NaN when it is to be measured. */

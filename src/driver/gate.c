@@ -25,6 +25,7 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_flag(s, "gate.varied", &g->varied);
   g->best = store_reals(s, "gate.best", b->domain->n);
   store_real(s, "gate.local_value", &g->local_value, g->best_value);
+  store_real(s, "gate.best_violation", &g->best_violation, 0);
   store_real(s, "gate.highest", &g->highest, -INFINITY);
   g->local = set->global ? store_reals(s, "gate.local", b->domain->n) : g->best;
   g->pending = g->pending_local = NONE;
@@ -56,7 +57,7 @@ static void note_progress(gate *g, double value) {
   g->improved_at = g->evaluations;
 }
 
-void gate_admit(gate *g, batch *b, double value) {
+void gate_admit(gate *g, batch *b, double value, double violation) {
   const int probe = b->done, finite = isfinite(value);
   if (g->settings->maximize) value = -value;
   if (g->start_value == INFINITY) {
@@ -71,13 +72,15 @@ void gate_admit(gate *g, batch *b, double value) {
   if (!finite) return;
   g->highest = fmax(g->highest, value);
   g->varied |= value != g->start_value;
-  if (!may_be_returned(g, b, probe) || !beats(g, g->local_value, probe == b->estimate, value))
+  if (isnan(violation) || !may_be_returned(g, b, probe) ||
+      !beats(g, g->local_value, probe == b->estimate, value))
     return;
   g->local_value = value;
   if (g->local != g->best) g->pending_local = probe;
   if (!beats(g, g->best_value, probe == b->estimate, value)) return;
   note_progress(g, value);
   g->best_value = value;
+  g->best_violation = violation;
   g->pending = probe;
 }
 

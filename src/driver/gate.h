@@ -8,7 +8,7 @@ typedef struct {
   const settings *settings;
   double evaluations, not_finite;
   double start_value, best_value;
-  double *best;
+  double *best, best_violation;
   /* The same since the last global restart, which is all that a local search should know. Without
      `global` the point is `best` itself. */
   double local_value, *local;
@@ -30,8 +30,8 @@ typedef struct {
 void gate_open(gate *g, store *s, const settings *set, const batch *b);
 
 /* Takes the objective's value at the next probe. A value that is not finite, or is a wall, is
- * stored as +Inf. */
-void gate_admit(gate *g, batch *b, double value);
+ * stored as +Inf. `violation` is NaN for a point that is not known to be feasible. */
+void gate_admit(gate *g, batch *b, double value, double violation);
 
 /* Makes the base, which has this value, the best that is known locally. Only under `global`. */
 void gate_start_locally(gate *g, const batch *b, double value);

@@ -3,6 +3,8 @@
 
 #include "core/host.h"
 
+#include <string.h>
+
 #define POLL_SECONDS 0.02
 #define TICK_SECONDS 0.2
 
@@ -33,6 +35,7 @@ void run_open(run *r, const double *start) {
   batch_open(&r->batch, s, d, set, r->x);
   gate_open(&r->gate, s, set, &r->batch);
   residuals_open(&r->residuals, s, set);
+  feasibility_open(&r->feasibility, s, &r->batch, set);
   history_open(&r->history, s);
   if (start) {
     vector_copy(&d->machine, r->x, start, d->n);
@@ -56,7 +59,8 @@ void run_return_to_best(run *r) {
 
 int run_allowance(const run *r) {
   if (r->phase != EVALUATING) return 0;
-  return (int)clamp(r->settings.maxeval - r->gate.evaluations, 0, r->batch.count - r->batch.done);
+  const int ready = repairs(&r->feasibility, &r->batch) ? r->feasibility.end : r->batch.count;
+  return (int)clamp(r->settings.maxeval - r->gate.evaluations, 0, fmax(ready - r->batch.done, 0));
 }
 
 static int started(const run *r) { return r->value < INFINITY; }
@@ -76,9 +80,29 @@ static void propose(run *r, const oracle *o) {
     r->method->propose(r->method_state, r);
   else
     b->estimate = batch_add(b, NONE, 0);
-  if (!o || !(o->along || o->several) || !batch_inside(b, r->scratch)) b->in_subspace = 0;
+  if (!o || !(o->along || o->several) || repairs(&r->feasibility, b) ||
+      !batch_inside(b, r->scratch))
+    b->in_subspace = 0;
+  if (r->feasibility.constraints) b->moved = NAN;
   b->serial++;
   r->phase = EVALUATING;
+}
+
+static void settle(run *r) {
+  gate_settle(&r->gate, probes_as_evaluated(&r->feasibility, &r->batch));
+}
+
+/* A probe that could not be repaired is a wall. */
+static void admit_value(run *r, double value) {
+  const feasibility *f = &r->feasibility;
+  batch *b = &r->batch;
+  if (!repairs(f, b)) {
+    gate_admit(&r->gate, b, value, f->constraints ? NAN : 0);
+    return;
+  }
+  const int probe = b->done, slot = probe - f->first;
+  gate_admit(&r->gate, b, value, f->violations[slot]);
+  b->values[probe] += isnan(f->violations[slot]) ? INFINITY : b->toll * f->distances[slot];
 }
 
 void run_admit(run *r, int k, double value) {
@@ -86,20 +110,30 @@ void run_admit(run *r, int k, double value) {
   const int probe = r->batch.done, is_composite = r->settings.loss.kind != NO_LOSS;
   if (is_composite)
     residuals_admit(&r->residuals, probe, h->residuals(h->self, k), r->gate.evaluations + 1);
-  gate_admit(&r->gate, &r->batch, value);
+  admit_value(r, value);
   if (is_composite && r->gate.pending == probe) h->keep_residuals(h->self, k);
+}
+
+/* One at a time, the constraints' last call is at the point that the objective gets next. */
+static void repair_probes(run *r, const oracle *o) {
+  feasibility *f = &r->feasibility;
+  const batch *b = &r->batch;
+  if (!repairs(f, b) || b->done < f->end) return;
+  settle(r);
+  feasibility_prepare(f, b, o && !o->several ? 1 : b->count, r->gate.evaluations - b->done);
 }
 
 static void evaluate(run *r, const oracle *o) {
   batch *b = &r->batch;
+  const batch *probes = probes_as_evaluated(&r->feasibility, b);
   const double call = r->gate.evaluations + 1;
   if (!o->several) {
-    run_admit(r, 0, oracle_probe(o, b, b->done, r->settings.approximate, call));
+    run_admit(r, 0, oracle_probe(o, probes, b->done, r->settings.approximate, call));
     return;
   }
   const int slots = r->residuals.slots, allowed = run_allowance(r);
   const int most = slots > 0 && slots < allowed ? slots : allowed;
-  const int count = o->several(o->self, b, most, call, b->values + b->done);
+  const int count = o->several(o->self, probes, most, call, b->values + b->done);
   for (int k = 0; k < count; k++) run_admit(r, k, b->values[b->done]);
 }
 
@@ -115,13 +149,16 @@ static void charge(run *r) {
 
 static void take(run *r) {
   charge(r);
-  gate_settle(&r->gate, &r->batch);
+  settle(r);
+  r->feasibility.first = r->feasibility.end = 0;
   if (started(r)) {
     r->method->take(r->method_state, r);
     if (r->iteration_ended) record(r);
   } else {
     r->value = r->batch.values[0];
-    if (all_fixed(&r->domain))
+    if (r->settings.is_infeasible)
+      r->verdict = STOP_INFEASIBLE;
+    else if (all_fixed(&r->domain))
       r->verdict = STOP_ALL_FIXED;
     else if (r->method->begin)
       r->method->begin(r->method_state, r);
@@ -130,12 +167,23 @@ static void take(run *r) {
   r->phase = REPORTING;
 }
 
+static void repair_iterate(run *r) {
+  feasibility *f = &r->feasibility;
+  const double evaluations = r->gate.evaluations;
+  const int is_known =
+      !started(r) || memcmp(r->x, r->gate.local, r->domain.n * sizeof(double)) == 0;
+  if (!is_known && feasibility_follow(f, r->x, evaluations)) return;
+  if (!is_known) run_return_to_best(r);
+  if (!started(r) || !is_base(f, r->x)) feasibility_accept(f, r->x, evaluations);
+}
+
 /* Each duty is struck off only once done, so that one cut short by an error is done on resuming. */
 static void report(run *r) {
   const hooks *h = &r->hooks;
   if (r->settings.has_prox && !isnan(r->prox_step))
     r->gate.trusts_estimates |= h->prox(h->self, r->x, r->prox_step, r->iterations);
   r->prox_step = NAN;
+  if (r->feasibility.constraints) repair_iterate(r);
   if (r->iteration_ended && h->callback) r->callback_stopped = h->callback(h->self, r);
   r->iteration_ended = 0;
   r->phase = PROPOSING;
@@ -149,7 +197,7 @@ static void attend(run *r) {
   host_poll();
   if (!r->hooks.tick || now - r->last_tick < TICK_SECONDS) return;
   r->last_tick = now;
-  gate_settle(&r->gate, &r->batch);
+  settle(r);
   r->hooks.tick(r->hooks.self, r);
 }
 
@@ -165,6 +213,7 @@ void run_advance(run *r, const oracle *o) {
     }
     while (r->batch.done < r->batch.count) {
       if (stops(r, 0)) return;
+      repair_probes(r, o);
       if (!o) return;
       evaluate(r, o);
       attend(r);
@@ -178,7 +227,7 @@ void run_pause(run *r) {
     generator_rewind(&r->generator);
     batch_clear(&r->batch);
   }
-  gate_settle(&r->gate, &r->batch);
+  settle(r);
   charge(r);
   r->seconds = host_seconds() - r->clock_origin;
 }

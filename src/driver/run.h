@@ -4,6 +4,7 @@
 
 #include "core/directions.h"
 #include "core/oracle.h"
+#include "driver/feasibility.h"
 #include "driver/gate.h"
 #include "driver/history.h"
 #include "driver/residuals.h"
@@ -52,6 +53,7 @@ struct run {
   batch batch;
   gate gate;
   residuals residuals;
+  feasibility feasibility;
   history history;
   const method *method;
   void *method_state;
@@ -73,7 +75,8 @@ struct run {
   double *scratch;
 };
 
-/* The domain, settings, hooks, method and store must be in place. `start` is NULL for a saved run.
+/* The domain, settings, hooks, constraints, method and store must be in place. `start` is NULL for
+ * a saved run.
  */
 void run_open(run *r, const double *start);
 /* Goes on until the run stops or, with no oracle, until it needs values. */

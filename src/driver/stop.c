@@ -24,6 +24,7 @@ static int fruitless(const gate *g, size_t n) {
    that a run stops at the same place whether its probes are evaluated one by one or together. */
 run_status stop_reason(const gate *g, const standing *now) {
   const settings *set = g->settings;
+  if (now->verdict == STOP_INFEASIBLE) return STOP_INFEASIBLE;
   if (now->between_batches) {
     if (g->best_value <= set->target) return STOP_TARGET;
     if (unbounded(g)) return STOP_UNBOUNDED;

@@ -21,6 +21,7 @@ typedef enum {
   STOP_PLATEAU,
   STOP_RUNAWAY,
   STOP_EXACT,
+  STOP_INFEASIBLE,
   STOP_REASONS
 } run_status;
 

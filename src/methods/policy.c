@@ -4,6 +4,7 @@
 
 #include "numerics/alternation.h"
 #include "numerics/contest.h"
+#include "numerics/linearised.h"
 
 /* Up to this many variables, fitting a quadratic costs little beside an evaluation's worth. */
 #define FEW_VARIABLES 16
@@ -27,15 +28,19 @@ static int may_descend(const search *s) {
 
 static int may_not_descend(const search *s) { return !may_descend(s); }
 
+/* Where the subproblem would be too large, the usual stages work on repaired probes. */
+static int has_linearised(const search *s) { return linearised_rows(s->run) > 0; }
+
 static int descends_first(const search *s) {
-  return may_descend(s) &&
-         (!may_step_at_random(s) || s->run->domain.n < MANY_VARIABLES || s->has_coordinates);
+  return may_descend(s) && (!may_step_at_random(s) || s->run->domain.n < MANY_VARIABLES ||
+                            s->has_coordinates || has_linearised(s));
 }
 
-/* A model takes one point at a time, and needs every variable free. */
+/* A model takes one point at a time, and needs every variable free of constraints. */
 static int models_first(const search *s) {
   const domain *d = &s->run->domain;
-  int suits = descends_first(s) && d->n <= FEW_VARIABLES && s->run->settings.width == 1;
+  int suits = descends_first(s) && d->n <= FEW_VARIABLES && s->run->settings.width == 1 &&
+              !s->run->feasibility.constraints;
   for (size_t i = 0; suits && i < d->n; i++) suits = unit_of(d, i) > 0;
   return suits;
 }
@@ -145,6 +150,11 @@ static const transition transitions[] = {
   {&noise_in_random_steps,   DONE,           is_quieter,       &zero_kink_test,          AFRESH},
   {&noise_in_random_steps,   DONE,           NULL,             &random_steps,            ONWARD},
 
+  {&zero_kink_test,          DONE,           has_linearised,   &feasible_descent,        AFRESH},
+  {&feasible_descent,        RETURNED,       is_quiet,         &ray_test,                AFRESH},
+  {&feasible_descent,        RETURNED,       NULL,             &noise_at_stall,          AFRESH},
+  {&feasible_descent,        STALLED,        is_global,        &global_restart,          AFRESH},
+  {&feasible_descent,        STALLED,        NULL,             &noise_at_stall,          AFRESH},
   {&zero_kink_test,          DONE,           NULL,             &bfgs,                    AFRESH},
   {&bfgs,                    DONE,           NULL,             &next_descent_step,       AFRESH},
   {&bfgs,                    RETURNED,       is_quiet,         &ray_test,                AFRESH},
@@ -174,6 +184,7 @@ static const transition transitions[] = {
   {&unconfirmed,             DONE,           needs_ranks,      &evolution_strategy,      AFRESH},
   {&unconfirmed,             DONE,           model_confirms,   &residual_model,          PUSHED},
   {&unconfirmed,             DONE,           NULL,             &restart,                 AFRESH},
+  {&restart,                 DONE,           has_linearised,   &feasible_descent,        PUSHED},
   {&restart,                 DONE,           NULL,             &bfgs,                    PUSHED},
 
   {&evolution_strategy,      NOISE_STALE,    NULL,             &noise_in_evolution,      AFRESH},

@@ -1,6 +1,9 @@
 #include "numerics/coordinates.h"
 
 #include "numerics/alternation.h"
+#include "numerics/convergence.h"
+
+#include <float.h>
 
 /* A poll's distance is a share of the way that the variable has come, of its size, or of a typical
    variable's, whichever is most. */
@@ -65,6 +68,20 @@ double local_scale(const search *s, size_t i) {
 double wide_scale(const search *s, size_t i) {
   if (isfinite(room_of(s, i))) return OF_BOX * room_of(s, i);
   return fmax(travel_of(s, i), first_size(s, i));
+}
+
+double move_within_box(const run *r, size_t i, double move) {
+  const double room = (move > 0 ? upper_of(&r->domain, i) : lower_of(&r->domain, i)) - r->x[i];
+  return fabs(move - room) <= rounding_of(move) ? room * (1 + 4 * DBL_EPSILON) : move;
+}
+
+/* About the slope at which the run has come down. */
+void charge_for_repairs(const search *s) {
+  run *r = s->run;
+  if (!r->feasibility.constraints) return;
+  const double travel = scaled_distance(r->x, s->origin, r->domain.unit, r->domain.n);
+  const double fall = fabs(r->gate.start_value - r->value) + TRACE * fabs(r->value);
+  r->batch.toll = fall / fmax(travel, TRACE * typical_radius(&s->noise, r));
 }
 
 void draw_push(const search *s) {

@@ -16,6 +16,10 @@ double first_size(const search *s, size_t i);
 double poll_scale(const search *s, size_t i);
 double local_scale(const search *s, size_t i);
 double wide_scale(const search *s, size_t i);
+/* A move that ends within rounding of a bound is made to reach it. */
+double move_within_box(const run *r, size_t i, double move);
+/* Under constraints, makes a probe pay for being repaired, so that the outside is not flat. */
+void charge_for_repairs(const search *s);
 /* Makes the batch's direction a random push, of about its natural unit in each variable. */
 void draw_push(const search *s);
 /* The next trial steps of the line search along `direction`. */

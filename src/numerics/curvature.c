@@ -2,6 +2,7 @@
 
 #include "core/host.h"
 #include "kernels/blas.h"
+#include "numerics/linearised.h"
 
 /* Beyond this many columns, there are too few Jacobians in a run to learn from. */
 #define LARGEST 100
@@ -15,6 +16,9 @@ void curvature_open(curvature *c, const jacobian *j, run *r) {
   c->matrix = store_reals(st, "curvature.matrix", n * n);
   c->root = store_reals(st, "curvature.root", n * n);
   c->slopes = store_reals(st, "curvature.slopes", suits ? j->rows : 0);
+  c->multipliers = store_reals(st, "curvature.multipliers", multiplier_count(j, r));
+  c->forces = host_memory(j->constraint_rows > 0 ? r->domain.n : 0, sizeof(double));
+  c->run = r;
   c->gradient = store_reals(st, "curvature.gradient", n);
   c->travel = store_reals(st, "curvature.travel", n);
   store_int(st, "curvature.has_slopes", &c->has_slopes, 0, 0, suits);
@@ -27,12 +31,27 @@ void curvature_forget(curvature *c) {
   c->has_slopes = 0;
 }
 
-void curvature_note_slopes(curvature *c, const jacobian *j, const double *slopes) {
+/* Linear constraints add the same at every point, and are left out. */
+static void add_gradient(const curvature *c, const jacobian *j) {
+  const run *r = c->run;
+  blas_add_applied(j->matrix, j->rows, c->size, j->rows, 1, 1, c->slopes, c->gradient);
+  if (j->constraint_rows == 0) return;
+  vector_fill(c->forces, 0, r->domain.n);
+  add_forces(r, c->multipliers, r->feasibility.constraints->linear, c->forces);
+  for (size_t k = 0; k < c->size; k++) {
+    const size_t i = member_index(j->deck.members[k]);
+    c->gradient[k] += c->forces[i] * unit_of(&r->domain, i);
+  }
+}
+
+void curvature_note_slopes(curvature *c, const jacobian *j, const double *slopes,
+                           const double *multipliers) {
   if (c->size == 0) return;
   for (size_t i = 0; i < j->rows; i++) c->slopes[i] = slopes[i];
+  for (size_t i = 0; i < multiplier_count(j, c->run); i++) c->multipliers[i] = multipliers[i];
   vector_fill(c->gradient, 0, c->size);
   vector_fill(c->travel, 0, c->size);
-  blas_add_applied(j->matrix, j->rows, c->size, j->rows, 1, 1, slopes, c->gradient);
+  add_gradient(c, j);
   c->has_slopes = 1;
 }
 
@@ -70,7 +89,7 @@ void curvature_learn(curvature *c, const jacobian *j, const double *weight) {
   if (!c->has_slopes) return;
   c->has_slopes = 0;
   vector_scale(change, -1, n);
-  blas_add_applied(j->matrix, j->rows, n, j->rows, 1, 1, c->slopes, change);
+  add_gradient(c, j);
   blas_symmetric_product(c->matrix, n, 1, c->travel, expected);
   const double share = fmin(1, fabs(dot(c->travel, change, n) / dot(c->travel, expected, n)));
   vector_scale(c->matrix, share, n * n);

@@ -3,6 +3,7 @@
 #include "core/host.h"
 #include "kernels/blas.h"
 #include "numerics/convergence.h"
+#include "numerics/linearised.h"
 
 #include <string.h>
 
@@ -12,9 +13,12 @@
 static int has_rows(loss l) { return l.kind != LOSS_SQUARES && l.kind != LOSS_FUNCTION; }
 
 /* Most sittings of ask and tell find no step, so the memory waits for the first. */
-static void make_room(damped_solver *d, const jacobian *j, loss l) {
+static void make_room(damped_solver *d, const jacobian *j, loss l, size_t n) {
   const size_t edge = (size_t)j->columns + 2;
-  subproblem_open(&d->subproblem, edge - 1, has_rows(l) ? j->rows : 0);
+  subproblem_open(&d->subproblem, edge - 1, (has_rows(l) ? j->rows : 0) + j->constraint_rows);
+  d->stretch = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(double));
+  d->column = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(int));
+  d->factors = host_memory(j->constraint_rows, sizeof(double));
   d->lower = host_memory(edge, sizeof(double));
   d->upper = host_memory(edge, sizeof(double));
   d->work = host_memory(edge, sizeof(double));
@@ -73,15 +77,37 @@ static void add_ceiling(damped_solver *d) {
   p->slope[m->columns] = unit;
 }
 
+static void add_constraints(damped_solver *d, const jacobian *j, run *r, const double *weight) {
+  subproblem *p = &d->subproblem;
+  feasibility_linearise(&r->feasibility, NULL, r->gate.evaluations);
+  for (int k = 0; k < j->columns; k++) {
+    const size_t i = member_index(j->deck.members[k]);
+    d->column[i] = k;
+    d->stretch[i] = k < j->known ? unit_of(&r->domain, i) / weight[k] : 0;
+  }
+  linearised_pose(p, r, d->column, d->stretch, d->factors);
+  d->model.constraints = j->constraint_rows;
+  d->model.stride = p->rows;
+  d->model.normals = p->matrix + p->loss_rows;
+  d->model.levels = p->values + p->loss_rows;
+  d->model.sides = p->below + p->loss_rows;
+}
+
 void damped_pose(damped_solver *d, const jacobian *j, const search *s, const double *weight,
                  const double *residuals, const curvature *c) {
   const run *r = s->run;
   const loss l = r->settings.loss;
   const size_t columns = (size_t)j->known;
   subproblem *p = &d->subproblem;
-  if (!d->matrix) make_room(d, j, l);
-  d->model = (damped_model){j->rows, columns, d->matrix, residuals, d->lower, d->upper, 0, 0};
-  subproblem_begin(p, columns + (l.kind == LOSS_MAX), has_rows(l) ? j->rows : 0, 0);
+  if (!d->matrix) make_room(d, j, l, r->domain.n);
+  d->model = (damped_model){.rows = j->rows,
+                            .columns = columns,
+                            .matrix = d->matrix,
+                            .residuals = residuals,
+                            .lower = d->lower,
+                            .upper = d->upper};
+  subproblem_begin(p, columns + (l.kind == LOSS_MAX), has_rows(l) ? j->rows : 0,
+                   j->constraint_rows);
   p->negligible = NEGLIGIBLE * least_gain(s, noise_level(&s->noise, r));
   for (size_t k = 0; k < columns; k++) {
     const double *column = jacobian_column(j, (int)k);
@@ -94,6 +120,7 @@ void damped_pose(damped_solver *d, const jacobian *j, const search *s, const dou
   if (l.kind == LOSS_SQUARES) add_squares(d);
   if (has_rows(l)) add_rows(d, l);
   if (l.kind == LOSS_MAX) add_ceiling(d);
+  if (j->constraint_rows > 0) add_constraints(d, j, s->run, weight);
   if (c) add_curvature(d, c, weight);
 }
 

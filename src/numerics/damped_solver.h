@@ -12,6 +12,9 @@ typedef struct {
   /* How far the residuals are predicted to move from those at the iterate. */
   double *change;
   double *matrix, *lower, *upper, *triangle, *block, *work;
+  /* As linearised_pose() has them. */
+  double *stretch, *factors;
+  int *column;
 } damped_solver;
 
 /* `d` begins as zeros. The model is the Jacobian's, from these residuals, with the curvature unless

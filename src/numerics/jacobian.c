@@ -2,6 +2,7 @@
 
 #include "numerics/convergence.h"
 #include "numerics/coordinates.h"
+#include "numerics/linearised.h"
 
 #include <string.h>
 
@@ -32,6 +33,7 @@ void jacobian_open(jacobian *j, run *r) {
   j->rows = (size_t)r->residuals.length;
   j->columns = affordable_columns(r, free);
   j->is_whole = j->columns == free;
+  j->constraint_rows = j->is_whole ? linearised_rows(r) : 0;
   deck_open(&j->deck, r, "jacobian.members", "jacobian.count");
   store_int(st, "jacobian.known", &j->known, 0, 0, j->columns);
   store_flag(st, "jacobian.is_retrying", &j->is_retrying);
@@ -104,7 +106,9 @@ void jacobian_propose(jacobian *j, search *s, int last, double least_width) {
   if (!j->is_whole && j->known == 0 && !j->is_retrying) deal(j, r);
   const int span = (j->deck.count + j->columns - 1) / j->columns;
   const int room = j->is_retrying ? 1 : (int)fmin(groups_room(r, span), r->residuals.slots);
+  if (j->constraint_rows > 0) feasibility_linearise(&r->feasibility, NULL, r->gate.evaluations);
   groups_begin(b, span);
+  b->may_break = j->constraint_rows > 0;
   for (int k = j->known; k < last && b->count < room; k++) {
     const group g = column_group(j, k);
     j->size[k] = size_of(j, s, g);
@@ -145,7 +149,7 @@ void jacobian_expand(const jacobian *j, const run *r, const double *step, double
     for (int at = g.first; at < g.first + g.size; at++) {
       const int member = j->deck.members[at];
       const size_t i = member_index(member);
-      move[i] = (member > 0 ? step[k] : -step[k]) * unit_of(&r->domain, i);
+      move[i] = move_within_box(r, i, (member > 0 ? step[k] : -step[k]) * unit_of(&r->domain, i));
     }
   }
 }

@@ -12,6 +12,9 @@ typedef struct {
   int columns, known;
   /* Whether each column is one variable. */
   int is_whole;
+  /* The rows that linearised constraints add to a step's subproblem. If there are none, the probes
+     are repaired, and the model is one of the repaired objective. */
+  size_t constraint_rows;
   /* Column k is part k of this. */
   deck deck;
   /* The residuals at the iterate, and their slopes in the units of parscale. */

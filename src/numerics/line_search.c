@@ -55,6 +55,7 @@ void line_open(line_search *l, store *s) {
   store_real(s, "line.chosen", &l->chosen.t, 0);
   store_real(s, "line.chosen_value", &l->chosen.value, 0);
   store_flag(s, "line.smooth", &l->smooth);
+  store_flag(s, "line.must_cross", &l->must_cross);
   store_int(s, "line.rounds", &l->rounds, 0, 0, MOST_ROUNDS);
   store_int(s, "line.refinements", &l->refinements, 0, 0, INT_MAX / 2);
   store_int(s, "line.overshoots", &l->overshoots, 0, 0, MOST_ROUNDS);
@@ -119,6 +120,9 @@ void line_propose(line_search *l, run *r) {
   } else if (!has_end(l)) {
     add_ladder(r, l->best.t * (l->rounds > ROUNDS_BEFORE_HASTE ? FAST_EXPANSION : EXPANSION),
                spread);
+  } else if (l->must_cross && l->refinements >= REFINEMENTS) {
+    for (int k = 1; k <= width; k++)
+      batch_add(&r->batch, 0, l->best.t + (l->above.t - l->best.t) * k / (width + 1));
   } else {
     batch_add(&r->batch, 0, inner_step(l));
     for (int k = 1; k < width; k++)
@@ -196,7 +200,9 @@ int line_take(line_search *l, const run *r) {
                : like_parabola(l, r->domain.n < FEW_VARIABLES ? ROUGH_FIT : FINE_FIT);
   if (l->smooth || l->rounds == MOST_ROUNDS) return finish(l, l->best);
   const int wanted = isfinite(l->above.value) ? REFINEMENTS : WALL_REFINEMENTS;
-  return l->refinements >= wanted ? step_beyond(l) : 0;
+  if (l->refinements < wanted) return 0;
+  if (!l->must_cross || l->refinements >= WALL_REFINEMENTS) return step_beyond(l);
+  return l->above.value < l->origin_value ? finish(l, l->above) : 0;
 }
 
 void line_move(const line_search *l, run *r) {

@@ -26,6 +26,8 @@ typedef struct {
   line_point chosen;
   int smooth;
   int rounds, refinements, overshoots;
+  /* May be set after line_begin(): to end past the minimum however steeply the line rises there. */
+  int must_cross;
 } line_search;
 
 void line_open(line_search *l, store *s);

@@ -2,6 +2,7 @@
 
 #include "core/host.h"
 #include "kernels/blas.h"
+#include "numerics/linearised.h"
 
 /* A step within this factor of the radius will do, and so will a shorter one that forgoes less than
    this share of its fall. */
@@ -29,6 +30,7 @@ void model_step_open(model_step *m, const jacobian *j, run *r) {
   m->steepest = store_reals(st, "model_step.steepest", columns);
   m->step = store_reals(st, "model_step.step", columns);
   m->slopes = store_reals(st, "model_step.slopes", m->curvature.size > 0 ? j->rows : 0);
+  m->multipliers = store_reals(st, "model_step.multipliers", multiplier_count(j, r));
   m->error = store_reals(st, "model_step.error", j->rows);
   store_real(st, "model_step.reach", &m->reach, 0);
   store_real(st, "model_step.damping", &m->damping, 0);
@@ -67,6 +69,8 @@ static void solve(model_step *m, const jacobian *j, const run *r, double damping
   m->fall = damped_solve(&m->solver, j, r, damping, length);
   m->length = scaled_distance(v, NULL, NULL, (size_t)j->known);
   for (int k = 0; k < j->columns; k++) m->step[k] = k < j->known ? v[k] / m->weight[k] : 0;
+  if (j->constraint_rows > 0)
+    linearised_multipliers(&m->solver.subproblem, r, m->solver.factors, m->multipliers);
   if (m->is_curved) m->fall -= curvature_along(&m->curvature, m->step);
   for (size_t i = 0; m->curvature.size > 0 && i < j->rows; i++)
     m->slopes[i] = damped_slope(&m->solver, j, r->settings.loss, i);
@@ -135,7 +139,7 @@ void model_step_compare(model_step *m, double gain) {
 }
 
 void model_step_learn(model_step *m, const jacobian *j, int was_fresh) {
-  if (was_fresh) curvature_note_slopes(&m->curvature, j, m->slopes);
+  if (was_fresh) curvature_note_slopes(&m->curvature, j, m->slopes, m->multipliers);
   curvature_note_step(&m->curvature, m->step);
   for (int k = 0; k < j->known; k++) m->work[k] = m->step[k] * pow(m->weight[k] / m->length, 2);
   blas_add_outer(j->matrix, j->rows, (size_t)j->known, 1, m->error, m->work);

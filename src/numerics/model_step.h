@@ -20,6 +20,7 @@ typedef struct {
   /* For each residual: the slope of the loss at the end of that step, and the model's error there.
    */
   double *slopes, *error;
+  double *multipliers;
   /* Not saved. */
   damped_solver solver;
   double *shifted, *work;

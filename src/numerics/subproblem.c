@@ -12,12 +12,14 @@
 #define ACCURACY 1e-11
 /* The share of the way to the boundary that a step may go. */
 #define TO_BOUNDARY 0.995
-/* A bound is a row this many times as steep as the objective. */
-#define STEEPNESS_OF_BOUND 1e6
+/* A constraint or a bound is a row this many times as steep as the objective. */
+#define STEEPNESS 1e6
 /* A row yields by this share of its terms, or rounding would decide its multiplier. */
 #define LEAST_YIELD 1e-12
-/* As a share of the step: a variable this near its bound is on it. */
+/* A variable is put on its bound from this share of the step away, or at this multiple of a
+   negligible cost. */
 #define ON_BOUND 1e-9
+#define SNAPPING 100
 
 /* Row i has z = over - under at the solution. Its multiplier is `spare_below` above the lower
    slope, and `spare_above` below the upper one. */
@@ -69,11 +71,15 @@ void subproblem_begin(subproblem *p, size_t size, size_t loss_rows, size_t const
 
 static size_t bounded_variable(int code) { return (size_t)(code < 0 ? -code : code) - 1; }
 
+static void apply_rows(const subproblem *p, const double *u, double *out) {
+  vector_fill(out, 0, p->rows);
+  blas_add_applied(p->matrix, p->rows, p->size, p->rows, 0, 1, u, out);
+}
+
 /* out = A u, bounds included. */
 static void apply(const subproblem *p, const double *u, double *out) {
   const struct interior *w = p->interior;
-  vector_fill(out, 0, p->rows);
-  blas_add_applied(p->matrix, p->rows, p->size, p->rows, 0, 1, u, out);
+  apply_rows(p, u, out);
   for (size_t i = p->rows; i < w->count; i++) {
     const int code = w->bounded[i - p->rows];
     out[i] = code < 0 ? -u[bounded_variable(code)] : u[bounded_variable(code)];
@@ -115,6 +121,9 @@ static int solve_smooth(subproblem *p) {
   blas_solve_upper(p->factor, n, n + 1, 0, u);
   int is_inside = 1;
   for (size_t k = 0; k < n; k++) is_inside &= u[k] >= p->lower[k] && u[k] <= p->upper[k];
+  apply_rows(p, u, p->interior->z);
+  for (size_t i = 0; i < p->rows; i++)
+    is_inside &= p->below[i] == 0 && p->values[i] + p->interior->z[i] <= 0;
   return is_inside;
 }
 
@@ -124,10 +133,14 @@ static void measure_rows(subproblem *p) {
   vector_fill(w->dz, 0, p->rows);
   for (size_t k = 0; k < p->size; k++)
     for (size_t i = 0; i < p->rows; i++) w->dz[i] += pow(p->matrix[k * p->rows + i], 2);
-  for (size_t i = 0; i < p->rows; i++) w->row[i].norm = sqrt(w->dz[i]);
+  for (size_t i = 0; i < p->rows; i++) w->row[i].norm = i < p->loss_rows ? sqrt(w->dz[i]) : 1;
   w->steepness = norm_of(w->gradient, p->size);
   for (size_t i = 0; i < p->loss_rows; i++) squares += w->dz[i] * pow(p->above[i] - p->below[i], 2);
   w->steepness += sqrt(squares);
+  for (size_t i = p->loss_rows; i < p->rows; i++) {
+    p->below[i] = p->below[i] < 0 ? -STEEPNESS * w->steepness : 0;
+    p->above[i] = STEEPNESS * w->steepness;
+  }
 }
 
 static void add_bound_rows(subproblem *p) {
@@ -142,7 +155,7 @@ static void add_bound_rows(subproblem *p) {
       w->row[i].norm = 1;
       p->values[i] = -room;
       p->below[i] = 0;
-      p->above[i] = STEEPNESS_OF_BOUND * w->steepness;
+      p->above[i] = STEEPNESS * w->steepness;
     }
   }
 }
@@ -309,26 +322,22 @@ static void follow_central_path(subproblem *p) {
     if (!isfinite(t * norm_of(w->du, p->size) + gap_after(w, t))) break;
     move(p, t);
     infeasibility *= 1 - t;
-    if (KNOB(IPMV, 0))
-      printf("  ipm %d gap %g terms %g t %g u %g\n", iteration, gap, terms, t,
-             norm_of(p->solution, p->size));
-    if (iteration == MOST_ITERATIONS - 1 && KNOB(IPMW, 0))
-      printf("IPM long gap %g terms %g neg %g inf %g\n", gap, terms, p->negligible, infeasibility);
   }
 }
 
 void subproblem_solve(subproblem *p) {
   double *u = p->solution;
-  if (p->rows == 0 && solve_smooth(p)) return;
-  vector_fill(u, 0, p->size);
   vector_fill(p->multipliers, 0, p->rows);
+  if (p->loss_rows == 0 && solve_smooth(p)) return;
+  vector_fill(u, 0, p->size);
   find_gradient(p);
   measure_rows(p);
   add_bound_rows(p);
   if (!(p->interior->steepness > 0) || p->interior->count == 0) return;
   start(p);
   follow_central_path(p);
-  const double near = ON_BOUND * norm_of(u, p->size);
+  const double near =
+      ON_BOUND * norm_of(u, p->size) + SNAPPING * p->negligible / p->interior->steepness;
   for (size_t k = 0; k < p->size; k++)
     u[k] = u[k] <= p->lower[k] + near   ? p->lower[k]
            : u[k] >= p->upper[k] - near ? p->upper[k]

@@ -2,7 +2,8 @@
 
      minimise  |F u + f|^2 / 2 + slope'u + sum of max(below_i z_i, above_i z_i),  z = values + A u,
 
-   with u between `lower` and `upper`. A constraint is a row with a steep side. */
+   with u between `lower` and `upper`. A constraint is a row of norm 1, whose slopes the solver
+   multiplies until they are steep enough. */
 #ifndef ZOSUB_SUBPROBLEM_H
 #define ZOSUB_SUBPROBLEM_H
 

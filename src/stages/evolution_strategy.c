@@ -149,6 +149,7 @@ static void propose(void *self, search *s) {
   }
   b->basis = BASIS_DENSE;
   b->columns = b->directions = count;
+  charge_for_repairs(s);
 }
 
 static double value_at(const strategy *e, int rank) { return e->values[e->order[rank]]; }

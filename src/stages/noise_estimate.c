@@ -10,6 +10,7 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
 static void propose(void *self, search *s) {
   (void)self;
   noise_propose(&s->noise, s->run);
+  s->run->batch.may_break = 1;
 }
 
 static stage_outcome take(void *self, search *s) {

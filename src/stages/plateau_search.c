@@ -104,6 +104,7 @@ static void propose(void *self, search *s) {
   b->basis = BASIS_AXES;
   b->columns = b->directions = b->span = 1;
   batch_add(b, 0, p->side * next_distance(p, s->run));
+  charge_for_repairs(s);
 }
 
 static void take_outward(plateau *p, const search *s, double distance, double change) {

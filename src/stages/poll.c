@@ -39,6 +39,7 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
 static void propose(void *self, search *s) {
   const poller *p = self;
   sweep_propose(p->is_near ? &p->near : &s->sweep, s->run);
+  charge_for_repairs(s);
 }
 
 static double higher_rise(const sweep *w, size_t i) {

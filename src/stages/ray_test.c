@@ -73,6 +73,7 @@ static void propose(void *self, search *s) {
   double *line = batch_line(b);
   for (size_t i = 0; i < s->run->domain.n; i++) line[i] = open_travel(s, i);
   batch_add(b, 0, next_place(self) - 1);
+  charge_for_repairs(s);
 }
 
 static stage_outcome take_bisection(ray *t, int is_after) {

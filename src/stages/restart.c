@@ -33,10 +33,12 @@ static void propose_push(const pusher *t, const search *s) {
 
 static void propose(void *self, search *s) {
   const pusher *t = self;
-  if (t->pushing)
+  if (t->pushing) {
     propose_push(t, s);
-  else
-    sweep_propose(&s->sweep, s->run);
+    return;
+  }
+  sweep_propose(&s->sweep, s->run);
+  charge_for_repairs(s);
 }
 
 /* Returns whether variable i is to be probed again, at its new scale. */

@@ -86,6 +86,7 @@ extern const stage rank_test;
 extern const stage kept_subspace;
 extern const stage zero_kink_test;
 extern const stage bfgs;
+extern const stage feasible_descent;
 extern const stage implicit_filtering;
 extern const stage coordinate_poll;
 extern const stage plateau_search;

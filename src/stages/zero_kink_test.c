@@ -29,7 +29,8 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
   run_return_to_best(s->run);
   coordinates_begin(s);
   s->rise = NAN;
-  return first && s->run->domain.n >= FEWEST_TO_STICK && s->noise.reach == 0 ? GOING : DONE;
+  const int may_stick = s->run->domain.n >= FEWEST_TO_STICK && !s->run->feasibility.constraints;
+  return first && may_stick && s->noise.reach == 0 ? GOING : DONE;
 }
 
 static double test_width(const search *s, size_t i) {

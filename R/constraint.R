@@ -1,0 +1,141 @@
+#' A constraint on the parameters
+#'
+#' Asks for `lower <= g(par) <= upper`. Give one, or a list of them, as `control$constraints` of
+#' [zosub_optimize()]. They can be linear or not, smooth or kinked, and equalities where `lower`
+#' equals `upper`. There is no penalty to choose, and their units do not matter.
+#'
+#' @section What holds:
+#' A start that is not feasible is first moved to a point that is, by calls of `g` alone. If none is
+#' found, the run ends at the least infeasible point with code 6, and its message names the
+#' constraint that is broken most. Otherwise `par` is the best feasible point, and only such points
+#' count toward `target`. The result's `violation` is the most by which `par` breaks a constraint,
+#' in that one's units.
+#'
+#' Matrices hold to rounding. Functions usually do too, and always to a hundredth of
+#' `control$tolerance`, as a share of the sum of `abs(par * gradient)` and the function's size. Raise
+#' `tolerance` if an equality cannot be computed so finely. `g` must not be random.
+#'
+#' @section What probes may break:
+#' Neither `fn` nor `g` is ever called outside the bounds, so state as a bound whatever can be one.
+#' Every other constraint, linear equalities included, is broken by the probes that take differences
+#' or measure noise: by up to about a millionth of a variable, and by more under noise. All other
+#' probes are repaired, that is moved onto the feasible set, before `fn` sees them. In the rare case
+#' that repair fails, `fn` gets the point as it is, and its value is set aside. Where `fn` or `g`
+#' has no value, let it return `NA`.
+#'
+#' @section Cost:
+#' `counts` and `maxeval` count calls of `fn` only. A function `g` is called a few times as often,
+#' and much more often if it has kinks; always in this process, even with a `cluster`. Each of its
+#' gradients takes a call for each variable. A matrix is never differenced, so prefer one. And
+#' rather than the largest of several values, return them all: a kink inside `g` can cost ten times
+#' the calls, and many such kinks may leave the last digits out of reach.
+#'
+#' With up to 400 variables, and a million entries in the constraints' gradients, each step solves a
+#' dense quadratic programme. Beyond that the usual stages run on repaired probes. A few linear
+#' constraints then take memory and time in proportion to the variables, as do sparse rows that
+#' overlap only their neighbours, but inequalities that bind are found more slowly.
+#'
+#' Constraints work with [zosub_composite()], and with the methods `"auto"` and `"quasi-newton"`.
+#' The paper's methods, `step`, `mu` and `prox` are refused.
+#'
+#' @param g A function of the parameters alone that returns a numeric vector. Or a matrix, dense or
+#'   sparse, that stands for `g %*% par`; a numeric vector is taken as its one row.
+#' @param lower,upper Numeric vectors, of length 1 or one for each value of `g`.
+#' @returns An object of class `zosub_constraint`.
+#' @examples
+#' # Median regression with coefficients that rise, and sum to one
+#' x <- scale(stackloss[3:1])
+#' y <- scale(stackloss$stack.loss)
+#' constraints <- list(
+#'   rising = zosub_constraint(diff(diag(3)), lower = 0),
+#'   total = zosub_constraint(rep(1, 3), 1, 1)
+#' )
+#' zosub_optimize(numeric(3), function(b) sum(abs(y - x %*% b)),
+#'   control = list(constraints = constraints)
+#' )
+#'
+#' # The highest point of a disc, along a slope
+#' disc <- zosub_constraint(function(p) sum(p^2), upper = 1)
+#' zosub_optimize(c(0, 0), sum, control = list(constraints = disc, maximize = TRUE))$par
+#' @export
+zosub_constraint <- function(g, lower = -Inf, upper = Inf) {
+  if (!is.function(g)) g <- check_constraint_matrix(g)
+  lower <- check_range_end(lower, "lower", -Inf)
+  upper <- check_range_end(upper, "upper", Inf)
+  constraint <- structure(list(g = g, lower = lower, upper = upper), class = "zosub_constraint")
+  count <- if (is.function(g)) max(length(lower), length(upper)) else nrow(g)
+  range_of(constraint, count, "the constraint")
+  constraint
+}
+
+check_constraint_matrix <- function(g) {
+  if (is.numeric(g) && is.null(dim(g))) g <- t(g)
+  if (!is.matrix(g) && !is.data.frame(g) && !isS4(g)) refuse("g", "a function or a matrix", g)
+  if (!isS4(g) && anyNA(g)) {
+    at <- which(is.na(g), arr.ind = TRUE)[1, ]
+    abort("`g` of the constraint must be finite, but has NA in row ", at[1], ", column ", at[2], ".")
+  }
+  withCallingHandlers(check_data(g, "g"), error = function(e) {
+    abort(sub("^`g`", "`g` of the constraint", conditionMessage(e)))
+  })
+}
+
+check_range_end <- function(end, name, unbounded) {
+  if (isS4(end) && inherits(end, "Matrix")) end <- Matrix::as.matrix(end)
+  end <- end %||% unbounded
+  if (!is_numeric_or_missing(end)) {
+    abort("`", name, "` of the constraint must be numeric, not ", describe(end), ".")
+  }
+  at <- which(is.na(end) | end == -unbounded)[1]
+  if (!is.na(at)) {
+    abort(
+      "`", name, "` of the constraint must be finite or ", unbounded, ", but element ", at, " is ",
+      describe(end[[at]]), "."
+    )
+  }
+  as.double(end)
+}
+
+# `lower` and `upper` for each of so many values. `label` names the constraint in errors.
+range_of <- function(constraint, count, label) {
+  ends <- constraint[c("lower", "upper")]
+  for (name in names(ends)[!lengths(ends) %in% c(1, count)]) {
+    abort(
+      "`", name, "` of ", label, " must have length ", paste(unique(c(1, count)), collapse = " or "),
+      ", one for each value of `g`, not ", length(ends[[name]]), "."
+    )
+  }
+  ends <- lapply(ends, rep_len, count)
+  at <- which(ends$lower > ends$upper)[1]
+  if (!is.na(at)) {
+    abort(
+      "`lower` of ", label, " must not exceed `upper`, but element ", at, " has ",
+      describe(ends$lower[at]), " above ", describe(ends$upper[at]), "."
+    )
+  }
+  ends
+}
+
+#' @export
+print.zosub_constraint <- function(x, ...) {
+  shape <- if (is.function(x$g)) "a function" else paste("a", nrow(x$g), "by", ncol(x$g), "matrix")
+  cat("<zosub constraint, ", shape, ">\n", sep = "")
+  invisible(x)
+}
+
+# As `control` keeps them: a list, or NULL if it is empty.
+check_constraints <- function(value, name) {
+  if (inherits(value, "zosub_constraint")) value <- list(value)
+  rule <- "made by zosub_constraint(), or a list of such"
+  if (!is.list(value) || is.object(value)) refuse(name, rule, value)
+  for (k in which(!vapply(value, inherits, NA, c("zosub_constraint", "NULL")))) {
+    abort("`", name, "` must be ", rule, ", but element ", k, " is ", describe(value[[k]]), ".")
+  }
+  if (!all(vapply(value, is.null, NA))) value
+}
+
+# By its name in the list, or else its position.
+constraint_label <- function(constraints, k) {
+  name <- names(constraints)[k]
+  paste("constraint", if (isTRUE(nzchar(name, keepNA = TRUE))) quoted(name) else k)
+}

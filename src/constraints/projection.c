@@ -1,0 +1,250 @@
+#include "constraints/projection.h"
+
+#include "core/host.h"
+
+#include <stdint.h>
+#include <string.h>
+
+/* Added to the diagonal for rows of norm 1, so that redundant ones do no harm. */
+#define SHIFT 1e-14
+/* Iterations: so many, and a few for each row that can bind. */
+#define LEAST_ITERATIONS 50
+#define ITERATIONS_EACH 3
+/* Multipliers this many times the first distance mean that the rows cannot all be met. */
+#define RUNAWAY 1e12
+/* A variable on a bound counts as this many first distances beyond it, so that it stays there if
+   others can move instead. */
+#define CLINGING 4
+/* The share of its promise that a whole step must keep (Armijo, 1966). */
+#define SUFFICIENT 0.01
+/* A search along a ray ends when the slope has fallen to this share, or after so many trials. */
+#define LEVEL 1e-3
+#define MOST_TRIALS 100
+#define STRIDE 16
+
+void projection_open(projection *p, const domain *d, const constraints *c) {
+  const size_t rows = constraint_count(c);
+  *p = (projection){.domain = d, .constraints = c};
+  double **by_row[] = {&p->lower, &p->upper, &p->norm, &p->multiplier, &p->distance, &p->change};
+  for (size_t k = 0; k < sizeof by_row / sizeof *by_row; k++)
+    *by_row[k] = host_memory(rows, sizeof(double));
+  p->working = host_memory(rows, sizeof(size_t));
+  p->unboxed = host_memory(d->n, sizeof(double));
+  p->shift = host_memory(d->n, sizeof(double));
+  p->first_row = host_memory(d->n, sizeof(size_t));
+  envelope_open(&p->gram, rows);
+  memcpy(p->lower, c->lower, rows * sizeof(double));
+  memcpy(p->upper, c->upper, rows * sizeof(double));
+  for (size_t i = 0; i < c->linear; i++) p->norm[i] = row_norm(row_at(c, NULL, d->n, i), d);
+}
+
+static row row_of(const projection *p, size_t i) {
+  return row_at(p->constraints, p->normals, p->domain->n, i);
+}
+
+static double boxed(const domain *d, size_t j, double x) {
+  return d->lower ? clamp(x, d->lower[j], d->upper[j]) : x;
+}
+
+/* Returns the largest distance, as a share of its row's terms. */
+static double measure(projection *p, size_t rows, const double *x) {
+  double worst = 0;
+  for (size_t i = 0; i < rows; i++) {
+    const row a = row_of(p, i);
+    const double level = row_dot(a, x), y = p->multiplier[i];
+    const double excess = y == 0 ? excess_over(level, p->lower[i], p->upper[i])
+                                 : level - (y > 0 ? p->upper[i] : p->lower[i]);
+    const double share = excess == 0 ? 0 : fabs(excess) / row_leverage(a, x, p->constraints->sizes);
+    p->distance[i] = p->norm[i] > 0 && (y != 0 || share > AIMED_ROUNDING) ? excess / p->norm[i] : 0;
+    if (!(share <= worst)) worst = isnan(share) ? INFINITY : share;
+  }
+  return worst;
+}
+
+static int is_equality(const projection *p, size_t i) { return p->lower[i] == p->upper[i]; }
+
+static int binds(const projection *p, size_t i) {
+  return p->norm[i] > 0 && (p->multiplier[i] != 0 || is_equality(p, i));
+}
+
+/* More rows than variables cannot all bind, so of too many broken ones only the worst join. */
+static void choose_rows(projection *p, size_t rows) {
+  size_t binding = 0, broken = 0;
+  double least = 0;
+  for (size_t i = 0; i < rows; i++) {
+    binding += (size_t)binds(p, i);
+    if (!binds(p, i) && p->distance[i] != 0) p->change[broken++] = fabs(p->distance[i]);
+  }
+  while (broken > 1 && binding + broken > p->domain->n) {
+    size_t worse = 0;
+    least = lower_median(p->change, broken);
+    for (size_t k = 0; k < broken; k++)
+      if (p->change[k] > least) p->change[worse++] = p->change[k];
+    broken = worse;
+    if (worse == 0) least = nextafter(least, 0);
+  }
+  p->count = 0;
+  for (size_t i = 0; i < rows; i++)
+    if (binds(p, i) || fabs(p->distance[i]) > least) p->working[p->count++] = i;
+}
+
+static void lay_out_gram(projection *p) {
+  for (size_t j = 0; j < p->domain->n; j++) p->first_row[j] = SIZE_MAX;
+  for (size_t w = 0; w < p->count; w++) {
+    const row a = row_of(p, p->working[w]);
+    size_t first = w;
+    for (size_t k = 0; k < a.count; k++) {
+      size_t *earliest = p->first_row + row_column(a, k);
+      *earliest = smaller_size(*earliest, w);
+      first = smaller_size(first, *earliest);
+    }
+    p->gram.first[w] = first;
+  }
+  envelope_lay_out(&p->gram, p->count);
+}
+
+/* The products of the working rows, over the variables that the box does not hold. */
+static void fill_gram(projection *p, const double *x) {
+  double *spread = p->shift;
+  vector_fill(spread, 0, p->domain->n);
+  for (size_t w = 0; w < p->count; w++) {
+    const size_t i = p->working[w];
+    const row a = row_of(p, i);
+    for (size_t k = 0; k < a.count; k++) {
+      const size_t j = row_column(a, k);
+      const double unit = x[j] == p->unboxed[j] ? unit_of(p->domain, j) : 0;
+      spread[j] = a.value[k] * unit / p->norm[i] * unit;
+    }
+    for (size_t v = p->gram.first[w]; v <= w; v++)
+      *envelope_entry(&p->gram, w, v) =
+          row_dot(row_of(p, p->working[v]), spread) / p->norm[p->working[v]];
+    for (size_t k = 0; k < a.count; k++) spread[row_column(a, k)] = 0;
+  }
+}
+
+static void find_change(projection *p, const double *x) {
+  lay_out_gram(p);
+  fill_gram(p, x);
+  envelope_factor(&p->gram, SHIFT);
+  for (size_t w = 0; w < p->count; w++) p->change[w] = p->distance[p->working[w]];
+  envelope_solve(&p->gram, p->change);
+}
+
+/* The share of its change that a multiplier can make before it takes the sign of the other side. */
+static double room_of(const projection *p, size_t w) {
+  const size_t i = p->working[w];
+  const double side = p->multiplier[i] != 0 ? p->multiplier[i] : p->distance[i];
+  const int turns = !is_equality(p, i) && p->change[w] != 0 && (side > 0) != (p->change[w] > 0);
+  return turns ? fabs(p->multiplier[i] / p->change[w]) : INFINITY;
+}
+
+static double limited_change(const projection *p, size_t w, double t) {
+  return t >= room_of(p, w) ? -p->multiplier[p->working[w]] : t * p->change[w];
+}
+
+/* Sets the shift for a step of t, and returns what the dual's slope promises for it. */
+static double find_shift(projection *p, double t) {
+  const domain *d = p->domain;
+  double promise = 0;
+  vector_fill(p->shift, 0, d->n);
+  for (size_t w = 0; w < p->count; w++) {
+    const size_t i = p->working[w];
+    row_add(row_of(p, i), limited_change(p, w, t) / p->norm[i], p->shift);
+    promise += limited_change(p, w, t) * p->distance[i];
+  }
+  for (size_t j = 0; d->unit && j < d->n; j++) p->shift[j] = p->shift[j] * d->unit[j] * d->unit[j];
+  return promise;
+}
+
+/* At this share of the shift: how much of the promised slope is lost, and of the promised gain. */
+typedef struct {
+  double slope, gain;
+} shortfall;
+
+static shortfall shortfall_at(const projection *p, const double *x, double share) {
+  const domain *d = p->domain;
+  shortfall lost = {0, 0};
+  for (size_t j = 0; j < d->n; j++) {
+    if (p->shift[j] == 0) continue;
+    const double unboxed = p->unboxed[j] - share * p->shift[j], unit = unit_of(d, j);
+    const double move = (boxed(d, j, unboxed) - x[j]) / unit;
+    lost.slope -= move * (p->shift[j] / unit);
+    lost.gain -= move * (move / 2 + (x[j] - unboxed) / unit);
+  }
+  return lost;
+}
+
+static void take_step(projection *p, double *x, double t, double share) {
+  for (size_t w = 0; w < p->count; w++) p->multiplier[p->working[w]] += limited_change(p, w, t);
+  for (size_t j = 0; j < p->domain->n; j++)
+    x[j] = boxed(p->domain, j, p->unboxed[j] -= share * p->shift[j]);
+}
+
+/* The dual's slope falls along the ray, piece by straight piece. */
+static double search_ray(const projection *p, const double *x, double promise) {
+  double low = 0, high = 1, at_low = promise, at_high = promise - shortfall_at(p, x, 1).slope;
+  for (int trial = 0; trial < MOST_TRIALS && at_high < -LEVEL * promise; trial++) {
+    const double secant = low + (high - low) * at_low / (at_low - at_high);
+    const double share = trial % 2 == 0 ? secant : low > 0 ? sqrt(low * high) : high / STRIDE;
+    const double slope = promise - shortfall_at(p, x, share).slope;
+    if (fabs(slope) <= LEVEL * promise) return share;
+    *(slope > 0 ? &low : &high) = share;
+    *(slope > 0 ? &at_low : &at_high) = slope;
+  }
+  return at_high < -LEVEL * promise ? low : high;
+}
+
+/* Returns whether any row had no room to begin with. */
+static int drop_blocked_rows(projection *p) {
+  const size_t had = p->count;
+  p->count = 0;
+  for (size_t w = 0; w < had; w++)
+    if (room_of(p, w) > 0) p->working[p->count++] = p->working[w];
+  return p->count < had;
+}
+
+/* A whole step lets many rows join and leave at once. Failing that, one stops at the first to
+ * leave.
+ */
+static void improve(projection *p, double *x) {
+  find_change(p, x);
+  const double promise = find_shift(p, 1);
+  if (promise > 0 && shortfall_at(p, x, 1).gain <= (1 - SUFFICIENT) * promise) {
+    take_step(p, x, 1, 1);
+    return;
+  }
+  while (drop_blocked_rows(p)) find_change(p, x);
+  double t = 1;
+  for (size_t w = 0; w < p->count; w++) t = fmin(t, room_of(p, w));
+  const double share = search_ray(p, x, find_shift(p, t));
+  take_step(p, x, share * t, share);
+}
+
+static double largest_of(const double *v, size_t count) {
+  double largest = 0;
+  for (size_t i = 0; i < count; i++) largest = fmax(largest, fabs(v[i]));
+  return largest;
+}
+
+int project(projection *p, size_t rows, double *x) {
+  const domain *d = p->domain;
+  const size_t most = LEAST_ITERATIONS + ITERATIONS_EACH * smaller_size(rows, d->n);
+  vector_fill(p->multiplier, 0, rows);
+  for (size_t i = p->constraints->linear; i < rows; i++) p->norm[i] = row_norm(row_of(p, i), d);
+  double worst = measure(p, rows, x), before = INFINITY;
+  const double first = largest_of(p->distance, rows);
+  for (size_t j = 0; j < d->n; j++) {
+    const int outward = d->lower ? (x[j] >= d->upper[j]) - (x[j] <= d->lower[j]) : 0;
+    p->unboxed[j] = x[j] + (outward ? outward * CLINGING * first * unit_of(d, j) : 0);
+  }
+  for (size_t iteration = 0; iteration < most && worst > AIMED_ROUNDING && first > 0; iteration++) {
+    if (worst <= ACCEPTED_ROUNDING && worst > before / 2) break;
+    if (!(largest_of(p->multiplier, rows) <= RUNAWAY * first)) break;
+    choose_rows(p, rows);
+    improve(p, x);
+    before = worst;
+    worst = measure(p, rows, x);
+    host_poll();
+  }
+  return worst <= ACCEPTED_ROUNDING;
+}

@@ -1,0 +1,39 @@
+/* The nearest point, in the units of parscale, of the box and of linear rows; but variables on a
+   bound prefer to stay. It is found by Newton's method on the dual, which has a variable for each
+   row, so few rows cost O(n). */
+#ifndef ZOSUB_PROJECTION_H
+#define ZOSUB_PROJECTION_H
+
+#include "constraints/envelope.h"
+#include "constraints/rows.h"
+
+/* As a share of a row's terms: the rounding that is aimed for, and that which is accepted. */
+#define AIMED_ROUNDING 4e-16
+#define ACCEPTED_ROUNDING 1e-13
+
+typedef struct {
+  const domain *domain;
+  const constraints *constraints;
+  /* The caller's to set: the functions' gradients, and the range of every row. */
+  const double *normals;
+  double *lower, *upper;
+
+  /* For each row: its norm; and, as for a row of norm 1, its multiplier
+     and its distance from where that says it should be. */
+  double *norm, *multiplier, *distance;
+  /* The rows that bind or are broken, and the change in the multiplier of each. */
+  size_t *working, count;
+  double *change;
+  envelope gram;
+  /* For each variable: where it would be without the box, its shift under that change, and the
+     first working row that has it. */
+  double *unboxed, *shift;
+  size_t *first_row;
+} projection;
+
+void projection_open(projection *p, const domain *d, const constraints *c);
+/* Moves x, which is in the box, to meet the first so many rows. Returns whether it does. It may be
+   interrupted. */
+int project(projection *p, size_t rows, double *x);
+
+#endif

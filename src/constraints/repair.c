@@ -1,0 +1,233 @@
+#include "constraints/repair.h"
+
+#include "core/batch.h"
+#include "core/host.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Relative to a variable: the usual width of a difference, and the least. Near a kink a width is at
+   most the third share of the distance that remains. */
+#define WIDTH 1.5e-8
+#define LEAST_WIDTH 1e-12
+#define OF_DISTANCE 0.01
+/* A variable near zero counts as this share of its expected size. */
+#define OF_SIZE 0.01
+/* As a share of the run's tolerance: how far a function may be out of range. */
+#define OF_TOLERANCE 0.01
+#define MOST_ROUNDS 100
+/* A round that leaves more than this share of the excess calls for fresh gradients. */
+#define SLOW 0.5
+/* Calls of the functions that one repair may spend on those, and the most times. */
+#define CALLS_FOR_GRADIENTS 1e4
+#define MOST_GRADIENTS 30
+/* After so many, the constraint has kinks, and a step onto one face breaks the next. So from then
+   on an inequality is aimed inside, by as much as it is then broken. */
+#define SMOOTH_GRADIENTS 1
+/* As a multiple of the size of the variables. */
+#define LONGEST_STEP 1
+/* Times that a step is halved to reach finite levels. */
+#define MOST_HALVINGS 10
+
+void repairer_open(repairer *f, const domain *d, const constraints *c, double tolerance) {
+  const size_t n = c->nonlinear > 0 ? d->n : 0;
+  *f = (repairer){.domain = d, .constraints = c, .tolerance = OF_TOLERANCE * tolerance};
+  f->most_gradients = (int)fmin(CALLS_FOR_GRADIENTS / (double)d->n, MOST_GRADIENTS);
+  projection_open(&f->projection, d, c);
+  f->projection.normals = f->normals = host_memory(c->nonlinear * n, sizeof(double));
+  f->levels = host_memory(c->nonlinear, sizeof(double));
+  f->previous_levels = host_memory(c->nonlinear, sizeof(double));
+  f->probe_levels = host_memory(c->nonlinear, sizeof(double));
+  f->margins = host_memory(c->nonlinear, sizeof(double));
+  f->previous = host_memory(n, sizeof(double));
+  f->probe = host_memory(n, sizeof(double));
+}
+
+static int all_finite(const double *v, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    if (!isfinite(v[i])) return 0;
+  return 1;
+}
+
+/* Returns the distance really moved, or 0 if that gave no finite levels. */
+static double probe_variable(const repairer *f, size_t j, double width) {
+  const constraints *c = f->constraints;
+  const double from = f->probe[j];
+  const double to = f->probe[j] =
+      clamp(from + width, lower_of(f->domain, j), upper_of(f->domain, j));
+  if (to != from) c->evaluate(c->self, f->probe, f->probe_levels);
+  f->probe[j] = from;
+  return to != from && all_finite(f->probe_levels, c->nonlinear) ? to - from : 0;
+}
+
+static void difference(const repairer *f, const double *x, const double *levels,
+                       const double *widths, double distance, double *normals) {
+  const domain *d = f->domain;
+  const constraints *c = f->constraints;
+  memcpy(f->probe, x, d->n * sizeof(double));
+  for (size_t j = 0; j < d->n; j++) {
+    const double size = fmax(fabs(x[j]), OF_SIZE * c->sizes[j]);
+    double width = clamp(OF_DISTANCE * distance * unit_of(d, j), LEAST_WIDTH * size, WIDTH * size);
+    if (upper_of(d, j) - x[j] < fmin(width, x[j] - lower_of(d, j))) width = -width;
+    if (widths && widths[j] != 0) width = widths[j];
+    double moved = probe_variable(f, j, width);
+    if (moved == 0) moved = probe_variable(f, j, -width);
+    for (size_t i = 0; i < c->nonlinear; i++)
+      normals[i * d->n + j] = moved != 0 ? (f->probe_levels[i] - levels[i]) / moved : 0;
+  }
+}
+
+void find_normals(const repairer *f, const double *x, const double *levels, const double *widths,
+                  double *normals) {
+  difference(f, x, levels, widths, DBL_MAX, normals);
+}
+
+static double excess_of(const repairer *f, size_t i) {
+  const constraints *c = f->constraints;
+  return excess_over(f->levels[i], c->lower[c->linear + i], c->upper[c->linear + i]);
+}
+
+repair_outcome repair_linear(repairer *f, double *x) {
+  const constraints *c = f->constraints;
+  if (!project(&f->projection, c->linear, x)) return INFEASIBLE;
+  if (c->nonlinear > 0) c->evaluate(c->self, x, f->levels);
+  if (!all_finite(f->levels, c->nonlinear)) return INFEASIBLE;
+  for (size_t i = 0; i < c->nonlinear; i++)
+    if (excess_of(f, i) != 0) return UNFINISHED;
+  return FEASIBLE;
+}
+
+static row normal_of(const repairer *f, size_t i) {
+  return row_at(f->constraints, f->normals, f->domain->n, f->constraints->linear + i);
+}
+
+/* The largest excess, as a share of its function's terms. */
+static double worst_share(const repairer *f, const double *x) {
+  double worst = 0;
+  for (size_t i = 0; i < f->constraints->nonlinear; i++) {
+    if (excess_of(f, i) == 0) continue;
+    const double terms = row_leverage(normal_of(f, i), x, f->constraints->sizes);
+    worst = fmax(worst, fabs(excess_of(f, i)) / (terms + fabs(f->levels[i])));
+  }
+  return worst;
+}
+
+/* The size of a function's terms, as a probe along the signs of its gradient measures it. */
+static double measured_terms(const repairer *f, const double *x, size_t i, int side) {
+  const constraints *c = f->constraints;
+  const row normal = normal_of(f, i);
+  for (size_t j = 0; j < normal.count; j++)
+    f->probe[j] = x[j] + side * copysign(WIDTH * rounding_size(x, c->sizes, j), normal.value[j]);
+  clamp_to_box(f->domain, f->probe);
+  c->evaluate(c->self, f->probe, f->probe_levels);
+  return isfinite(f->probe_levels[i]) ? fabs(f->probe_levels[i] - f->levels[i]) / WIDTH : 0;
+}
+
+/* Gradients from elsewhere can overstate the terms without limit, so they decide nothing. */
+static int is_surely_met(const repairer *f, const double *x) {
+  for (size_t i = 0; i < f->constraints->nonlinear; i++) {
+    const double needed = fabs(excess_of(f, i)) / f->tolerance - fabs(f->levels[i]);
+    if (needed > 0 && measured_terms(f, x, i, 1) < needed && measured_terms(f, x, i, -1) < needed)
+      return 0;
+  }
+  return 1;
+}
+
+static void shorten(const repairer *f, double *x, double share) {
+  for (size_t j = 0; j < f->domain->n; j++) x[j] = f->previous[j] + share * (x[j] - f->previous[j]);
+  clamp_to_box(f->domain, x);
+}
+
+/* Projects x on the constraints as linearised there, and returns whether the levels are finite. */
+static int step(repairer *f, double *x) {
+  const constraints *c = f->constraints;
+  projection *p = &f->projection;
+  for (size_t i = 0; i < c->nonlinear; i++) {
+    const size_t at = c->linear + i;
+    const double offset = row_dot(normal_of(f, i), x) - f->levels[i];
+    p->lower[at] = c->lower[at] + f->margins[i] + offset;
+    p->upper[at] = c->upper[at] - f->margins[i] + offset;
+  }
+  memcpy(f->previous, x, f->domain->n * sizeof(double));
+  memcpy(f->previous_levels, f->levels, c->nonlinear * sizeof(double));
+  if (!project(p, constraint_count(c), x)) return 0;
+  const domain *d = f->domain;
+  const double size = scaled_distance(f->previous, NULL, d->unit, d->n) +
+                      scaled_distance(c->sizes, NULL, d->unit, d->n);
+  const double share = LONGEST_STEP * size / scaled_distance(x, f->previous, d->unit, d->n);
+  if (share < 1) shorten(f, x, share);
+  for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+    c->evaluate(c->self, x, f->levels);
+    if (all_finite(f->levels, c->nonlinear)) return 1;
+    shorten(f, x, 0.5);
+  }
+  return 0;
+}
+
+static void step_back(const repairer *f, double *x) {
+  memcpy(x, f->previous, f->domain->n * sizeof(double));
+  memcpy(f->levels, f->previous_levels, f->constraints->nonlinear * sizeof(double));
+}
+
+/* Broyden's secant, along the step. */
+static void mend(const repairer *f, const double *x, double length) {
+  const domain *d = f->domain;
+  double *move = f->probe;
+  for (size_t j = 0; j < d->n; j++) move[j] = x[j] - f->previous[j];
+  for (size_t i = 0; i < f->constraints->nonlinear && length > 0; i++) {
+    const double miss =
+        (f->levels[i] - f->previous_levels[i] - row_dot(normal_of(f, i), move)) / length;
+    for (size_t j = 0; j < d->n; j++)
+      if (move[j] != 0)
+        f->normals[i * d->n + j] += miss * (move[j] / unit_of(d, j) / length) / unit_of(d, j);
+  }
+}
+
+static void aim_inside(const repairer *f) {
+  const constraints *c = f->constraints;
+  for (size_t i = 0; i < c->nonlinear; i++) {
+    const double range = c->upper[c->linear + i] - c->lower[c->linear + i];
+    f->margins[i] = fmin(fmax(f->margins[i], fabs(excess_of(f, i))), range / 4);
+  }
+}
+
+/* Steps on the gradients in hand for as long as that pays. Returns the last step's length. */
+static double descend(repairer *f, double *x, int is_fresh, int is_last) {
+  const domain *d = f->domain;
+  double worst = worst_share(f, x), length = DBL_MAX;
+  for (int round = 0; round < MOST_ROUNDS && worst > AIMED_ROUNDING; round++) {
+    const int has_moved = step(f, x);
+    const double now = has_moved ? worst_share(f, x) : INFINITY;
+    const int is_met = worst <= f->tolerance;
+    if (has_moved) length = scaled_distance(x, f->previous, d->unit, d->n);
+    /* Across a kink a first step may have to rise. */
+    if (!has_moved || (now > worst && (is_met || !is_fresh || round > 0))) step_back(f, x);
+    if (!(now < (is_last && !is_met ? 1 : SLOW) * worst)) break;
+    if (now > f->tolerance) mend(f, x, length);
+    worst = worst_share(f, x);
+  }
+  return length;
+}
+
+repair_outcome repair_nonlinear(repairer *f, double *x, const double *normals) {
+  memcpy(f->normals, normals, f->constraints->nonlinear * f->domain->n * sizeof(double));
+  vector_fill(f->margins, 0, f->constraints->nonlinear);
+  for (int gradients = 0;; gradients++) {
+    const double length = descend(f, x, gradients > 0, gradients == f->most_gradients);
+    if (worst_share(f, x) <= f->tolerance && is_surely_met(f, x)) return FEASIBLE;
+    if (gradients == f->most_gradients) return INFEASIBLE;
+    difference(f, x, f->levels, NULL, length, f->normals);
+    if (gradients >= SMOOTH_GRADIENTS) aim_inside(f);
+  }
+}
+
+double violation_of(const repairer *f, const double *x) {
+  const constraints *c = f->constraints;
+  double violation = 0;
+  for (size_t i = 0; i < constraint_count(c); i++) {
+    const double level =
+        i < c->linear ? row_dot(row_at(c, NULL, 0, i), x) : f->levels[i - c->linear];
+    violation = fmax(violation, fabs(excess_over(level, c->lower[i], c->upper[i])));
+  }
+  return violation;
+}

@@ -1,0 +1,54 @@
+/* Constraints as sparse rows: lower <= row x <= upper. */
+#ifndef ZOSUB_ROWS_H
+#define ZOSUB_ROWS_H
+
+#include "core/problem.h"
+
+/* The user's constraints: first the rows of matrices, then the values of functions. */
+typedef struct {
+  size_t linear, nonlinear;
+  /* The linear rows, compressed. */
+  const int *start, *column;
+  const double *value;
+  const double *lower, *upper;
+  /* How large each variable is expected to be. */
+  const double *sizes;
+  /* Writes the functions' values at x. It may jump out. */
+  void (*evaluate)(void *self, const double *x, double *levels);
+  void *self;
+} constraints;
+
+static inline size_t constraint_count(const constraints *c) { return c->linear + c->nonlinear; }
+
+/* One row. A function's is its gradient, which is dense, and has no `column`. */
+typedef struct {
+  size_t count;
+  const int *column;
+  const double *value;
+} row;
+
+/* `normals` has a gradient of n elements for each function. */
+row row_at(const constraints *c, const double *normals, size_t n, size_t i);
+
+static inline size_t row_column(row a, size_t k) { return a.column ? (size_t)a.column[k] : k; }
+
+/* With an error that does not grow with the length. */
+double row_dot(row a, const double *x);
+/* out += factor * row */
+void row_add(row a, double factor, double *out);
+/* In the units of parscale. */
+double row_norm(row a, const domain *d);
+/* A variable near zero still carries rounding from a share of its expected size. That size is only
+   a guess, and a large one must not let an infeasible point pass. */
+static inline double rounding_size(const double *x, const double *sizes, size_t j) {
+  return fabs(x[j]) + 1e-3 * (sizes[j] < 1 ? sizes[j] : 1);
+}
+/* How large the terms of its product with x are, which is what rounding goes by. */
+double row_leverage(row a, const double *x, const double *sizes);
+
+/* Positive above the range, negative below it, and 0 within. */
+static inline double excess_over(double level, double lower, double upper) {
+  return level - clamp(level, lower, upper);
+}
+
+#endif

@@ -1,0 +1,122 @@
+#include "driver/feasibility.h"
+
+#include "core/host.h"
+
+#include <string.h>
+
+/* Doubles that the repaired probes may fill, unless a cluster needs more to be kept busy. */
+#define ROOM 1e6
+/* Gradients cost n calls of the functions, so for repairs alone they are taken again only after
+   this many evaluations for each variable. */
+#define EVALUATIONS_EACH 0.25
+
+void repaired_probes_open(feasibility *f, store *s, const batch *b, const settings *set) {
+  const size_t n = b->domain->n;
+  batch *points = &f->points;
+  f->slots = (int)fmax(set->width, clamp(ROOM / (double)n, 1, b->most_probes));
+  store_int(s, "repaired.first", &f->first, 0, 0, b->most_probes);
+  store_int(s, "repaired.end", &f->end, 0, f->first,
+            (int)fmin(f->first + f->slots, b->most_probes));
+  f->violations = store_reals(s, "repaired.violations", (size_t)f->slots);
+  f->distances = store_reals(s, "repaired.distances", (size_t)f->slots);
+  *points = (batch){
+      .domain = b->domain, .basis = BASIS_DENSE, .columns = f->slots, .directions = f->slots};
+  points->dense = store_reals(s, "repaired.points", n * (size_t)f->slots);
+  points->base = host_memory(n, sizeof(double));
+  points->radius = host_memory((size_t)f->slots, sizeof(double));
+  points->direction = host_memory((size_t)b->most_probes, sizeof(int));
+  points->scale = host_memory((size_t)b->most_probes, sizeof(double));
+  vector_fill(points->scale, 1, (size_t)b->most_probes);
+  if (b->done < f->first || f->end > b->count)
+    host_fail("The saved state is damaged: its repaired probes do not fit.");
+}
+
+void feasibility_open(feasibility *f, store *s, const batch *b, const settings *set) {
+  const constraints *c = f->constraints;
+  const size_t n = b->domain->n;
+  if (!c) return;
+  repaired_probes_open(f, s, b, set);
+  repairer_open(&f->repairer, b->domain, c, set->tolerance);
+  f->base = store_reals(s, "feasibility.base", n);
+  f->base_levels = store_reals(s, "feasibility.base_levels", c->nonlinear);
+  f->normals = store_reals(s, "feasibility.normals", c->nonlinear * n);
+  store_real(s, "feasibility.base_violation", &f->base_violation, 0);
+  store_real(s, "feasibility.linearised_at", &f->linearised_at, 0);
+  store_flag(s, "feasibility.is_at_base", &f->is_at_base);
+  store_int(s, "feasibility.is_due", &f->is_due, 1, 0, 1);
+  f->scratch = host_memory(n, sizeof(double));
+  f->unrepaired = host_memory(n, sizeof(double));
+}
+
+const batch *probes_as_evaluated(feasibility *f, const batch *b) {
+  if (!repairs(f, b)) return b;
+  for (int j = f->first; j < f->end; j++) f->points.direction[j] = j - f->first;
+  f->points.count = f->end;
+  f->points.done = b->done;
+  return &f->points;
+}
+
+void feasibility_linearise(feasibility *f, const double *widths, double evaluations) {
+  const repairer *repair = &f->repairer;
+  const size_t size = f->constraints->nonlinear * repair->domain->n;
+  if (size == 0 || (f->is_at_base && !widths)) return;
+  find_normals(repair, f->base, f->base_levels, widths, repair->normals);
+  memcpy(f->normals, repair->normals, size * sizeof(double));
+  f->linearised_at = evaluations;
+  f->is_at_base = 1;
+  f->is_due = 0;
+}
+
+static int repair(feasibility *f, double *x, double evaluations) {
+  const repair_outcome outcome = repair_linear(&f->repairer, x);
+  if (outcome != UNFINISHED) return outcome == FEASIBLE;
+  if (f->is_due) feasibility_linearise(f, NULL, evaluations);
+  return repair_nonlinear(&f->repairer, x, f->normals) == FEASIBLE;
+}
+
+int is_base(const feasibility *f, const double *x) {
+  return memcmp(x, f->base, f->repairer.domain->n * sizeof(double)) == 0;
+}
+
+/* The repairer has the levels at x. */
+static void adopt(feasibility *f, const double *x, double evaluations) {
+  const size_t n = f->repairer.domain->n;
+  memcpy(f->base, x, n * sizeof(double));
+  memcpy(f->base_levels, f->repairer.levels, f->constraints->nonlinear * sizeof(double));
+  f->base_violation = violation_of(&f->repairer, x);
+  f->is_at_base = 0;
+  f->is_due |= evaluations - f->linearised_at >= EVALUATIONS_EACH * (double)n;
+}
+
+void feasibility_accept(feasibility *f, const double *x, double evaluations) {
+  const constraints *c = f->constraints;
+  if (c->nonlinear > 0) c->evaluate(c->self, x, f->repairer.levels);
+  adopt(f, x, evaluations);
+}
+
+int feasibility_follow(feasibility *f, double *x, double evaluations) {
+  const size_t n = f->repairer.domain->n;
+  if (is_base(f, x)) return 1;
+  memcpy(f->scratch, x, n * sizeof(double));
+  if (!repair(f, f->scratch, evaluations)) return 0;
+  memcpy(x, f->scratch, n * sizeof(double));
+  adopt(f, x, evaluations);
+  return 1;
+}
+
+void feasibility_prepare(feasibility *f, const batch *b, int most, double evaluations) {
+  const domain *d = b->domain;
+  f->first = f->end = b->done;
+  while (f->end < b->count && f->end - f->first < most && f->end - f->first < f->slots) {
+    const int slot = f->end - f->first;
+    double *point = f->points.dense + (size_t)slot * d->n;
+    batch_point(b, f->end, f->unrepaired);
+    memcpy(point, f->unrepaired, d->n * sizeof(double));
+    f->violations[slot] = is_base(f, point)               ? f->base_violation
+                          : repair(f, point, evaluations) ? violation_of(&f->repairer, point)
+                                                          : NAN;
+    if (isnan(f->violations[slot])) memcpy(point, f->unrepaired, d->n * sizeof(double));
+    f->distances[slot] = scaled_distance(point, f->unrepaired, d->unit, d->n);
+    f->end++;
+  }
+}
