@@ -7,7 +7,8 @@
 #' A state is also a result: it can be printed, plotted, saved with [saveRDS()] or given to
 #' [zosub_resume()]. Neither function changes the state it is given, so asking twice gives the same
 #' points. Setting `samples` gives larger batches. A batch holds at most about four million numbers,
-#' or one point. `maxtime` counts the time between calls too.
+#' or one point. `maxtime` counts the time between calls too. The functions of `constraints` are
+#' called here, not by you.
 #'
 #' @inheritParams zosub_optimize
 #' @param ... Settings of [zosub_control()], as an alternative to `control`.

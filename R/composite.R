@@ -15,9 +15,10 @@
 #' of those. Losses other than `"squares"` take some tens of times longer, which for large fits can
 #' be seconds or minutes. `maxtime` is tested only between steps.
 #'
-#' A `loss` written in R is minimised on the model by the default method, at up to a few thousand of
-#' its calls for each step. Those are not counted as evaluations, so it should be cheap and must not
-#' be random. It is given a vector with the names and dimensions of that of `fn`.
+#' A `loss` written in R is minimised on the model by the default method, at some hundreds of its
+#' calls for each variable in each step. Those are not counted as evaluations, so it should be cheap
+#' and must not be random. It gets a vector with the names and dimensions of that of `fn`, and may
+#' return `NaN` for one that is out of its range.
 #'
 #' A vector with an element that is not finite, or a lone `NA`, marks a point to back away from.
 #' One whose length changes is an error.

@@ -12,7 +12,7 @@
 #' in that one's units.
 #'
 #' Matrices hold to rounding. Functions usually do too, and always to a hundredth of
-#' `control$tolerance`, as a share of the sum of `abs(par * gradient)` and the function's size. Raise
+#' `control$tolerance`, as a share of their size plus the sum of `abs(par * gradient)`. Raise
 #' `tolerance` if an equality cannot be computed so finely. `g` must not be random.
 #'
 #' @section What probes may break:
@@ -33,7 +33,8 @@
 #' With up to 400 variables, and a million entries in the constraints' gradients, each step solves a
 #' dense quadratic programme. Beyond that the usual stages run on repaired probes. A few linear
 #' constraints then take memory and time in proportion to the variables, as do sparse rows that
-#' overlap only their neighbours, but inequalities that bind are found more slowly.
+#' overlap only their neighbours, but inequalities that bind are found more slowly. Other rows take
+#' memory by the square of the number that bind, up to about 14,000.
 #'
 #' Constraints work with [zosub_composite()], and with the methods `"auto"` and `"quasi-newton"`.
 #' The paper's methods, `step`, `mu` and `prox` are refused.
@@ -73,7 +74,9 @@ check_constraint_matrix <- function(g) {
   if (!is.matrix(g) && !is.data.frame(g) && !isS4(g)) refuse("g", "a function or a matrix", g)
   if (!isS4(g) && anyNA(g)) {
     at <- which(is.na(g), arr.ind = TRUE)[1, ]
-    abort("`g` of the constraint must be finite, but has NA in row ", at[1], ", column ", at[2], ".")
+    abort(
+      "`g` of the constraint must be finite, but it has NA in row ", at[1], ", column ", at[2], "."
+    )
   }
   withCallingHandlers(check_data(g, "g"), error = function(e) {
     abort(sub("^`g`", "`g` of the constraint", conditionMessage(e)))
@@ -101,7 +104,7 @@ range_of <- function(constraint, count, label) {
   ends <- constraint[c("lower", "upper")]
   for (name in names(ends)[!lengths(ends) %in% c(1, count)]) {
     abort(
-      "`", name, "` of ", label, " must have length ", paste(unique(c(1, count)), collapse = " or "),
+      "`", name, "` of ", label, " must have length 1", if (count != 1) paste(" or", count),
       ", one for each value of `g`, not ", length(ends[[name]]), "."
     )
   }

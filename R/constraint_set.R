@@ -17,17 +17,43 @@ entries_of <- function(g) {
   list(row = at %% nrow(g) + 1, column = at %/% nrow(g) + 1, value = g[at + 1])
 }
 
+# The projection squares the rows' condition, so equalities that are all but dependent get their
+# weak directions as further rows. Returns those rows and their levels, or NULL.
+weak_equalities <- function(g, range) {
+  equal <- which(range$lower == range$upper)
+  if (length(equal) < 2 || length(equal)^2 * as.double(ncol(g)) > 1e8) {
+    return(NULL)
+  }
+  rows <- as.matrix(g[equal, , drop = FALSE])
+  sizes <- pmax(apply(abs(rows), 1, max), .Machine$double.xmin)
+  parts <- svd(rows / sizes)
+  weak <- which(parts$d < 1e-5 * parts$d[1] & parts$d > 1e-13 * parts$d[1])
+  levels <- drop(crossprod(parts$u, range$lower[equal] / sizes))[weak]
+  if (length(weak) > 0 && all_finite(levels)) {
+    list(rows = t(parts$v[, weak, drop = FALSE]) * parts$d[weak], levels = levels)
+  }
+}
+
 linear_part <- function(constraints, k, n) {
   g <- constraints[[k]]$g
   label <- constraint_label(constraints, k)
+  # A constraint that was saved may come to a process that has yet to load Matrix.
+  if (isS4(g)) loadNamespace("Matrix")
   if (ncol(g) != n) {
     abort(
       "The matrix of ", label, " must have ", with_commas(n), " columns, one for each element of ",
       "`par`, not ", with_commas(ncol(g)), "."
     )
   }
-  origin <- list(owner = rep(k, nrow(g)), element = seq_len(nrow(g)))
-  c(entries_of(g), range_of(constraints[[k]], nrow(g), label), origin)
+  range <- range_of(constraints[[k]], nrow(g), label)
+  element <- seq_len(nrow(g))
+  weak <- weak_equalities(g, range)
+  if (!is.null(weak)) {
+    g <- check_data(rbind(g, weak$rows), "g")
+    range <- lapply(range, c, weak$levels)
+    length(element) <- nrow(g)
+  }
+  c(entries_of(g), range, list(owner = rep(k, nrow(g)), element = element))
 }
 
 gathered <- function(parts, field) as.double(unlist(lapply(parts, `[[`, field), use.names = FALSE))
@@ -128,7 +154,7 @@ excesses <- function(set, x, levels) {
 
 row_label <- function(constraints, set, row) {
   owner <- set$owner[row]
-  part <- if (sum(set$owner == owner) > 1) {
+  part <- if (sum(set$owner == owner) > 1 && !is.na(set$element[row])) {
     paste(if (row <= set$linear) "row" else "element", with_commas(set$element[row]), "of ")
   }
   paste0(part, constraint_label(constraints, owner))

@@ -30,9 +30,10 @@
 #'   them waiting. The result does not depend on it.
 #' @param maximize `TRUE` to maximise `fn`.
 #' @param parscale Positive numbers, one or one for each variable: their typical sizes. Steps are
-#'   taken as if in `par / parscale`. Names are matched as for `lower` in [zosub_optimize()].
+#'   taken as if in `par / parscale`. Names are matched as for `lower` in [zosub_optimize()]. Under
+#'   `constraints`, the default follows any great differences of size within `par`.
 #' @param prox A `function(x, step)`: a projection or proximal map, applied after each step. See
-#'   "Constraints" in [zosub_optimize()].
+#'   "Constraints and penalties" in [zosub_optimize()].
 #' @param noise `"auto"` to measure the noise in `fn`, or a number: its standard deviation, 0 for
 #'   none. It has no effect when both `step` and `mu` are given.
 #' @param tolerance A positive number, at most 0.001: the relative accuracy in the value that the

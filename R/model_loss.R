@@ -1,5 +1,5 @@
-# Minimises a loss written in R on a linear model of the residuals: see damped_model in
-# src/core/loss.h.
+# Minimises a loss written in R on a linear model of the residuals. The header src/core/loss.h says
+# what a model holds.
 
 # The calls of the loss for one model: so many, and so many more for each of its variables.
 model_budget <- function(size) 200 + 100 * size
@@ -19,7 +19,8 @@ model_minimiser <- function(loss, ledger, sign) {
       }
       sign * as.double(value)
     }
-    minimise_model(model, loss_at)
+    # The model's residuals may be ones that `fn` never gives.
+    suppressWarnings(minimise_model(model, loss_at))
   }
 }
 

@@ -23,7 +23,8 @@
 #'   bounds. Those calls are not in `counts`. At a kink it means nothing.
 #' @returns A plain list of `par`, `value`, `counts`, `convergence` and `message` as in
 #'   [zosub_optimize()]; `fval` and `feval`, which are \pkg{lme4}'s names for the value and the
-#'   count; and `hessian` if asked for. `NULL` stands for the default in every optional argument.
+#'   count; `violation` under `control$constraints`; and `hessian` if asked for. `NULL` stands for
+#'   the default in every optional argument.
 #' @examples
 #' minus_log_likelihood <- function(mean = 30, sd = 10) -sum(dnorm(precip, mean, sd, log = TRUE))
 #' stats4::summary(stats4::mle(minus_log_likelihood, optim = zosub_optim, lower = c(-Inf, 0.1)))

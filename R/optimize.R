@@ -1,7 +1,8 @@
 #' Minimise a function from its values alone
 #'
 #' Minimises a function that may have kinks or noise, of anything from one to millions of variables,
-#' without derivatives and without tuning.
+#' without derivatives and without tuning. For constraints beyond bounds see [zosub_constraint()],
+#' and if the function is a loss of residuals, [zosub_composite()].
 #'
 #' @section Methods:
 #' `"auto"` starts with a quadratic model if there are few variables. If a whole gradient is out of
@@ -40,17 +41,14 @@
 #'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a
-#' variable, and a change of variables comes next.
+#' variable. Any other constraint that you can compute goes in `control$constraints`: see
+#' [zosub_constraint()].
 #'
-#' Otherwise return `Inf` or `NA` for a point that is infeasible; only at the start is that an
-#' error. A huge constant such as `1e10` acts the same: it gives no slope to follow, and hides
+#' If all you can tell is that a point fails, return `Inf` or `NA` for it; only at the start is that
+#' an error. A huge constant such as `1e10` acts the same: it gives no slope to follow, and hides
 #' mistakes from `not_finite`. A minimum on such a wall is found by CMA-ES, at several hundred to a
-#' few thousand evaluations for each variable, and only roughly with more than 128 variables.
-#'
-#' A penalty that grows with the violation, such as `weight * max(0, g(x))`, is much cheaper, and is
-#' exact once the weight exceeds the constraint's multiplier. Keep the weight within ten times
-#' that or so. Far steeper ones slow the run, above all along a curved constraint, and may leave it
-#' without code 0.
+#' few thousand evaluations for each variable, and only roughly with more than 128 variables. A
+#' steep penalty for a violation is slow too, and may leave the run without code 0.
 #'
 #' `control$prox` is applied to the start, with `step = 0`, and after each step. The returned point
 #' is one that it produced, but *probes may leave its set*, so `fn` must be defined nearby. Its
@@ -93,7 +91,9 @@
 #'   \item{`counts`}{The calls of `fn` that returned, and `NA` for those of a gradient.}
 #'   \item{`convergence`, `message`}{0 if `target` or the convergence test was met; 1 if the budget
 #'     ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or `fn` was
-#'     constant; 4 if `fn` looks unbounded or the iterates diverged; 5 if the run is not finished.}
+#'     constant; 4 if `fn` looks unbounded or the iterates diverged; 5 if the run is not finished;
+#'     6 if no point was found that meets the constraints.}
+#'   \item{`violation`}{The most by which `par` breaks a constraint; 0 if there are none.}
 #'   \item{`last`, `iterations`}{The final iterate, and the number of iterations.}
 #'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds`, the best `value`, and
 #'     the [`stage`][zosub-stages] that took most of the evaluations since the row before (`NA` in

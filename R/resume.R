@@ -22,10 +22,10 @@
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
 #'   `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or
-#'   `prox` if the run was given one. `constraints` are remembered, but the same ones can be given
-#'   again, should their functions need an environment that was lost. A `cluster` is not remembered,
-#'   and must be given again. A run
-#'   resumed from its checkpoint goes on saving there, even if the file has moved.
+#'   `prox` if the run was given one. The run keeps its `constraints`, but takes the same ones again
+#'   in case their functions have lost an environment. A `cluster` is not remembered, and must be
+#'   given again. A run resumed from its checkpoint goes on saving there, even if the file has
+#'   moved.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
 #' @examples

@@ -12,10 +12,10 @@
 #'     most 1,000 columns and ten million entries; with more variables, each column is a group of
 #'     them. If it holds to the end it also makes the second descent of the convergence test. If
 #'     not it tries wide differences, which see through noise, and then the other stages take over.}
-#'   \item{trust region}{With up to 16 variables, none of them fixed, and no `cluster` or `samples`,
-#'     the run begins with steps to the minimum of a quadratic fitted to the points so far, after
-#'     Powell's NEWUOA. A step costs one evaluation, and moves no variable by more than a third of
-#'     its size. It ends at a minimum, a kink, a bound or noise.}
+#'   \item{trust region}{With up to 16 variables, none of them fixed, and no `cluster`, `samples` or
+#'     `constraints`, the run begins with steps to the minimum of a quadratic fitted to the points
+#'     so far, after Powell's NEWUOA. A step costs one evaluation, and moves no variable by more
+#'     than a third of its size. It ends at a minimum, a kink, a bound or noise.}
 #'   \item{noise}{Measures the noise in `fn`, random or from rounding, by third differences (More
 #'     and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.}
 #'   \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
@@ -40,6 +40,9 @@
 #'   \item{zero test}{Looks for kinks at zero. If there are any, variables stop there.}
 #'   \item{BFGS}{Quasi-Newton steps on difference gradients (limited-memory above 1,000 variables),
 #'     with a line search that steps just past kinks (Lewis and Overton, 2013).}
+#'   \item{feasible descent}{Stands in for BFGS under [constraints][zosub_constraint]. It steps to
+#'     the minimum of a quadratic within the linearised constraints, and repairs each trial point by
+#'     Newton's method on the constraints alone.}
 #'   \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
 #'     while it gains more than BFGS. It also reveals badly scaled variables.}
 #'   \item{poll}{After a stall, probes each variable near and far, for jumps and flats.}

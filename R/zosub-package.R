@@ -17,6 +17,7 @@
 #' * `par` has at most 2,147,483,646 elements, and a sparse matrix as many rows or non-zeros.
 #' * The directions of one iteration, and a model's margins along them, hold at most 500 million
 #'   numbers (4 GB) each.
+#' * Constraints that bind together fill at most 100 million numbers: see [zosub_constraint()].
 #' * A LIBSVM file has indices up to 100 million.
 #' * Automatic steps need values and variables between about 1e-100 and 1e100 in size, or zero.
 #'
@@ -28,8 +29,7 @@
 "_PACKAGE"
 
 # What outlives a run: the process that loaded the package, the last unfinished run, the jobs that
-# this process holds as a worker, and the connections to workers that
-# were torn in the middle of a message.
+# this process holds as a worker, and the connections to workers that were torn in mid-message.
 session <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {

@@ -37,7 +37,7 @@ minimax_problems <- function(seed = 1) {
     distances <- function(x) sqrt(colSums((points + centre - x)^2))
     composite_problem(distances, "max", numeric(nrow(points)), 1)
   }
-  on_sphere <- function(n, count) apply(matrix(rnorm(n * count), n), 2, function(u) u / norm(u, "2"))
+  on_sphere <- function(n, k) apply(matrix(rnorm(n * k), n), 2, function(u) u / norm(u, "2"))
   pole <- on_sphere(8, 1)
   list(
     power_6 = power(6), power_10 = power(10),
@@ -104,7 +104,10 @@ wide_composite_problems <- function(n, seed = 1) {
     chebyshev_in_r = composite_problem(misfit, function(r) max(abs(r)), zero, 0),
     saturating = composite_problem(fitted_by(centre), "squares", zero, 0),
     positive = composite_problem(fitted_by(abs(centre)), "absolute", zero, 0, lower = 0),
-    boxed = composite_problem(fitted_by(sign(centre) / 3), "squares", zero, 0, lower = -1, upper = 1)
+    boxed = composite_problem(
+      fitted_by(sign(centre) / 3), "squares", zero, 0,
+      lower = -1, upper = 1
+    )
   )
 }
 

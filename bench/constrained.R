@@ -14,8 +14,8 @@ by_zosub <- function(p, budget) {
   zosub_optimize(p$start, p$fn, lower = p$lower, upper = p$upper, control = control)$par
 }
 
-# Functions of x: the inequalities, each at most 0, and the equalities unless those are to be pairs of
-# inequalities.
+# Functions of x: the inequalities, each at most 0, and the equalities unless those are to be pairs
+# of inequalities.
 standard_form <- function(p, has_equalities) {
   ends <- function(x) {
     do.call(rbind, lapply(p$constraints, function(k) {
@@ -36,8 +36,8 @@ differences_of <- function(g, central) {
   function(x) {
     steps <- diag((if (central) 1e-6 else 1.5e-8) * pmax(abs(x), 1), length(x))
     centre <- if (!central) g(x)
-    change <- apply(steps, 2, function(h) if (central) (g(x + h) - g(x - h)) / 2 else g(x + h) - centre)
-    t(t(rbind(change)) / diag(steps))
+    change <- function(h) if (central) (g(x + h) - g(x - h)) / 2 else g(x + h) - centre
+    t(t(rbind(apply(steps, 2, change))) / diag(steps))
   }
 }
 

@@ -59,7 +59,8 @@ hard_constrained_problems <- function() {
       between(function(x) sum(x^2), 1, 1)
     ),
     uneven_ellipse = constrained(
-      function(x) sum(x / sizes), sizes, -sqrt(6), between(function(x) sum((x / sizes)^2), upper = 1)
+      function(x) sum(x / sizes), sizes, -sqrt(6),
+      between(function(x) sum((x / sizes)^2), upper = 1)
     ),
     epigraph = constrained(
       function(x) x[6], numeric(6), 1,

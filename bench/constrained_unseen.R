@@ -64,7 +64,7 @@ hock_schittkowski <- function() {
     hs78 = constrained(prod, c(-2, 1.5, 2, -1, -1), -2.919700409, five_sphere),
     hs106 = constrained(
       function(x) sum(x[1:3]), c(5000, 5000, 5000, 200, 350, 150, 225, 425), 7049.248021,
-      between(cbind(0, 0, 0, c(0.25, -0.25, 0), c(0, 0.25, -1), diag(c(0.25, 0.25, 1))), upper = 100),
+      between(cbind(0, 0, 0, c(1, -1, 0), c(0, 1, -4), diag(c(1, 1, 4))), upper = 400),
       at_least_0(function(x) {
         c(
           x[1] * x[6] - 833.33252 * x[4] - 100 * x[1] + 83333.333,
@@ -105,9 +105,10 @@ hs113 <- function() {
 # The least of cost'x + sum(abs(targets - terms x)) with rows x <= limits, for x >= 0.
 by_linear_programme <- function(cost, terms, targets, rows, limits) {
   slack <- diag(nrow(terms))
+  rows <- cbind(rows, matrix(0, nrow(rows), nrow(terms)))
   lpSolve::lp(
     "min", c(cost, rep(1, nrow(terms))),
-    rbind(cbind(terms, -slack), cbind(-terms, -slack), cbind(rows, matrix(0, nrow(rows), nrow(terms)))),
+    rbind(cbind(terms, -slack), cbind(-terms, -slack), rows),
     "<=", c(targets, -targets, limits)
   )$objval
 }

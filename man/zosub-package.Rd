@@ -27,6 +27,7 @@ build.
 \item \code{par} has at most 2,147,483,646 elements, and a sparse matrix as many rows or non-zeros.
 \item The directions of one iteration, and a model's margins along them, hold at most 500 million
 numbers (4 GB) each.
+\item Constraints that bind together fill at most 100 million numbers: see \code{\link[=zosub_constraint]{zosub_constraint()}}.
 \item A LIBSVM file has indices up to 100 million.
 \item Automatic steps need values and variables between about 1e-100 and 1e100 in size, or zero.
 }

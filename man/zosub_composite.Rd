@@ -37,9 +37,10 @@ A step takes time in proportion to the residuals and to the square of the variab
 of those. Losses other than \code{"squares"} take some tens of times longer, which for large fits can
 be seconds or minutes. \code{maxtime} is tested only between steps.
 
-A \code{loss} written in R is minimised on the model by the default method, at up to a few thousand of
-its calls for each step. Those are not counted as evaluations, so it should be cheap and must not
-be random. It is given a vector with the names and dimensions of that of \code{fn}.
+A \code{loss} written in R is minimised on the model by the default method, at some hundreds of its
+calls for each variable in each step. Those are not counted as evaluations, so it should be cheap
+and must not be random. It gets a vector with the names and dimensions of that of \code{fn}, and may
+return \code{NaN} for one that is out of its range.
 
 A vector with an element that is not finite, or a lone \code{NA}, marks a point to back away from.
 One whose length changes is an error.

@@ -28,7 +28,8 @@ zosub_control(
   checkpoint = NULL,
   ...,
   global = FALSE,
-  errors = "stop"
+  errors = "stop",
+  constraints = NULL
 )
 }
 \arguments{
@@ -70,10 +71,11 @@ them waiting. The result does not depend on it.}
 \item{maximize}{\code{TRUE} to maximise \code{fn}.}
 
 \item{parscale}{Positive numbers, one or one for each variable: their typical sizes. Steps are
-taken as if in \code{par / parscale}. Names are matched as for \code{lower} in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
+taken as if in \code{par / parscale}. Names are matched as for \code{lower} in \code{\link[=zosub_optimize]{zosub_optimize()}}. Under
+\code{constraints}, the default follows any great differences of size within \code{par}.}
 
 \item{prox}{A \verb{function(x, step)}: a projection or proximal map, applied after each step. See
-"Constraints" in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
+"Constraints and penalties" in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
 
 \item{noise}{\code{"auto"} to measure the noise in \code{fn}, or a number: its standard deviation, 0 for
 none. It has no effect when both \code{step} and \code{mu} are given.}
@@ -105,7 +107,9 @@ restarts and growing populations. It searches within the bounds, and a variable 
 over a range of its own size at the start. Only a \code{target} then gives code 0.}
 
 \item{errors}{A string. With \code{"stop"} an error in \code{fn} ends the run; with \code{"reject"} it counts as
-a value that is not finite, except at the start.}
+a value that is not finite, except at the start. The same goes for a constraint's function.}
+
+\item{constraints}{A \code{\link[=zosub_constraint]{zosub_constraint()}}, or a list of them, whose names appear in messages.}
 }
 \value{
 A list of class \code{zosub_control}.

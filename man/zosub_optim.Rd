@@ -46,7 +46,8 @@ bounds. Those calls are not in \code{counts}. At a kink it means nothing.}
 \value{
 A plain list of \code{par}, \code{value}, \code{counts}, \code{convergence} and \code{message} as in
 \code{\link[=zosub_optimize]{zosub_optimize()}}; \code{fval} and \code{feval}, which are \pkg{lme4}'s names for the value and the
-count; and \code{hessian} if asked for. \code{NULL} stands for the default in every optional argument.
+count; \code{violation} under \code{control$constraints}; and \code{hessian} if asked for. \code{NULL} stands for
+the default in every optional argument.
 }
 \description{
 Runs \code{\link[=zosub_optimize]{zosub_optimize()}} with the arguments and the result of \code{\link[=optim]{optim()}}, for packages that let you

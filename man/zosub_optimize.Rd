@@ -39,7 +39,9 @@ A list of class \code{zosub}, with \link[=zosub-methods]{methods} and a \link[=p
 \item{\code{counts}}{The calls of \code{fn} that returned, and \code{NA} for those of a gradient.}
 \item{\code{convergence}, \code{message}}{0 if \code{target} or the convergence test was met; 1 if the budget
 ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or \code{fn} was
-constant; 4 if \code{fn} looks unbounded or the iterates diverged; 5 if the run is not finished.}
+constant; 4 if \code{fn} looks unbounded or the iterates diverged; 5 if the run is not finished;
+6 if no point was found that meets the constraints.}
+\item{\code{violation}}{The most by which \code{par} breaks a constraint; 0 if there are none.}
 \item{\code{last}, \code{iterations}}{The final iterate, and the number of iterations.}
 \item{\code{history}}{A data frame of \code{iteration}, \code{evaluations}, \code{seconds}, the best \code{value}, and
 the \code{\link[=zosub-stages]{stage}} that took most of the evaluations since the row before (\code{NA} in
@@ -54,7 +56,8 @@ leaving out those that measured noise.}
 }
 \description{
 Minimises a function that may have kinks or noise, of anything from one to millions of variables,
-without derivatives and without tuning.
+without derivatives and without tuning. For constraints beyond bounds see \code{\link[=zosub_constraint]{zosub_constraint()}},
+and if the function is a loss of residuals, \code{\link[=zosub_composite]{zosub_composite()}}.
 }
 \section{Methods}{
 
@@ -98,17 +101,14 @@ can go unnoticed: the value is then right, but those variables are just large nu
 \section{Constraints and penalties}{
 
 \code{fn} is never called outside \code{lower} and \code{upper}. They are by far the cheapest way to constrain a
-variable, and a change of variables comes next.
+variable. Any other constraint that you can compute goes in \code{control$constraints}: see
+\code{\link[=zosub_constraint]{zosub_constraint()}}.
 
-Otherwise return \code{Inf} or \code{NA} for a point that is infeasible; only at the start is that an
-error. A huge constant such as \code{1e10} acts the same: it gives no slope to follow, and hides
+If all you can tell is that a point fails, return \code{Inf} or \code{NA} for it; only at the start is that
+an error. A huge constant such as \code{1e10} acts the same: it gives no slope to follow, and hides
 mistakes from \code{not_finite}. A minimum on such a wall is found by CMA-ES, at several hundred to a
-few thousand evaluations for each variable, and only roughly with more than 128 variables.
-
-A penalty that grows with the violation, such as \code{weight * max(0, g(x))}, is much cheaper, and is
-exact once the weight exceeds the constraint's multiplier. Keep the weight within ten times
-that or so. Far steeper ones slow the run, above all along a curved constraint, and may leave it
-without code 0.
+few thousand evaluations for each variable, and only roughly with more than 128 variables. A
+steep penalty for a violation is slow too, and may leave the run without code 0.
 
 \code{control$prox} is applied to the start, with \code{step = 0}, and after each step. The returned point
 is one that it produced, but \emph{probes may leave its set}, so \code{fn} must be defined nearby. Its

@@ -56,7 +56,8 @@ that of \code{\link[=zosub_optimize]{zosub_optimize()}}.
 A state is also a result: it can be printed, plotted, saved with \code{\link[=saveRDS]{saveRDS()}} or given to
 \code{\link[=zosub_resume]{zosub_resume()}}. Neither function changes the state it is given, so asking twice gives the same
 points. Setting \code{samples} gives larger batches. A batch holds at most about four million numbers,
-or one point. \code{maxtime} counts the time between calls too.
+or one point. \code{maxtime} counts the time between calls too. The functions of \code{constraints} are
+called here, not by you.
 }
 \examples{
 state <- zosub_state(c(a = 0, b = 0), control = list(maxeval = 300))

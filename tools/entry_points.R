@@ -16,7 +16,8 @@ system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", shQuote(source)), stdou
 symbol <- getNativeSymbolInfo("l1_distance", dyn.load(sub("[.]c$", .Platform$dynlib.ext, source)))
 
 # Collections are forced only while C is running, and whatever it calls; the rest would take hours.
-if ("torture" %in% commandArgs(trailingOnly = TRUE)) {
+is_tortured <- "torture" %in% commandArgs(trailingOnly = TRUE)
+if (is_tortured) {
   invisible(compiler::enableJIT(0))
   tortured_call <- function(...) {
     arguments <- list(...)
@@ -42,6 +43,10 @@ models <- list(
   zosub_robust_logistic(x, rep(1:2, 3), 0.1, inner = "iterative"), zosub_linear(x, kinked, l1 = 0.1)
 )
 restricted <- zosub_objective(kinked, function(par, basis) function(u) kinked(par + basis %*% u))
+constraints <- list(zosub_constraint(function(x) sum(x^2), upper = 4), zosub_constraint(1:2, 1, 1))
+of_own_loss <- zosub_composite(function(x) x - 3, function(r) sum(r^4))
+# The search on a model is a whole run, which would take hours under torture.
+utils::assignInNamespace("model_budget", function(size) 3, "zosub")
 cluster <- parallel::makeForkCluster(1)
 state <- zosub_tell(zosub_state(1:2, maxeval = 12), 2)
 
@@ -58,7 +63,13 @@ values <- c(
     1, function(x) if (x < 1) stop("rejected") else x, budget = 4, control = list(errors = "reject")
   ),
   run(1:3, restricted, budget = 10, control = c(paper, rng = "fast")),
+  run(numeric(300), function(x) abs(x[7] - 1), budget = if (is_tortured) 20 else 300),
   run(1:2, kinked, budget = 3, control = list(cluster = cluster)),
+  run(1:2, zosub_composite(function(x) c(a = x[1], b = x[1] * x[2] - 1), "absolute"), budget = 8),
+  run(1:2, zosub_composite(function(x) x - 3), budget = 4, control = list(cluster = cluster)),
+  run(1:2, kinked, budget = 14, control = list(constraints = constraints)),
+  run(1:2, of_own_loss, budget = 4, control = list(constraints = constraints[[2]])),
+  zosub_ask(zosub_tell(zosub_state(1:2, constraints = constraints), as.matrix(1:3))),
   vapply(models, function(f) f(zosub_start(f)) + run(zosub_start(f), f, control = paper), 0),
   zosub_ask(state), zosub_resume(state, kinked)$value, zosub:::fast_normals(3),
   inherits(try(run(1, function(x) stop("expected")), silent = TRUE), "try-error")

@@ -7,26 +7,33 @@ source("tests/testthat/helper-saved.R")
 path <- commandArgs(trailingOnly = TRUE)[1]
 if (file.exists(path)) stop("A fixture is never written again: ", path)
 
-# The stage, and each small integer that says how far into it the run is.
-position_of <- function(fit) {
+# Each small integer that says how far into a stage the run is.
+marks_of <- function(fit) {
   fields <- fit$state$fields
-  marks <- "stage$|sequel$|after_survey$|phase$|searching$|pushing$|averaging$|whitened$|rescaling$"
-  paste(unlist(fields[grep(marks, names(fields))]), collapse = " ")
+  marks <- "phase$|searching$|pushing$|averaging$|is_conjugate$|rescaling$|is_near$"
+  marks <- unlist(fields[grep(marks, names(fields))])
+  paste(names(marks), marks)
 }
 
+# A position is a stage with the marks that have just changed. Each is saved once, in the first
+# problem of its kind that comes to it.
+seen <- character()
 saved_positions <- function(problem) {
   set.seed(1)
-  fit <- zosub_optimize(
-    problem$start, problem$observe,
-    lower = problem$lower, control = c(problem$control, maxeval = 2)
-  )
+  control <- c(problem$control, maxeval = 2)
+  fit <- zosub_optimize(problem$start, problem$observe, lower = problem$lower, control = control)
+  kind <- c(names(problem$control), class(problem$fn)[1], length(problem$start) > 1000)
   saved <- list()
   stride <- ceiling(length(problem$start) / 100)
-  while (fit$convergence == 1 && fit$counts[[1]] < 6000) {
-    if (is.null(saved[[position_of(fit)]])) saved[[position_of(fit)]] <- fit
+  before <- NULL
+  while (fit$convergence == 1 && fit$counts[[1]] < 3000) {
+    position <- toString(c(kind, fit$state$fields$run.stage, setdiff(marks_of(fit), before)))
+    if (!position %in% seen) saved <- c(saved, list(fit))
+    seen <<- union(seen, position)
+    before <- marks_of(fit)
     fit <- zosub_resume(fit, problem$observe, control = list(maxeval = fit$counts[[1]] + stride))
   }
-  unname(saved)
+  saved
 }
 
-saveRDS(lapply(saved_problems, saved_positions), path, compress = "xz")
+saveRDS(Filter(length, lapply(saved_problems, saved_positions)), path, compress = "xz")

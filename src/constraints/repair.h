@@ -24,9 +24,10 @@ void repairer_open(repairer *f, const domain *d, const constraints *c, double to
 void find_normals(const repairer *f, const double *x, const double *levels, const double *widths,
                   double *normals);
 
-/* The first half of a repair: meets the linear rows, and finds the functions' levels. Returns
-   whether those need the second half. */
 typedef enum { FEASIBLE, INFEASIBLE, UNFINISHED } repair_outcome;
+
+/* The first half of a repair: meets the linear rows, and finds the functions' levels. It is
+   UNFINISHED if those need the second half. */
 repair_outcome repair_linear(repairer *f, double *x);
 /* The second half, from gradients that were taken nearby. */
 repair_outcome repair_nonlinear(repairer *f, double *x, const double *normals);

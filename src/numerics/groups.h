@@ -17,7 +17,7 @@ typedef struct {
 
 void deck_open(deck *d, run *r, const char *members_name, const char *count_name);
 /* Shuffles the free variables that are not marked in `left_out`, which may be NULL, for `parts`
-   groups. It draws, so it belongs in a `propose`. */
+   groups, at most a block of them. It draws, so it belongs in a `propose`. */
 void deck_deal(deck *d, run *r, int parts, const int *left_out);
 group deck_part(const deck *d, int part, int parts);
 

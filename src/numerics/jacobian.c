@@ -40,13 +40,10 @@ void jacobian_open(jacobian *j, run *r) {
   j->residuals = store_reals(st, "jacobian.residuals", j->rows);
   j->matrix = store_reals(st, "jacobian.matrix", j->rows * (size_t)j->columns);
   j->size = store_reals(st, "jacobian.size", (size_t)j->columns);
+  if (!j->is_whole && j->deck.count == free) return;
   j->deck.count = 0;
-  for (size_t i = 0; i < r->domain.n; i++) {
-    if (unit_of(&r->domain, i) == 0) continue;
-    if (j->is_whole || j->deck.members[j->deck.count] == 0)
-      j->deck.members[j->deck.count] = (int)i + 1;
-    j->deck.count++;
-  }
+  for (size_t i = 0; i < r->domain.n; i++)
+    if (unit_of(&r->domain, i) > 0) j->deck.members[j->deck.count++] = (int)i + 1;
 }
 
 void jacobian_begin(jacobian *j) { j->known = j->is_retrying = 0; }
@@ -61,7 +58,7 @@ static int inward_side(const run *r, size_t i) {
 /* Variables on a bound go last and face inward, so that the other groups are free both ways. */
 static void deal(jacobian *j, run *r) {
   int *members = j->deck.members;
-  deck_deal(&j->deck, r, j->columns, NULL);
+  deck_deal(&j->deck, r, (int)fmin(j->columns, r->settings.block), NULL);
   for (int k = j->deck.count - 1, last = k; k >= 0; k--) {
     const size_t i = member_index(members[k]);
     if (inward_side(r, i) == 0) continue;

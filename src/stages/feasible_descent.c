@@ -34,8 +34,8 @@ typedef struct {
   /* Whether the last step stopped short of a kink, and so taught the metric nothing. */
   int is_jammed;
   descent descent;
-  /* In natural units, for each variable: the objective's slope; that of the Lagrangian, with the
-     bounds' multipliers left out, at the last point; and the width of a difference. */
+  /* For each variable: in natural units the objective's slope, and the Lagrangian's at the last
+     point, bounds aside; and in the user's units the width of a difference. */
   double *slopes, *pull, *width;
   double *previous, *multipliers;
   /* The norm of the Lagrangian's gradient, and the noise in the values. */

@@ -16,7 +16,8 @@
    random steps have added this share to the last spell's gain. */
 #define LEAST_ROOM 0.2
 #define MISSED_SHARE 0.1
-/* A spell has so many iterations, one more for every few axes, and one for each wavelet. */
+/* A spell has so many iterations, and one for each wavelet. Unless splitting still finds variables,
+   it has one more for every few axes. */
 #define LEAST_SPELL 4
 #define AXES_FOR_AN_ITERATION 8
 /* Curvature along a variable is a rough guide to its scale, so it counts by half the usual power.
@@ -200,7 +201,8 @@ static stage_outcome end_line(keeper *q, search *s) {
   subspace_gradient_plan(&q->gradient, r, u, d->gain, descent_is_in_doubt(d));
   q->searching = 0;
   const int is_full = u->wavelets > 0 && q->span.rank > u->dimension - LEAST_ROOM * u->wavelets;
-  const int spell = LEAST_SPELL + u->dimension / AXES_FOR_AN_ITERATION + u->wavelets;
+  const int axes = s->contest.rest == REST_STEEP ? 0 : u->dimension;
+  const int spell = LEAST_SPELL + axes / AXES_FOR_AN_ITERATION + u->wavelets;
   if (is_full) add_wavelets(q, s);
   return is_full || ++q->iterations >= spell ? end_spell(q, s, 0) : GOING;
 }

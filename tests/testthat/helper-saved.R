@@ -25,6 +25,27 @@ saved_problems <- local({
     projected = case(
       function(x) sum((x - 2)^2), numeric(4), 4, 1e-6,
       control = list(prox = eval(quote(function(x, step) pmin(x, 1)), baseenv()))
-    )
+    ),
+    few = case(function(x) steps(x[c(3, 90, 150)]), numeric(200), 0, 1e-6),
+    low_rank = case(
+      function(x) steps(c(mean(x), mean(x * sin(1:200)), mean(x * cos(1:200)))),
+      numeric(200), 0, 1e-6
+    ),
+    composite = case(
+      zosub::zosub_composite(function(x) c(10 * (x[2] - x[1]^2), 1 - x[1], 1), "absolute"),
+      c(-1.2, 1), 1, 1e-6
+    ),
+    constrained = case(
+      function(x) sum(abs(x - 2)), numeric(4), 6, 1e-6,
+      control = list(constraints = list(
+        zosub::zosub_constraint(eval(quote(function(x) sum(x^2)), baseenv()), upper = 1),
+        zosub::zosub_constraint(c(1, -1, 0, 0), 0, 0)
+      ))
+    ),
+    rippled = case(
+      function(x) sum(x^2 + 10 - 10 * cos(2 * pi * x)), c(2, 2), 0, 1e-6,
+      control = list(global = TRUE)
+    ),
+    stepped = case(function(x) (round(x[1]) - 4)^2 + (x[2] - 0.3)^2, c(1, 1), 0, 1e-6, lower = 0)
   )
 })

@@ -106,6 +106,14 @@ test_that("few residuals of many variables are fitted in a subspace, at a cost f
   }
 })
 
+test_that("a subspace may have more columns than a batch has probes", {
+  set.seed(1)
+  x <- matrix(rnorm(320 * 811), 320)
+  fit <- run_as(auto, numeric(811), zosub_composite(function(b) x %*% b - 1))
+  expect_match(fit$message, "every residual is zero")
+  expect_lt(fit$counts[[1]], 811)
+})
+
 test_that("a budget that ends within the first Jacobian still gains", {
   objective <- zosub_composite(function(x) x - 2)
   fit <- run_as(auto, rep(1, 300), objective, control = list(maxeval = 200))

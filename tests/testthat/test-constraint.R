@@ -112,7 +112,8 @@ test_that("a start is found from a saddle, a plateau or far away", {
 })
 
 test_that("without a feasible point, the least infeasible is returned and the culprit named", {
-  apart <- list(least = between(sum, lower = 2), most = between(function(x) 1e3 * sum(x), -Inf, 1e3))
+  thousands <- function(x) 1e3 * sum(x)
+  apart <- list(least = between(sum, lower = 2), most = between(thousands, upper = 1e3))
   fit <- subject_to(apart, c(0, 0), to_twos, control = list(target = 100))
   expect_equal(c(sum(fit$par), fit$violation, fit$convergence), c(1.5, 500, 6), tolerance = 1e-6)
   expect_match(fit$message, "no feasible point .* constraint .(least|most)")
@@ -126,7 +127,8 @@ test_that("without a feasible point, the least infeasible is returned and the cu
 
 test_that("the target counts only at feasible points, and any budget returns one", {
   least <- (sqrt(8) - 1)^2
-  beyond <- subject_to(unit_ball, c(2, 2), to_twos, control = list(target = least - 1e-9, maxeval = 300))
+  control <- list(target = least - 1e-9, maxeval = 300)
+  beyond <- subject_to(unit_ball, c(2, 2), to_twos, control = control)
   expect_false(grepl("target", beyond$message))
   for (budget in c(1, 2, 7, 20)) {
     fit <- subject_to(unit_ball, c(3, -1), to_twos, control = list(maxeval = budget))
@@ -157,7 +159,8 @@ test_that("noise, walls and a global search go with them", {
   expect_equal(fit$value, least, tolerance = 1e-7)
   ripples <- function(x) sum(x^2 + 10 - 10 * cos(2 * pi * x))
   control <- list(global = TRUE, maxeval = 2000)
-  fit <- subject_to(between(c(1, 1), 2, 2), c(4, -2), ripples, lower = -5, upper = 5, control = control)
+  line <- between(c(1, 1), 2, 2)
+  fit <- subject_to(line, c(4, -2), ripples, lower = -5, upper = 5, control = control)
   expect_equal(fit$value, 2, tolerance = 1e-6)
 })
 
@@ -205,6 +208,16 @@ test_that("redundant rows just work, and contradictory equalities are named", {
   )
 })
 
+test_that("equalities that are all but dependent are not taken to contradict", {
+  moments <- t(outer(1:30 / 30, 0:12, "^"))
+  levels <- drop(moments %*% sin(1:30))
+  for (g in list(moments, as_sparse(moments))) {
+    fit <- subject_to(between(g, levels, levels), numeric(30), function(x) sum(x^2))
+    expect_equal(fit$par, qr.fitted(qr(t(moments), tol = 1e-14), sin(1:30)), tolerance = 1e-4)
+    expect_equal(drop(moments %*% fit$par), levels, tolerance = 1e-11)
+  }
+})
+
 test_that("bad constraints get errors that name them", {
   go <- function(...) subject_to(list(unit_ball, cap = between(...)), 1:3 / 10, to_twos)
   expect_error(between(rbind(1, c(1, NA))), "constraint must be finite, .* row 2, column 2")
@@ -227,7 +240,7 @@ test_that("methods and settings that cannot honour them refuse", {
   for (mode in every_mode[c("subspace", "rgf", "paper_rgf")]) {
     expect_error(subject_to(unit_ball, 1, abs, mode = mode), "`constraints` cannot be used with")
   }
-  expect_error(subject_to(unit_ball, 1, abs, control = list(prox = pmin)), "cannot be used with `prox`")
+  expect_error(subject_to(unit_ball, 1, abs, control = list(prox = pmin)), "used with `prox`")
 })
 
 constrained_cases <- list(
@@ -239,7 +252,9 @@ constrained_cases <- list(
 
 test_that("pauses, and ask and tell, give the same run", {
   for (case in constrained_cases) {
-    go <- function(budget) subject_to(case[[3]], case[[1]], case[[2]], control = list(maxeval = budget))
+    go <- function(budget) {
+      subject_to(case[[3]], case[[1]], case[[2]], control = list(maxeval = budget))
+    }
     whole <- go(150)
     fit <- go(1)
     for (budget in seq(3, 150, by = 3)) {

@@ -103,10 +103,7 @@ test_that("runs saved in format 1 still open whole and go on", {
   }
 })
 
-test_that("a run saved in format 1 in the middle of any stage goes on and solves its problem", {
-  saved <- readRDS(test_path("fixtures", "format-1-stages.rds"))
-  stage_of <- function(fit) fit$state$fields$tuned.stage
-  expect_setequal(unlist(lapply(saved, vapply, stage_of, 0L)), 0:7)
+expect_all_solved <- function(saved) {
   for (name in names(saved)) {
     problem <- saved_problems[[name]]
     control <- list(maxeval = 5000 + 500 * min(length(problem$start), 50))
@@ -115,6 +112,20 @@ test_that("a run saved in format 1 in the middle of any stage goes on and solves
     })
     expect_lt(max(abs(gaps)), problem$within, label = name)
   }
+}
+
+test_that("a run saved in format 1 in the middle of any stage goes on and solves its problem", {
+  saved <- readRDS(test_path("fixtures", "format-1-stages.rds"))
+  stage_of <- function(fit) fit$state$fields$tuned.stage
+  expect_setequal(unlist(lapply(saved, vapply, stage_of, 0L)), 0:7)
+  expect_all_solved(saved)
+})
+
+test_that("so does one saved in format 3", {
+  saved <- readRDS(test_path("fixtures", "format-3-stages.rds"))
+  stage_of <- function(fit) stage_names()[fit$state$fields$run.stage + 1]
+  expect_gte(length(unique(unlist(lapply(saved, vapply, stage_of, "")))), 19)
+  expect_all_solved(saved)
 })
 
 test_that("an interrupt stops closures, compiled functions and models, and keeps the run", {
