@@ -7,15 +7,17 @@
 # --random          Figure 2 on the paper's 100 x 1,000,000 random data
 # --scaling         iterations to a fixed accuracy as n grows
 # --unit-rows       set non-zeros to 1 and scale rows to unit length, as raw word counts need
-# --iterations=N    the length of each final curve on a file (20000)
+# --iterations=N    the length of Figure 1's curves (20000); Figure 2's on a file have half as many
+# --keep-steps      time Figure 2 at the steps in its stored table, without racing them again
 # --out=FOLDER      where the tables go (inst/paper)
 #
-# Everything runs on one thread, so that times compare methods and nothing else.
+# Everything runs on one thread, so that times compare methods and nothing else. Figure 2 is drawn
+# against time, so it needs a quiet machine.
 source("bench/common.R")
 source("inst/paper/experiments.R")
 
 arguments <- commandArgs(trailingOnly = TRUE)
-known <- "^--((softmax|logistic|iterations|out)=.+|random|scaling|unit-rows)$"
+known <- "^--((softmax|logistic|iterations|out)=.+|random|scaling|unit-rows|keep-steps)$"
 if (length(arguments) == 0 || !all(grepl(known, arguments))) {
   stop("Give one or more of the options listed at the top of bench/paper.R.", call. = FALSE)
 }
@@ -47,32 +49,36 @@ save_table <- function(table, name, data = NULL) {
   message("Wrote ", path, if (!is.null(data)) paste(" for", data))
 }
 
-one_thread <- function(...) list(threads = 1, ...)
-
-if (flag("random")) {
-  data <- random_data(100, 1e6)
-  curves <- robust_experiment(
-    data$x, data$y, 1e-2, 1e-4, one_thread(maxit = 15), one_thread(maxit = 60)
-  )
-  save_table(curves, "figure2", label("random Gaussian data", data$x))
+stored_steps <- function(name) {
+  table <- utils::read.csv(file.path(folder, "figure2.csv"))
+  steps <- table$step[table$data == name & table$variant == "best" & table$iteration == 0]
+  if (length(steps) == 0) stop("No steps are stored for ", name, ".", call. = FALSE)
+  steps
 }
+
+figure2 <- function(name, data, delta, maxit, guess) {
+  name <- label(name, data$x)
+  control <- list(threads = 1, maxit = maxit)
+  steps <- if (flag("keep-steps")) stored_steps(name) else robust_steps(data, delta, control, guess)
+  curves <- robust_experiment(data, delta, control, steps)
+  default <- default_curve(robust_objective(data, delta), curves, threads = 1)
+  save_table(rbind(curves, default), "figure2", name)
+}
+
+if (flag("random")) figure2("random Gaussian data", random_data(100, 1e6), 1e-2, 300, 1e-4)
 
 for (path in option("logistic")) {
   data <- read_data(path)
-  positive <- data$y > stats::median(unique(data$y))
-  curves <- robust_experiment(
-    data$x, positive, 1e-3, 1, one_thread(maxit = iterations %/% 20), one_thread(maxit = iterations)
-  )
-  save_table(curves, "figure2", label(basename(path), data$x))
+  data$y <- data$y > stats::median(unique(data$y))
+  figure2(basename(path), data, 1e-3, iterations %/% 2, 0.1)
 }
 
 for (path in option("softmax")) {
   data <- read_data(path)
-  curves <- softmax_experiment(
-    data$x, data$y, one_thread(maxit = iterations %/% 5), one_thread(maxit = iterations),
-    matched = 10
-  )
-  save_table(curves, "figure1", label(basename(path), data$x))
+  objective <- zosub_softmax(data$x, data$y, lambda = 1e-6)
+  curves <- softmax_experiment(objective, list(threads = 1, maxit = iterations), 0.1, matched = 10)
+  default <- default_curve(objective, curves, threads = 1)
+  save_table(rbind(curves, default), "figure1", label(basename(path), data$x))
 }
 
 if (flag("scaling")) save_table(do.call(rbind, lapply(10^(2:5), iterations_to_accuracy)), "scaling")
