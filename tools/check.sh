@@ -14,7 +14,7 @@
 #   i686        the same under qemu-i386, with x87's excess precision (gcc-i686-linux-gnu)
 #   mingw       src/ compiled for Windows, with warnings as errors (gcc-mingw-w64-x86-64)
 #   archives    archives that unpack to over 2 GiB, and the reader's memory (gzip, bzip2, xz)
-#   fuzz        the LIBSVM parser under libFuzzer, for FUZZ_SECONDS (180)
+#   fuzz        the LIBSVM parser under libFuzzer, for FUZZ_SECONDS (180) (libclang-rt-dev)
 #   torture     every entry point under gctorture
 #   valgrind    every entry point under valgrind
 set -euo pipefail
