@@ -4,52 +4,75 @@
 
 end_mark <- charToRaw("\nzosub: the end of the archive 5f3a9c17e2b8d046\n")
 
-damaged_archive <- function() abort("`file` is a truncated or damaged archive.")
-
 begins_with <- function(bytes, ...) {
   length(bytes) >= length(c(...)) && all(bytes[seq_along(c(...))] == as.raw(c(...)))
 }
 
-# The function that opens such an archive; NULL if the bytes do not begin one.
-archive_opener <- function(bytes) {
+# The function that opens such an archive, and the numbers of zeros that one can end with, likeliest
+# first; NULL if the bytes do not begin one. Any further zeros are harmless padding. Those of gzip
+# come from the size of its last member, or from an empty one, and those of bzip2 from its checksum.
+archive_format <- function(bytes) {
   if (begins_with(bytes, 0x50, 0x4b, 3, 4) || begins_with(bytes, 0x28, 0xb5, 0x2f, 0xfd)) {
     abort("`file` is a zip or zstd archive. Unpack it first; unz() opens a file within a zip.")
   }
   if (begins_with(bytes, 0x1f, 0x8b)) {
-    gzfile
+    list(open = gzfile, own_zeros = c(3:0, 9, 8, 4))
   } else if (begins_with(bytes, 0x42, 0x5a, 0x68)) {
-    bzfile
+    list(open = bzfile, own_zeros = 0:5)
   } else if (begins_with(bytes, 0xfd, 0x37, 0x7a, 0x58, 0x5a)) {
-    xzfile
+    list(open = xzfile, own_zeros = 0)
   }
 }
 
 # Calls `use` with a source of the same bytes, unpacked if they are an archive.
 unpacking <- function(source, use) {
   first <- at_least(source, 8)
-  opener <- archive_opener(first)
+  format <- archive_format(first)
   source <- preceded_by(first, source)
-  if (is.null(opener)) {
+  if (is.null(format)) {
     return(use(source))
   }
   copy <- tempfile("zosub")
-  on.exit(unlink(copy))
+  connection <- NULL
+  close_copy <- function() if (!is.null(connection)) close(connection)
+  on.exit({
+    close_copy()
+    unlink(copy)
+  })
   zeros <- copy_without_last_zeros(source, copy)
   size <- file.size(copy)
-  read_with <- function(zeros, use) {
-    append_end_mark(copy, size, zeros, opener)
-    with_connection(opener(copy, "rb"), function(from) use_to_end(marked_source(from), use))
+  source_with <- function(zeros) {
+    close_copy()
+    connection <<- NULL
+    append_end_mark(copy, size, zeros, format$open)
+    marked_source(connection <<- format$open(copy, "rb"))
   }
-  if (identical(opener, gzfile) && zeros > 3) {
-    is_whole <- function(zeros) is.null(attempt(read_with(zeros, identity))$failure)
-    zeros <- Find(is_whole, gzip_last_zeros[gzip_last_zeros <= zeros]) %||% damaged_archive()
-  }
-  read_with(zeros, use)
+  use_to_end(first_whole_source(source_with, format$own_zeros[format$own_zeros <= zeros]), use)
 }
 
-# Zeros after a gzip file are harmless padding, but some may be its own: up to three from the size
-# of its last member, or eight or nine if that is empty.
-gzip_last_zeros <- c(9, 0:3, 8)
+# Reads the archive with each of its possible `endings` in turn, until one is whole. All give the
+# same text up to the end, so a later one skips what an earlier one has given.
+first_whole_source <- function(source_with, endings) {
+  source <- NULL
+  given <- skipped <- 0
+  function() {
+    while (length(endings) > 0) {
+      source <<- source %||% source_with(endings[1])
+      bytes <- source()
+      if (is.null(bytes)) {
+        source <<- NULL
+        endings <<- endings[-1]
+        skipped <<- 0
+      } else if (skipped < given && length(bytes) > 0) {
+        skipped <<- skipped + 1
+      } else {
+        given <<- skipped <<- given + 1
+        return(bytes)
+      }
+    }
+    abort("`file` is a truncated or damaged archive.")
+  }
+}
 
 copy_without_last_zeros <- function(source, path) {
   zeros <- 0
@@ -82,26 +105,26 @@ use_to_end <- function(source, use) {
   drain()
 }
 
-# Reads one piece ahead, so as to know the last, which must end with the mark.
+# Reads one piece ahead, so as to know the last, which must end with the mark. Gives NULL on damage.
 marked_source <- function(connection) {
   read <- function() {
     piece <- attempt(readBin(connection, "raw", piece_bytes))
-    if (is.null(piece$failure)) piece$value else damaged_archive()
+    if (is.null(piece$failure)) piece$value
   }
   ahead <- read()
+  has_ended <- FALSE
   function() {
-    if (is.null(ahead)) {
+    if (has_ended) {
       return(raw())
     }
     bytes <- ahead
-    ahead <<- read()
-    if (length(ahead) == piece_bytes) {
-      return(bytes)
+    ahead <<- if (!is.null(bytes)) read()
+    if (is.null(ahead) || length(ahead) == piece_bytes) {
+      return(if (!is.null(ahead)) bytes)
     }
     bytes <- joined(list(bytes, ahead))
-    ahead <<- NULL
+    has_ended <<- TRUE
     size <- length(bytes) - length(end_mark)
-    if (size < 0 || !identical(bytes[size + seq_along(end_mark)], end_mark)) damaged_archive()
-    first_bytes(bytes, size)
+    if (size >= 0 && identical(bytes[size + seq_along(end_mark)], end_mark)) first_bytes(bytes, size)
   }
 }

@@ -69,7 +69,9 @@ zosub_tell <- function(state, values) {
   }
   restore <- kinds_restorer()
   on.exit(restore())
+  check_still_work(inner, inner$loss_function)
   if (!is.null(vectors)) values <- told_losses(vectors, inner)
+  if (!is.null(inner$control$checkpoint)) spare_other_run(inner$control$checkpoint, inner)
   advance_told(with_readable_position(inner), as.double(values), vectors)
 }
 
@@ -100,7 +102,7 @@ told_losses <- function(vectors, state) {
     abort("`state` was not made by zosub_state(), and lacks its loss; use zosub_resume().")
   }
   calls <- state$fields$gate.evaluations + seq_along(vectors)
-  mapply(loss_value, vectors, list(spec), calls)
+  mapply(loss_value, vectors, list(spec), calls, calls > (oracle_setup(state)$reject_after %||% Inf))
 }
 
 points_wanted <- function(state) {
@@ -123,13 +125,11 @@ advance_told <- function(state, values, vectors = NULL) {
   )
   state$told_at <- now
   outbox <- new.env()
-  ledger <- new_ledger(state$residuals)
+  ledger <- ledger_of(state)
   ledger$latest <- vectors
   hooks <- new_hooks(state, ledger, state$loss_function)
   .Call(C_advance, state$fields, full_setup(state), NULL, hooks, values, outbox)
-  state$fields <- outbox$fields
-  state$residuals <- ledger$best
-  fit <- new_result(state)
+  fit <- new_result(advanced(state, outbox$fields, ledger))
   if (!is.null(state$control$checkpoint)) new_checkpointer(state$control$checkpoint)$close(fit)
   fit
 }

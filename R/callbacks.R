@@ -48,18 +48,24 @@ callback_hook <- function(callback, setup) {
   }
 }
 
-new_hooks <- function(state, ledger, loss, tick = NULL) {
+new_hooks <- function(state, ledger, loss, spec = NULL, tick = NULL) {
   control <- state$control
+  rejects <- rejects_errors(state)
   list(
     step = schedule_hook(control$step, "step"),
     mu = schedule_hook(control$mu, "mu"),
     prox = if (!is.null(control$prox)) prox_hook(control$prox, state$setup),
+    find_start = if (!is.null(state$search)) start_hook(state, ledger, tick),
+    refuse_start = start_refusal(state, ledger, spec),
+    check_objective = if (rejects && !is.null(spec)) objective_check(spec, state, ledger),
     callback = if (!is.null(control$callback)) callback_hook(control$callback, state$setup),
     tick = tick,
     levels = if (!is.null(control$constraints)) {
-      levels_hook(control$constraints, state$setup, control$errors == "reject")
+      levels_hook(control$constraints, state$setup, rejects)
     },
     ledger = ledger,
-    minimise_model = if (is.function(loss)) model_minimiser(loss, ledger, value_sign(state$setup))
+    minimise_model = if (is.function(loss)) {
+      model_minimiser(function(r) or_rejected(loss(r), rejects), ledger, value_sign(state$setup))
+    }
   )
 }

@@ -26,7 +26,7 @@ claim_checkpoint <- function(path, state, held = saved_run(path)) {
   check_writable(path)
   if (isTRUE(file.size(path) > 0)) {
     if (is.null(held)) unwritable(path, "that would replace a file that is not a checkpoint")
-    if (!identical(held$counts[[1]], 0L) && !goes_on_from(state, held$state)) set_aside(path, held)
+    spare_other_run(path, state, held)
   }
   full_path(path)
 }
@@ -39,10 +39,20 @@ claim_inherited_checkpoint <- function(...) {
   })
 }
 
-goes_on_from <- function(state, earlier) {
-  identity_of <- function(state) list(state$setup$worker_key, state$fields$gate.start_value)
-  identical(identity_of(state), identity_of(earlier)) &&
-    state$fields$gate.evaluations >= earlier$fields$gate.evaluations
+work_done <- function(state) c(state$fields$gate.evaluations, length(state$search$keys))
+
+# Whether some work was done, and both states stand just where it led. A seed and a start do not
+# tell one run from another, since their objectives can differ.
+stands_at <- function(state, other) {
+  place <- function(state) {
+    fields <- state$fields[c("gate.start_value", "gate.best_value", "gate.best")]
+    list(state$setup$worker_key, work_done(state), fields)
+  }
+  any(work_done(other) > 0) && identical(place(state), place(other))
+}
+
+spare_other_run <- function(path, state, held = saved_run(path)) {
+  if (any(work_done(held$state) > 0) && !stands_at(state, held$state)) set_aside(path, held)
 }
 
 free_name <- function(stem) {
@@ -75,8 +85,9 @@ write_checkpoint <- function(fit, path) {
     attempt(move_file(partial, path))$failure
 }
 
-# Returns `update` and `close`, which take the result so far and evaluate it only if they save.
-new_checkpointer <- function(path) {
+# Returns `update` and `close`, which take the result so far and evaluate it only if they save. The
+# file is left as it was while an unfinished run stands where it was `resumed`.
+new_checkpointer <- function(path, resumed = NULL) {
   if (is.null(path)) {
     return(NULL)
   }
@@ -84,6 +95,9 @@ new_checkpointer <- function(path) {
   failing <- FALSE
   save <- function(result) {
     began <- seconds_now()
+    if (result$convergence == 5 && stands_at(result$state, resumed) && file.exists(path)) {
+      return(invisible())
+    }
     failure <- write_checkpoint(result, path)
     ended <- seconds_now()
     due <<- ended + max(1, 20 * (ended - began))

@@ -56,6 +56,12 @@ refuse <- function(name, rule, value) {
   abort("`", name, "` must be ", rule, ", not ", describe(value), ".")
 }
 
+# A base matrix in place of any object of the Matrix package.
+as_plain <- function(values) {
+  is_matrix_package <- isS4(values) && inherits(values, c("Matrix", "sparseVector"))
+  if (is_matrix_package) Matrix::as.matrix(values) else values
+}
+
 is_number <- function(value) is.numeric(value) && length(value) == 1 && !is.na(value)
 
 is_string <- function(value) is.character(value) && length(value) == 1 && !is.na(value)

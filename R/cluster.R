@@ -84,8 +84,12 @@ cluster_spec <- function(job, objective, setup, ledger) {
   begin_job(job, objective, setup)
   evaluate <- sendable(function(...) worker_evaluate(...))
   failure <- NULL
+  raise <- function() {
+    on.exit(failure <<- NULL)
+    raise_from_worker(failure, job)
+  }
   dispatch <- function(tasks) {
-    if (!is.null(failure)) raise_from_worker(failure, job)
+    if (!is.null(failure)) raise()
     replies <- job$transport$call(evaluate, lapply(tasks, list, job$id))
     if (!all(vapply(replies, is_reply, NA))) lost_worker("it sent no values")
     # The values before a failure are handed over first, and the next call raises it.
@@ -93,7 +97,7 @@ cluster_spec <- function(job, objective, setup, ledger) {
     failure <<- replies[[failed]]$failure
     values <- unlist(lapply(replies[seq_len(failed)], `[[`, "values"))
     ledger$latest <- do.call(c, lapply(replies[seq_len(failed)], `[[`, "residuals"))
-    if (length(values) == 0) raise_from_worker(failure, job)
+    if (length(values) == 0) raise()
     values
   }
   list(kind = "cluster", dispatch = dispatch, workers = job$workers)

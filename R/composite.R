@@ -21,7 +21,8 @@
 #' return `NaN` for one that is out of its range.
 #'
 #' A vector with an element that is not finite, or a lone `NA`, marks a point to back away from.
-#' One whose length changes is an error.
+#' One whose length changes is an error. Under `control$errors = "reject"` it is backed away from
+#' too, as is one for which `loss` fails.
 #'
 #' @param fn A function of the parameters that returns a numeric vector `r`. It also gets the `...`
 #'   of [zosub_optimize()].
@@ -70,12 +71,12 @@ loss_setup <- function(spec) {
 }
 
 # The loss of residuals that came from this call.
-loss_value <- function(residuals, spec, call_number) {
+loss_value <- function(residuals, spec, call_number, rejects) {
   if (!all_finite(residuals)) {
     return(if (anyNA(residuals)) NaN else Inf)
   }
   if (!is.function(spec$loss)) {
     return(named_losses[[spec$loss]](residuals, spec$tau))
   }
-  value_converter("`loss`")(list(spec$loss(residuals)), call_number)
+  value_converter("`loss`")(list(or_rejected(spec$loss(residuals), rejects)), call_number)
 }

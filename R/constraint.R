@@ -5,15 +5,21 @@
 #' equals `upper`. There is no penalty to choose, and their units do not matter.
 #'
 #' @section What holds:
-#' A start that is not feasible is first moved to a point that is, by calls of `g` alone. If none is
+#' A start that is not feasible is first moved to a point that is, by calls of `g` alone; and
+#' farther inside, clear of the bounds and inequalities, if `fn` is not finite there. If none is
 #' found, the run ends at the least infeasible point with code 6, and its message names the
 #' constraint that is broken most. Otherwise `par` is the best feasible point, and only such points
 #' count toward `target`. The result's `violation` is the most by which `par` breaks a constraint,
 #' in that one's units.
 #'
+#' If a limit ends the run before it has a start, the code is 1, `value` is `NA`, `par` need not be
+#' feasible, and the message says so. [zosub_resume()] goes on with the search.
+#'
 #' Matrices hold to rounding. Functions usually do too, and always to a hundredth of
 #' `control$tolerance`, as a share of their size plus the sum of `abs(par * gradient)`. Raise
-#' `tolerance` if an equality cannot be computed so finely. `g` must not be random.
+#' `tolerance` if an equality cannot be computed so finely. A value of `g` that depends on fixed
+#' variables alone may be off by a few roundings of those. A `g` that is found to be random at the
+#' start is refused, and an error in `g` is passed on with the constraint's name.
 #'
 #' @section What probes may break:
 #' Neither `fn` nor `g` is ever called outside the bounds, so state as a bound whatever can be one.
@@ -39,9 +45,13 @@
 #' Constraints work with [zosub_composite()], and with the methods `"auto"` and `"quasi-newton"`.
 #' The paper's methods, `step`, `mu` and `prox` are refused.
 #'
-#' @param g A function of the parameters alone that returns a numeric vector. Or a matrix, dense or
-#'   sparse, that stands for `g %*% par`; a numeric vector is taken as its one row.
-#' @param lower,upper Numeric vectors, of length 1 or one for each value of `g`.
+#' @param g A function of the parameters that returns a numeric vector. Or a matrix, dense or
+#'   sparse, that stands for `g %*% par`; a vector is taken as its one row. If all its column names
+#'   are those of `par`, they go by name and may leave variables out.
+#' @param lower,upper Numeric vectors, of length 1 or one for each value of `g`. If all their names
+#'   are those of the values, or of a matrix's rows, they go by name and may leave some out. A
+#'   constraint with no finite limit gets a warning.
+#' @param ... Further arguments to a function `g`. It does not get those of the objective.
 #' @returns An object of class `zosub_constraint`.
 #' @examples
 #' # Median regression with coefficients that rise, and sum to one
@@ -59,18 +69,55 @@
 #' disc <- zosub_constraint(function(p) sum(p^2), upper = 1)
 #' zosub_optimize(c(0, 0), sum, control = list(constraints = disc, maximize = TRUE))$par
 #' @export
-zosub_constraint <- function(g, lower = -Inf, upper = Inf) {
-  if (!is.function(g)) g <- check_constraint_matrix(g)
-  lower <- check_range_end(lower, "lower", -Inf)
-  upper <- check_range_end(upper, "upper", Inf)
-  constraint <- structure(list(g = g, lower = lower, upper = upper), class = "zosub_constraint")
-  count <- if (is.function(g)) max(length(lower), length(upper)) else nrow(g)
-  range_of(constraint, count, "the constraint")
+zosub_constraint <- function(g, lower = -Inf, upper = Inf, ...) {
+  if (is.function(g)) {
+    own <- c(names(formals(g))[-1], "lower", "upper")
+    given <- intersect(argument_names(sys.call(), parent.frame()), own)
+    check_no_clash(given, c("lower", "upper"), "`g`")
+  } else if (...length() > 0) {
+    abort("`g` of the constraint is a matrix, which takes no arguments, but `...` has some.")
+  }
+  constraint <- new_constraint(
+    if (is.function(g)) with_arguments(g, list(...)) else check_constraint_matrix(g),
+    check_range_end(lower, "lower", -Inf), check_range_end(upper, "upper", Inf)
+  )
+  ends <- constraint[c("lower", "upper")]
+  if (!is.function(g)) {
+    constraint <- in_order_of(constraint, rownames(constraint$g), "the constraint")
+    range_of(constraint, nrow(constraint$g), "the constraint")
+  } else if (is.null(names(ends$lower)) && is.null(names(ends$upper))) {
+    range_of(constraint, max(lengths(ends)), "the constraint")
+  }
+  if (all(is.infinite(unlist(ends)))) {
+    warn(
+      "The constraint has no finite `lower` or `upper`, so it has no effect. For g(par) <= 0, ",
+      "give `upper = 0`; for g(par) >= 0, `lower = 0`."
+    )
+  }
   constraint
 }
 
+new_constraint <- function(g, lower, upper) {
+  structure(list(g = g, lower = lower, upper = upper), class = "zosub_constraint")
+}
+
+with_arguments <- function(g, dots) {
+  if (length(dots) == 0) {
+    return(g)
+  }
+  eval(quote(function(par) g(par, ...)), call_frame(dots, list(g = g)))
+}
+
+# The names of a vector, or of a single row or column.
+element_names <- function(values) {
+  if (length(dim(values)) != 2) names(values) else dimnames(values)[[which.max(dim(values))]]
+}
+
 check_constraint_matrix <- function(g) {
-  if (is.numeric(g) && is.null(dim(g))) g <- t(g)
+  if (isS4(g) && inherits(g, "sparseVector")) g <- Matrix::t(methods::as(g, "CsparseMatrix"))
+  if ((is.numeric(g) || is.logical(g)) && length(dim(g)) < 2) {
+    g <- matrix(g, 1, dimnames = if (!is.null(names(g))) list(NULL, names(g)))
+  }
   if (!is.matrix(g) && !is.data.frame(g) && !isS4(g)) refuse("g", "a function or a matrix", g)
   if (!isS4(g) && anyNA(g)) {
     at <- which(is.na(g), arr.ind = TRUE)[1, ]
@@ -84,8 +131,7 @@ check_constraint_matrix <- function(g) {
 }
 
 check_range_end <- function(end, name, unbounded) {
-  if (isS4(end) && inherits(end, "Matrix")) end <- Matrix::as.matrix(end)
-  end <- end %||% unbounded
+  end <- as_plain(end) %||% unbounded
   if (!is_numeric_or_missing(end)) {
     abort("`", name, "` of the constraint must be numeric, not ", describe(end), ".")
   }
@@ -96,10 +142,22 @@ check_range_end <- function(end, name, unbounded) {
       describe(end[[at]]), "."
     )
   }
-  as.double(end)
+  stats::setNames(as.double(end), element_names(end))
 }
 
-# `lower` and `upper` for each of so many values. `label` names the constraint in errors.
+# Puts limits that go by name in the order of the `names` of the values of `g`. Here and below,
+# `label` names the constraint in messages.
+in_order_of <- function(constraint, names, label) {
+  unbounded <- c(lower = -Inf, upper = Inf)
+  for (end in names(unbounded)) {
+    limits <- constraint[[end]]
+    ordered <- by_name(limits, names, unbounded[[end]], paste0("`", end, "` of ", label), "`g`")
+    constraint[[end]] <- ordered %||% unname(limits)
+  }
+  constraint
+}
+
+# `lower` and `upper` for each of so many values.
 range_of <- function(constraint, count, label) {
   ends <- constraint[c("lower", "upper")]
   for (name in names(ends)[!lengths(ends) %in% c(1, count)]) {

@@ -17,88 +17,58 @@ entries_of <- function(g) {
   list(row = at %% nrow(g) + 1, column = at %/% nrow(g) + 1, value = g[at + 1])
 }
 
-# The projection squares the rows' condition, so equalities that are all but dependent get their
-# weak directions as further rows. Returns those rows and their levels, or NULL.
-weak_equalities <- function(g, range) {
-  equal <- which(range$lower == range$upper)
-  if (length(equal) < 2 || length(equal)^2 * as.double(ncol(g)) > 1e8) {
-    return(NULL)
+# The column of `par` for each column of the matrix.
+variables_of <- function(g, domain, label) {
+  wanted <- domain$attributes[["names"]]
+  at <- name_positions(colnames(g), wanted, paste("The matrix of", label))
+  if (is.null(at) && ncol(g) != domain$n) {
+    abort(
+      "The matrix of ", label, " must have ", with_commas(domain$n), " columns, one for each ",
+      "element of `par`, not ", with_commas(ncol(g)), "."
+    )
   }
-  rows <- as.matrix(g[equal, , drop = FALSE])
-  sizes <- pmax(apply(abs(rows), 1, max), .Machine$double.xmin)
-  parts <- svd(rows / sizes)
-  weak <- which(parts$d < 1e-5 * parts$d[1] & parts$d > 1e-13 * parts$d[1])
-  levels <- drop(crossprod(parts$u, range$lower[equal] / sizes))[weak]
-  if (length(weak) > 0 && all_finite(levels)) {
-    list(rows = t(parts$v[, weak, drop = FALSE]) * parts$d[weak], levels = levels)
-  }
+  at %||% seq_len(domain$n)
 }
 
-linear_part <- function(constraints, k, n) {
+linear_part <- function(constraints, k, domain) {
   g <- constraints[[k]]$g
   label <- constraint_label(constraints, k)
   # A constraint that was saved may come to a process that has yet to load Matrix.
   if (isS4(g)) loadNamespace("Matrix")
-  if (ncol(g) != n) {
-    abort(
-      "The matrix of ", label, " must have ", with_commas(n), " columns, one for each element of ",
-      "`par`, not ", with_commas(ncol(g)), "."
-    )
-  }
-  range <- range_of(constraints[[k]], nrow(g), label)
-  element <- seq_len(nrow(g))
-  weak <- weak_equalities(g, range)
-  if (!is.null(weak)) {
-    g <- check_data(rbind(g, weak$rows), "g")
-    range <- lapply(range, c, weak$levels)
-    length(element) <- nrow(g)
-  }
-  c(entries_of(g), range, list(owner = rep(k, nrow(g)), element = element))
+  entries <- entries_of(g)
+  entries$column <- variables_of(g, domain, label)[entries$column]
+  origin <- list(owner = rep(k, nrow(g)), element = seq_len(nrow(g)))
+  c(entries, range_of(constraints[[k]], nrow(g), label), origin)
 }
 
 gathered <- function(parts, field) as.double(unlist(lapply(parts, `[[`, field), use.names = FALSE))
 
 row_fields <- c("lower", "upper", "owner", "element")
 
-# Long rows go last, where they do not widen the envelope of the others.
-linear_rows <- function(constraints, chosen, n) {
-  parts <- lapply(chosen, linear_part, constraints = constraints, n = n)
+# Several parts as one, with the rows numbered through.
+stacked <- function(parts) {
   counts <- vapply(parts, function(part) length(part$owner), 0)
-  row <- gathered(parts, "row") + rep(cumsum(counts) - counts, lengths(lapply(parts, `[[`, "row")))
-  sizes <- tabulate(row, sum(counts))
-  by_row <- order(sizes > max(8, sqrt(n)))
-  by_entry <- order(order(by_row)[row])
-  c(
-    lapply(stats::setNames(nm = row_fields), function(field) gathered(parts, field)[by_row]),
-    list(
-      linear = sum(counts), start = as.integer(cumsum(c(0, sizes[by_row]))),
-      column = as.integer(gathered(parts, "column")[by_entry] - 1),
-      value = gathered(parts, "value")[by_entry]
-    )
-  )
+  whole <- lapply(stats::setNames(nm = c("row", "column", "value", row_fields)), gathered, parts = parts)
+  whole$row <- whole$row + rep(cumsum(counts) - counts, lengths(lapply(parts, `[[`, "row")))
+  whole
 }
 
-# `count` is NULL at the first call.
-checked_levels <- function(value, constraints, k, count = NULL) {
-  if (isS4(value) && inherits(value, "Matrix")) value <- Matrix::as.matrix(value)
-  is_numbers <- is.atomic(value) && length(value) > 0 && is_numeric_or_missing(value)
-  if (is_numbers && length(value) == 1 && !is.finite(value)) value <- rep(value, count %||% 1)
-  if (!is_numbers || length(value) != (count %||% length(value))) {
-    abort(
-      "`g` of ", constraint_label(constraints, k), " must return ",
-      if (is.null(count)) "one or more numbers" else paste(count, "numbers, as it did at first"),
-      ", but it returned ", describe(value), "."
-    )
-  }
-  as.double(value)
+# Long rows go last, where they do not widen the envelope of the others.
+compressed_rows <- function(part, sizes) {
+  counts <- tabulate(part$row, length(part$owner))
+  by_row <- order(counts > max(8, sqrt(length(sizes))))
+  by_entry <- order(order(by_row)[part$row], part$column)
+  c(lapply(part[row_fields], `[`, by_row), list(
+    linear = length(counts), nonlinear = 0, start = as.integer(cumsum(c(0, counts[by_row]))),
+    column = as.integer(part$column[by_entry] - 1), value = part$value[by_entry], sizes = sizes
+  ))
 }
 
-nonlinear_part <- function(constraints, k, par) {
+nonlinear_part <- function(constraints, k, start, domain, sizes) {
   label <- constraint_label(constraints, k)
-  levels <- checked_levels(constraints[[k]]$g(par), constraints, k)
-  if (!all_finite(levels)) abort("`g` of ", label, " must be finite at the start, but it is not.")
-  origin <- list(owner = rep(k, length(levels)), element = seq_along(levels))
-  c(range_of(constraints[[k]], length(levels), label), origin)
+  levels <- first_levels(constraints, k, start, domain, sizes)
+  range <- range_of(in_order_of(constraints[[k]], names(levels), label), length(levels), label)
+  c(range, list(owner = rep(k, length(levels)), element = seq_along(levels), levels = levels))
 }
 
 # A variable that starts at or next to zero is taken to be as large as a typical one.
@@ -110,33 +80,36 @@ expected_sizes <- function(start, domain) {
   ifelse(abs(start) > 1e-8 * typical * unit, abs(start), typical * unit)
 }
 
-new_constraint_set <- function(constraints, start, domain) {
-  set <- linear_rows(constraints, are_of_kind(constraints, Negate(is.function)), domain$n)
+# Without `parscale`, the start is the only guide to the variables' sizes. A spread of five
+# times either way may be chance, as may any among many variables; the rest counts nearly in full.
+with_units <- function(setup, sizes) {
+  is_free <- rep_len(setup$unit %||% 1, setup$n) > 0
+  if (setup$n <= 400 && any(is_free)) {
+    relative <- sizes / stats::median(sizes[is_free])
+    setup$unit <- ifelse(is_free, (relative / pmin(pmax(relative, 1 / 5), 5))^0.75, 0)
+  }
+  setup
+}
+
+with_constraints <- function(state) {
+  constraints <- state$control$constraints
+  setup <- state$setup
+  start <- state$fields$start
+  sizes <- expected_sizes(start, setup)
+  if (is.null(state$control$parscale)) setup <- with_units(setup, sizes)
+  matrices <- are_of_kind(constraints, Negate(is.function))
+  parts <- lapply(matrices, linear_part, constraints = constraints, domain = setup)
+  set <- conditioned_rows(stacked(parts), start, setup, sizes)
   parts <- lapply(nonlinear_ones(constraints), function(k) {
-    nonlinear_part(constraints, k, shaped(start, domain))
+    nonlinear_part(constraints, k, start, setup, sizes)
   })
   for (field in row_fields) set[[field]] <- c(set[[field]], gathered(parts, field))
   set$nonlinear <- length(set$owner) - set$linear
-  check_memory(3 * set$nonlinear * as.double(domain$n), "The gradients of `constraints`")
-  c(set, list(sizes = expected_sizes(start, domain)))
-}
-
-# A function of x that gives the values of all the functions.
-levels_hook <- function(constraints, setup, rejects_errors = FALSE) {
-  ones <- nonlinear_ones(constraints)
-  counts <- tabulate(setup$constraints$owner, length(constraints))
-  level_of <- function(k, par) {
-    g <- constraints[[k]]$g
-    value <- if (rejects_errors) tryCatch(g(par), error = function(e) NaN) else g(par)
-    is_plain <- is.double(value) && !is.object(value) && length(value) == counts[k]
-    if (is_plain) value else checked_levels(value, constraints, k, counts[k])
-  }
-  function(x) {
-    par <- shaped(x, setup)
-    levels <- numeric()
-    for (k in ones) levels <- c(levels, level_of(k, par), use.names = FALSE)
-    levels
-  }
+  check_memory(3 * set$nonlinear * as.double(setup$n), "The gradients of `constraints`")
+  setup$constraints <- set
+  state$setup <- setup
+  violation <- violation_at(set, start, function(x) gathered(parts, "levels"))
+  if (identical(violation, 0)) state else with_search(state, violation)
 }
 
 linear_levels <- function(set, x) {
@@ -151,6 +124,8 @@ excesses <- function(set, x, levels) {
   values <- c(linear_levels(set, x), levels(x))
   values - pmin(pmax(values, set$lower), set$upper)
 }
+
+violation_at <- function(set, x, levels) max(0, abs(excesses(set, x, levels)))
 
 row_label <- function(constraints, set, row) {
   owner <- set$owner[row]

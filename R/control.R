@@ -48,14 +48,15 @@
 #' @param checkpoint A string: a file that the run saves itself to, for [zosub_resume()]. It is
 #'   written at the start, at the end, and in between as often as once a second, so long as saving
 #'   takes under a twentieth of the time. A run refuses to replace any other kind of file. If the
-#'   file holds work that the run does not, it is first renamed: an unfinished run gets the first
-#'   free ending of `.previous`, `.previous-2` and so on, and the latest one that ended by itself
-#'   gets `.finished`.
+#'   file holds any work but the very state that the run goes on from, it is first renamed: an
+#'   unfinished run gets the first free ending of `.previous`, `.previous-2` and so on, and the
+#'   latest one that ended by itself gets `.finished`.
 #' @param global `TRUE` to spend the whole budget looking for the lowest of several minima, by
 #'   restarts and growing populations. It searches within the bounds, and a variable without them
 #'   over a range of its own size at the start. Only a `target` then gives code 0.
 #' @param errors A string. With `"stop"` an error in `fn` ends the run; with `"reject"` it counts as
-#'   a value that is not finite, except at the start. The same goes for a constraint's function.
+#'   a value that is not finite, except at the start. The same goes for a constraint's function, a
+#'   `loss` and a `restrict`, and for residuals or values of a constraint that change in number.
 #' @param constraints A [zosub_constraint()], or a list of them, whose names appear in messages.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.

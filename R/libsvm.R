@@ -13,7 +13,8 @@
 #'
 #' Give an archive by its path where you can. A connection that unpacks it from elsewhere, such as
 #' `gzcon(url(...))`, `unz()` or an open `pipe()`, hides a cut or damage, and the rows before it
-#' would pass for the whole.
+#' would pass for the whole. An open connection that does not block is refused unless it is a plain
+#' file's, and so is one in text mode that R cannot read whole, as with UTF-16 or NULs.
 #'
 #' @param file A string, the path of a plain, gzip, bzip2 or xz file; or a connection.
 #' @param features `NULL` or a whole number: the number of columns, by default the fewest that hold

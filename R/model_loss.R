@@ -6,10 +6,6 @@ model_budget <- function(size) 200 + 100 * size
 
 model_minimiser <- function(loss, ledger, sign) {
   function(model) {
-    # Its draws must neither move the session's stream nor depend on it.
-    restore <- seed_restorer()
-    on.exit(restore())
-    set.seed(1, "Mersenne-Twister", "Inversion", "Rejection")
     dim(model$matrix) <- c(length(model$residuals), length(model$lower))
     shape <- list(attributes = par_attributes(ledger$best))
     loss_at <- function(v) {
@@ -46,13 +42,13 @@ minimise_model <- function(model, loss_at) {
 
 # Minimises fn(axes %*% w) over w.
 descend <- function(model, start, fn, axes, lower = -Inf, upper = Inf) {
-  control <- list(maxeval = model_budget(length(start)), progress = FALSE, threads = 1)
+  control <- list(maxeval = model_budget(length(start)))
   if (length(model$levels) > 0) {
     least <- ifelse(model$sides < 0, -model$levels, -Inf)
     control$constraints <- zosub_constraint(model$normals %*% axes, least, -model$levels)
   }
   along <- function(w) fn(drop(axes %*% w))
-  zosub_optimize(start, along, lower = lower, upper = upper, control = control)$par
+  inner_run(start, along, lower, upper, control, key = 1)
 }
 
 # Axes along which the residuals change alike, so that the search need not learn their conditioning.

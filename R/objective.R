@@ -4,16 +4,31 @@
 new_objective <- function(spec) {
   force(spec)
   structure(
-    function(par, ...) objective_value(bind_dots(spec, list(...)), par),
+    function(par, ...) {
+      given <- list(par = par, dots = list(...))
+      if (...length() > 0) given <- as_written(given, argument_names(sys.call(), parent.frame()))
+      objective_value(bind_dots(spec, given$dots), given$par)
+    },
     class = c(paste0("zosub_", spec$kind), "zosub_objective", "function")
   )
+}
+
+# R gives `p = 1` to `par`, and the point that came first to `...`. This changes them back.
+as_written <- function(given, names) {
+  clash <- abbreviations(names, "par")
+  first <- match("", names(given$dots) %||% "")
+  if (length(clash) == 0 || is.na(first)) {
+    return(given)
+  }
+  dots <- c(given$dots[-first], stats::setNames(list(given$par), clash))
+  list(par = given$dots[[first]], dots = dots)
 }
 
 objective_value <- function(objective, par) {
   if (!is.numeric(par) || length(par) == 0) refuse("par", "one or more numbers", par)
   check_par_fits(par, objective$spec)
-  setup <- c(list(n = length(par), attributes = par_attributes(par)), machine())
-  .Call(C_value, as.double(par), setup, oracle_spec(objective, setup))
+  setup <- list(n = length(par), attributes = par_attributes(par))
+  oracle_values(oracle_spec(objective, setup), setup, as.double(par), 1)
 }
 
 parameter_count <- function(spec) spec$outputs * (spec$design$features + as.double(spec$bias))

@@ -20,7 +20,10 @@
 #'   `ndeps`, the Hessian's steps. The settings of `optim()`'s particular methods are ignored, as
 #'   is the sign of `parscale`; an unknown name gets a warning.
 #' @param hessian `TRUE` to estimate the Hessian at the answer by central differences, within the
-#'   bounds. Those calls are not in `counts`. At a kink it means nothing.
+#'   bounds, on the `cluster` if there is one. Those calls are not in `counts`, and break other
+#'   constraints by at most `ndeps`, or a ten-thousandth of a variable. An entry whose probes are
+#'   not finite is `NA`, with a warning; after an error, [zosub_last()] has the fit. At a kink the
+#'   Hessian means nothing.
 #' @returns A plain list of `par`, `value`, `counts`, `convergence` and `message` as in
 #'   [zosub_optimize()]; `fval` and `feval`, which are \pkg{lme4}'s names for the value and the
 #'   count; `violation` under `control$constraints`; and `hessian` if asked for. `NULL` stands for
@@ -31,7 +34,7 @@
 #' @export
 zosub_optim <- function(par, fn, gr = NULL, ..., method = "auto", lower = -Inf, upper = Inf,
                         control = list(), hessian = FALSE) {
-  check_no_clash(sys.call(), parent.frame(), c("par", "fn", "gr"))
+  check_no_clash(argument_names(sys.call(), parent.frame()), c("par", "fn", "gr"))
   objective <- bound_objective(fn, list(...), parent.frame())
   hessian <- check_flag(if (is_number(hessian)) hessian != 0 else hessian %||% FALSE, "hessian")
   if (is.list(par)) par <- unlist(par)
@@ -42,16 +45,14 @@ zosub_optim <- function(par, fn, gr = NULL, ..., method = "auto", lower = -Inf, 
   if (method %in% optim_methods) method <- "auto"
   control <- known_optim_settings(control)
   ndeps <- from_optim_ndeps(control[["ndeps"]], par)
-  fit <- start_run(par, objective, method, lower, upper, from_optim_control(control))
+  control <- from_optim_control(control)
+  fit <- start_run(par, objective, method, lower, upper, control)
   out <- c(
     unclass(fit)[c("par", "value", "counts", "convergence", "message")],
     list(fval = fit$value, feval = fit$counts[[1]])
   )
   if (has_constraints(fit)) out$violation <- fit$violation
-  if (hessian) {
-    value_at <- function(x) objective_value(objective, shaped(x, fit$state$setup))
-    out$hessian <- difference_hessian(value_at, fit$par, fit$state$setup, ndeps)
-  }
+  if (hessian) out$hessian <- fit_hessian(fit, objective, control$cluster, ndeps)
   out
 }
 
@@ -78,10 +79,7 @@ from_optim_bound <- function(bound, name, par, unbounded) {
   }
   if (!is.numeric(bound) && !is.logical(bound)) refuse(name, "numeric", bound)
   bound <- replace(bound + 0, !is.finite(bound), unbounded)
-  if (goes_by_name(bound, name, par)) {
-    return(for_variables(bound, name, par, unbounded))
-  }
-  rep_len(unname(bound), length(par))
+  by_variable(bound, name, par, unbounded) %||% rep_len(unname(bound), length(par))
 }
 
 # Brent's method ignores `par`, and begins at the golden section of the bounds.
@@ -99,7 +97,7 @@ from_optim_ndeps <- function(ndeps, par) {
     return(NULL)
   }
   ndeps <- check_parscale(unsigned(ndeps), "ndeps")
-  if (goes_by_name(ndeps, "ndeps", par)) for_variables(ndeps, "ndeps", par, 1e-3) else ndeps
+  by_variable(ndeps, "ndeps", par, 1e-3) %||% ndeps
 }
 
 # optim() warns of a name that it does not know, and takes the last of one given twice.

@@ -122,7 +122,7 @@
 #' @export
 zosub_optimize <- function(par, fn, ..., method = c("auto", "subspace", "rgf", "quasi-newton"),
                            lower = -Inf, upper = Inf, control = list()) {
-  check_no_clash(sys.call(), parent.frame(), c("par", "fn"))
+  check_no_clash(argument_names(sys.call(), parent.frame()), c("par", "fn"))
   objective <- bound_objective(fn, list(...), parent.frame())
   start_run(par, objective, method, lower, upper, control)
 }
@@ -132,20 +132,6 @@ start_run <- function(par, objective, method, lower, upper, control) {
   state <- new_state(par, method, lower, upper, control, objective$spec)
   state$control["checkpoint"] <- list(claim_checkpoint(control$checkpoint, state))
   state$fields$gate.evaluations <- check_restriction(objective, state)
-  state$setup$start_call <- state$fields$gate.evaluations + 1
+  state$setup$start_call <- state$setup$start_call + state$fields$gate.evaluations
   run(state, objective, control$cluster)
-}
-
-# R gives `p = 1` to `par` rather than to `...`, and shifts the unnamed arguments along.
-check_no_clash <- function(call, caller, formal_names) {
-  given <- names(match.call(function(...) NULL, call, envir = caller))
-  given <- given[nzchar(given)]
-  for (formal in setdiff(formal_names, given)) {
-    for (name in given[startsWith(formal, as.character(given))]) {
-      abort(
-        "The argument `", name, "` clashes with `", formal, "`, which R takes it to abbreviate. ",
-        "Name `", formal, "` in full, and `", name, "` will reach the objective."
-      )
-    }
-  }
 }

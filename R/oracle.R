@@ -19,14 +19,6 @@ bind_dots <- function(spec, dots) {
   list(spec = spec, dots = dots)
 }
 
-# Where C evaluates a call. The extra arguments pass through no function with named formals, so any
-# name is free for them.
-call_frame <- function(dots, bindings) {
-  list2env(bindings, do.call(dots_frame, dots, quote = TRUE))
-}
-
-dots_frame <- function(...) environment()
-
 is_plain_number <- function(value) {
   length(value) == 1 && !is.factor(value) && (is.numeric(value) || identical(as.vector(value), NA))
 }
@@ -34,7 +26,7 @@ is_plain_number <- function(value) {
 value_converter <- function(name) {
   function(boxed, call_number) {
     value <- boxed[[1]]
-    if (isS4(value) && inherits(value, "Matrix")) value <- Matrix::as.matrix(value)
+    value <- as_plain(value)
     if (!is.atomic(value) || !is_plain_number(value)) {
       abort(
         name, " must return one number, but call ", with_commas(call_number), " returned ",
@@ -66,13 +58,30 @@ function_caller <- function(objective) {
 
 oracle_spec <- function(objective, setup, ledger = new_ledger(), gathers = FALSE) {
   spec <- objective$spec
+  reject_after <- setup$reject_after %||% Inf
   if (!is.null(spec[["fn"]])) spec <- c(spec, function_caller(objective))
   if (spec$kind == "composite") {
-    spec$as_value <- residual_converter(objective$spec, ledger, gathers)
+    spec$as_value <- residual_converter(objective$spec, ledger, gathers, reject_after)
     spec$always_converts <- TRUE
   }
-  if (spec$kind == "restricted") spec <- c(spec, restriction_callers(objective))
+  if (spec$kind == "restricted") spec <- c(spec, restriction_callers(objective, reject_after))
   if (spec$kind == "compiled") spec$address <- live_address(spec)
   if (identical(spec$inner, "iterative") && isTRUE(setup$approximate)) spec$inner <- "reduced"
-  c(spec, list(attributes = setup$attributes, reject_after = setup$reject_after %||% Inf))
+  c(spec, list(attributes = setup$attributes, reject_after = reject_after))
+}
+
+# Calls `use` with the spec of an oracle that lasts as long, on the cluster if that is of any use.
+with_oracle <- function(objective, setup, cluster, ledger, use) {
+  if (!uses_cluster(cluster, objective, setup)) {
+    return(use(oracle_spec(objective, setup, ledger)))
+  }
+  job <- new_job(cluster)
+  on.exit(end_job(job))
+  spec <- cluster_spec(job, objective, setup, ledger)
+  use(spec)
+}
+
+# The objective at each column of `points`. An error in call 0 is never rejected.
+oracle_values <- function(spec, setup, points, first_call) {
+  .Call(C_values, points, c(setup, machine()), spec, first_call)
 }

@@ -22,29 +22,38 @@ check_length <- function(values, name, n) {
   }
 }
 
-# Whether a setting's names say which variables it is for.
-goes_by_name <- function(values, name, par) {
-  given <- names(values)
-  known <- given %in% setdiff(names(par), c("", NA))
-  if (!any(known) || identical(given, names(par))) {
-    return(FALSE)
+# Where the `given` names stand among those `wanted`; NULL if the elements go by position. `subject`
+# and `whose` say in a warning what has each set of names.
+name_positions <- function(given, wanted, subject, whose = "`par`") {
+  known <- given %in% setdiff(wanted, c("", NA))
+  if (!any(known) || identical(given, wanted)) {
+    return(NULL)
   }
-  repeated <- c(given[duplicated(given)], names(par)[duplicated(names(par))])
-  odd <- given[!known | given %in% repeated]
-  if (length(odd) > 0) {
-    warn(
-      "`", name, "` has some names of `par`, but is taken by position, since ", quoted(odd[1]),
-      " does not match one element to one variable."
-    )
+  odd <- given[!known | given %in% c(given[duplicated(given)], wanted[duplicated(wanted)])]
+  if (length(odd) == 0) {
+    return(match(given, wanted))
   }
-  length(odd) == 0
+  warn(
+    subject, " has some names of ", whose, ", but is taken by position, since ", quoted(odd[1]),
+    " does not match one element to one of those."
+  )
+  NULL
+}
+
+# The values in the order of the names `wanted`, with `default` for those that they leave out; NULL
+# if they go by position.
+by_name <- function(values, wanted, default, ...) {
+  at <- name_positions(names(values), wanted, ...)
+  if (!is.null(at)) replace(rep(default, length(wanted)), at, values)
+}
+
+by_variable <- function(values, name, par, default) {
+  by_name(values, names(par), default, paste0("`", name, "`"))
 }
 
 # One value for all variables, or one for each; those that names leave out get `default`.
 for_variables <- function(values, name, par, default) {
-  if (goes_by_name(values, name, par)) {
-    return(replace(rep(default, length(par)), match(names(values), names(par)), values))
-  }
+  values <- by_variable(values, name, par, default) %||% values
   check_length(values, name, length(par))
   as.double(values)
 }

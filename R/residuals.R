@@ -11,7 +11,7 @@ is_numeric_or_missing <- function(values) {
 }
 
 checked_residuals <- function(value, call_number) {
-  if (isS4(value) && inherits(value, "Matrix")) value <- Matrix::as.matrix(value)
+  value <- as_plain(value)
   if (!is.atomic(value) || length(value) == 0 || !is_numeric_or_missing(value)) {
     abort(
       "`fn` must return one or more numbers, but call ", with_commas(call_number), " returned ",
@@ -25,10 +25,12 @@ checked_residuals <- function(value, call_number) {
 }
 
 # A worker's ledger gathers the vectors of a whole task.
-residual_converter <- function(spec, ledger, gathers) {
+residual_converter <- function(spec, ledger, gathers, reject_after) {
   function(boxed, call_number) {
-    residuals <- checked_residuals(boxed[[1]], call_number)
-    value <- loss_value(residuals, spec, call_number)
+    rejects <- call_number > reject_after
+    is_empty <- rejects && length(boxed[[1]]) == 0
+    residuals <- if (is_empty) NaN else checked_residuals(boxed[[1]], call_number)
+    value <- loss_value(residuals, spec, call_number, rejects)
     ledger$latest <- c(if (gathers) ledger$latest, list(residuals))
     value
   }

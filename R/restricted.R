@@ -53,9 +53,13 @@ build_restriction <- function(objective, par, basis) {
 
 restriction_name <- "The function that `restrict` returns"
 
-restriction_callers <- function(objective) {
+restriction_callers <- function(objective, reject_after) {
   frame <- new.env(parent = baseenv())
-  frame$build <- function(par, basis) frame$restricted <- build_restriction(objective, par, basis)
+  frame$build <- function(par, basis) {
+    frame$restricted <- or_rejected(
+      build_restriction(objective, par, basis), is.finite(reject_after), function(u) NaN
+    )
+  }
   list(
     build = caller_spec(frame, quote(build(par, basis)), "`restrict`"),
     restricted = caller_spec(frame, quote(restricted(u)), restriction_name)

@@ -83,7 +83,7 @@ as_count <- function(count) if (count <= .Machine$integer.max) as.integer(count)
 # Steps that repeat their values are no noise, though they were measured as such.
 reported_noise <- function(fields, reason) {
   is_steps <- isTRUE(reason$on_step) && fields$gate.scatter == 0
-  if (fields$noise.reach > 0 && !is_steps) fields$noise.level else 0
+  if (isTRUE(fields$noise.reach > 0) && !is_steps) fields$noise.level else 0
 }
 
 stop_message <- function(reason, state) {
@@ -98,6 +98,9 @@ stop_message <- function(reason, state) {
   }
   if (reason$code == 6) {
     return(paste(reason$message, state$setup$unmet))
+  }
+  if (reason$code == 1 && !is.null(state$search)) {
+    return(paste0(reason$message, ", in the search for a feasible start"))
   }
   searched <- state$setup$global && reason$code %in% 1:3
   paste0(if (searched) "the best point that a global search found; ", reason$message)

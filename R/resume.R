@@ -13,6 +13,11 @@
 #' kind or the generator is user-supplied, since R cannot save all of their state, or if this R
 #' lacks the generator.
 #'
+#' Under `errors = "reject"`, a function that has lost something it needs would fail at every call.
+#' So if the first call of `fn` fails, it is tried at the best point, up to ten times and uncounted,
+#' and so are a `loss` and the constraints before that. One that no longer works there is an error,
+#' which leaves the checkpoint as it was.
+#'
 #' Results and checkpoints carry a format version, and later versions of the package will read them.
 #' One that is damaged, edited or from a newer version is refused. They also hold the functions in
 #' `control`, so, like any saved R object, take them only from a source you trust.
@@ -39,7 +44,7 @@
 #' zosub_resume(zosub_last(), f)$value
 #' @export
 zosub_resume <- function(fit, fn, ..., control = list()) {
-  check_no_clash(sys.call(), parent.frame(), c("fit", "fn"))
+  check_no_clash(argument_names(sys.call(), parent.frame()), c("fit", "fn"))
   path <- if (is_string(fit)) fit
   if (!is.null(path)) fit <- read_checkpoint(path)
   state <- verified_state(fit, "fit")
@@ -48,6 +53,7 @@ zosub_resume <- function(fit, fn, ..., control = list()) {
   check_same_objective(objective$spec, state)
   changes <- changed_settings(control)
   state$control <- storable(resumed_control(state, changes))
+  check_still_work(state, objective$spec[["loss"]])
   state$control["checkpoint"] <- list(resumed_checkpoint(state, changes, fit, path))
   run(with_resumable_streams(state), objective, changes$cluster)
 }
@@ -99,9 +105,11 @@ changed_settings <- function(control) {
   checked[!mapply(identical, checked, default_settings())]
 }
 
-# A function that is made again is not identical to the first.
+# A function that is made again is not identical to the first, and version 0.2.0 kept no names.
 without_functions <- function(constraints) {
-  lapply(constraints, function(one) if (is.function(one$g)) replace(one, "g", TRUE) else one)
+  lapply(constraints, function(one) {
+    list(if (!is.function(one$g)) one$g, unname(one$lower), unname(one$upper))
+  })
 }
 
 check_changeable <- function(name, value, control) {

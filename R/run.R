@@ -5,30 +5,35 @@ run <- function(state, objective, cluster = NULL) {
   restore <- if (is.null(state$fn_seed)) kinds_restorer() else seed_restorer()
   on.exit(restore())
   if (!is.null(state$fn_seed)) set_session_seed(state$fn_seed)
-  # Errors in later calls than this are rejected. The start's is never one of them.
-  setup <- c(
-    state$setup, reject_after = if (state$control$errors == "reject") state$setup$start_call
-  )
+  ledger <- ledger_of(state)
+  with_oracle(objective, oracle_setup(state), cluster, ledger, function(spec) {
+    watched_advance(state, spec, ledger, objective$spec[["loss"]])
+  })
+}
+
+# What the hooks keep up to date during a sitting, for advanced() to put back in the state.
+ledger_of <- function(state) {
   ledger <- new_ledger(state$residuals)
-  if (!uses_cluster(cluster, objective, setup)) {
-    spec <- oracle_spec(objective, setup, ledger)
-  } else {
-    job <- new_job(cluster)
-    on.exit(end_job(job), add = TRUE)
-    spec <- cluster_spec(job, objective, setup, ledger)
-  }
-  watched_advance(state, spec, ledger, objective$spec[["loss"]])
+  ledger$search <- state$search
+  ledger$unmet <- state$setup$unmet
+  ledger
+}
+
+advanced <- function(state, fields, ledger) {
+  state$fields <- fields
+  state$residuals <- ledger$best
+  state$search <- if (!is.finite(fields$gate.start_value) && fields$run.verdict == 0) ledger$search
+  state$setup$unmet <- ledger$unmet
+  state
 }
 
 watched_advance <- function(state, spec, ledger, loss) {
   progress <- new_progress(state)
-  saver <- new_checkpointer(state$control$checkpoint)
+  saver <- new_checkpointer(state$control$checkpoint, state)
   first_seed <- session_seed()
   result_from <- function(fields) {
-    state$fields <- fields
-    state$residuals <- ledger$best
     if (!identical(session_seed(), first_seed)) state$fn_seed <- session_seed()
-    new_result(state)
+    new_result(advanced(state, fields, ledger))
   }
   tick <- function(fields) {
     if (!is.null(progress)) progress$update(fields)
@@ -43,9 +48,23 @@ watched_advance <- function(state, spec, ledger, loss) {
     fit
   }
   on.exit(if (!is.null(outbox$fields)) conclude(finished = FALSE))
-  hooks <- new_hooks(state, ledger, loss, if (!is.null(progress) || !is.null(saver)) tick)
+  hooks <- new_hooks(state, ledger, loss, spec, if (!is.null(progress) || !is.null(saver)) tick)
   .Call(C_advance, state$fields, full_setup(state), spec, hooks, NULL, outbox)
   fit <- conclude(finished = TRUE)
   on.exit()
   fit
+}
+
+# A run that serves another, and gives only its answer. It is none for zosub_last(), and its draws
+# come from `key`, so they neither move the session's stream nor depend on it.
+inner_run <- function(start, fn, lower, upper, control, key) {
+  restore <- seed_restorer()
+  last <- session$last
+  on.exit({
+    restore()
+    session$last <- last
+  })
+  set.seed(key, "Mersenne-Twister", "Inversion", "Rejection")
+  control <- c(control, progress = FALSE, threads = 1)
+  zosub_optimize(start, fn, lower = lower, upper = upper, control = control)$par
 }

@@ -4,6 +4,20 @@ method_names <- c("auto", "subspace", "rgf", "quasi-newton")
 
 is_given <- function(setting) !identical(setting, "auto")
 
+check_method_for_constraints <- function(method, control) {
+  unusable <- c(
+    "`step`" = is_given(control$step), "`mu`" = is_given(control$mu),
+    "`prox`" = !is.null(control$prox), "method \"subspace\"" = method == "subspace",
+    "method \"rgf\"" = method == "rgf"
+  )
+  if (any(unusable)) {
+    abort(
+      "`constraints` cannot be used with ", names(which(unusable))[1], ", under which a run keeps ",
+      "to random steps; use method \"auto\" or \"quasi-newton\"."
+    )
+  }
+}
+
 resolve_method <- function(method, control) {
   method <- check_choice(method, "method", method_names)
   if (!is.null(control$constraints)) check_method_for_constraints(method, control)
@@ -120,5 +134,8 @@ value_sign <- function(settings) if (settings$maximize) -1 else 1
 
 # The setup, with what may change from one sitting of a run to the next.
 full_setup <- function(state) {
-  c(state$setup, limits(state$control, state$setup$n), machine(state$control$threads))
+  c(
+    state$setup, limits(state$control, state$setup$n), machine(state$control$threads),
+    rejects = rejects_errors(state)
+  )
 }

@@ -1,5 +1,6 @@
 # A state is a list of `format`; the `setup` that is fixed for the run; the user's `control`; C's
-# `fields`; `fn_seed`, where the objective's own random numbers stand; and a `checksum` of the rest.
+# `fields`; `fn_seed`, where the objective's own random numbers stand; `search`, until a start that
+# had to be moved has its value; and a `checksum` of the rest.
 
 state_format <- 3L
 
@@ -10,7 +11,8 @@ new_state <- function(par, method, lower, upper, control, spec = NULL) {
   fields <- list(start = start_in_box(par, domain), generator.position = first_position(setup$rng))
   setup$worker_key <- worker_key()
   state <- list(format = state_format, setup = setup, control = storable(control), fields = fields)
-  if (is.null(control$constraints)) state else with_constraints(state, control)
+  if (!is.null(domain$lower) && any(fields$start != par)) state <- with_search(state, 0)
+  if (is.null(control$constraints)) state else with_constraints(state)
 }
 
 # A cluster's connections mean nothing in another process.

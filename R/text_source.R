@@ -57,12 +57,58 @@ preceded_by <- function(bytes, source) {
   }
 }
 
-binary_source <- function(connection) function() readBin(connection, "raw", piece_bytes)
+does_not_block <- function() {
+  abort(
+    "`file` is a connection that does not block, so a pause in it cannot be told from its end. ",
+    "Open it with `blocking = TRUE`, or give it unopened."
+  )
+}
+
+binary_source <- function(connection) {
+  function() {
+    bytes <- withCallingHandlers(readBin(connection, "raw", piece_bytes), error = function(e) {
+      if (inherits(connection, "fifo")) does_not_block()
+    })
+    if (length(bytes) == 0 && isIncomplete(connection)) does_not_block()
+    bytes
+  }
+}
+
+# readLines() can lose text from a file that does not block. Both functions only warn where they
+# drop the rest of a line at a NUL, or of the text at a character that they cannot convert.
+whole_lines <- function(connection, count) {
+  lines <- attempt(scan(
+    connection, "",
+    nlines = count, sep = "\n", quote = "", na.strings = character(), quiet = TRUE,
+    blank.lines.skip = FALSE
+  ))
+  if (!is.null(lines$failure)) {
+    bad_text(
+      "`file` is a text connection that R cannot read whole (", lines$failure, "). Give its path, ",
+      "or open it with \"rb\" or in its own encoding."
+    )
+  }
+  lines$value
+}
+
+# R does not say whether a connection blocks, but one that does not will hold back a line that has
+# no end. A plain file has no pauses, so there it does not matter.
+check_true_end <- function(connection) {
+  about <- summary(connection)
+  is_plain <- about$class == "file" && isTRUE(file.size(about$description) > 0)
+  if (is_plain || about$class %in% c("textConnection", "rawConnection")) {
+    return(invisible())
+  }
+  pushBack("#", connection, newLine = FALSE)
+  on.exit(clearPushBack(connection))
+  if (!identical(readLines(connection, 1, warn = FALSE), "#")) does_not_block()
+}
 
 line_source <- function(connection) {
   count <- 1
   function() {
-    lines <- readLines(connection, count, warn = FALSE)
+    lines <- whole_lines(connection, count)
+    if (length(lines) == 0) check_true_end(connection)
     bytes <- charToRaw(paste(c(lines, ""), collapse = "\n"))
     count <<- ceiling(count * min(8, piece_bytes / length(bytes), 2^20 / count))
     bytes

@@ -15,6 +15,7 @@
 #   mingw       src/ compiled for Windows, with warnings as errors (gcc-mingw-w64-x86-64)
 #   archives    archives that unpack to over 2 GiB, and the reader's memory (gzip, bzip2, xz)
 #   fuzz        the LIBSVM parser under libFuzzer, for FUZZ_SECONDS (180) (libclang-rt-dev)
+#   mixtures    the property test of mixed options, on 5,000 draws
 #   torture     every entry point under gctorture
 #   valgrind    every entry point under valgrind
 set -euo pipefail
@@ -131,6 +132,11 @@ check_fuzz() {
     -print_final_stats=1 "$scratch/corpus"
 }
 
+check_mixtures() {
+  copy_tree
+  ZOSUB_DRAWS=5000 Rscript tools/test.R properties
+}
+
 check_torture() {
   install_copy
   Rscript tools/entry_points.R torture
@@ -142,7 +148,7 @@ check_valgrind() {
 }
 
 check_slow() {
-  bash "$0" i686 mingw archives fuzz torture valgrind
+  bash "$0" i686 mingw archives fuzz mixtures torture valgrind
 }
 
 for name in "$@"; do

@@ -15,6 +15,8 @@ install_missing <- function(packages) {
     return(invisible())
   }
   if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) utils::chooseCRANmirror(ind = 1)
+  # testthat needs fs, which builds only against the system's libuv unless told otherwise.
+  if (!nzchar(Sys.getenv("USE_BUNDLED_LIBUV"))) Sys.setenv(USE_BUNDLED_LIBUV = "1")
   utils::install.packages(wanted, writable_library(), Ncpus = 2)
   if (any(vapply(wanted, is_missing, NA))) {
     stop("Could not install ", toString(wanted), call. = FALSE)

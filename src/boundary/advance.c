@@ -38,6 +38,7 @@ static settings read_settings(SEXP setup, size_t n) {
                     .has_mu = list_flag(setup, "has_mu"),
                     .approximate = list_flag(setup, "approximate"),
                     .is_infeasible = list_has(setup, "unmet"),
+                    .rejects = list_flag(setup, "rejects"),
                     .loss = read_loss(setup),
                     .noise = list_real(setup, "noise"),
                     .tolerance = list_real(setup, "tolerance"),
@@ -117,13 +118,29 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
   return points;
 }
 
-SEXP zosub_value(SEXP par, SEXP setup, SEXP spec) {
+static void evaluate_together(const oracle *o, const domain *d, const double *points, int count,
+                              double call, double *values) {
+  batch b = batch_of_points(d, (double *)points, count, count);
+  for (b.count = 0; b.count < count; b.count++) b.direction[b.count] = b.count;
+  while (b.done < count)
+    b.done += o->several(o->self, &b, count - b.done, call + b.done, values + b.done);
+}
+
+SEXP zosub_values(SEXP points, SEXP setup, SEXP spec, SEXP first_call) {
   const domain d = read_domain(setup);
-  if (TYPEOF(par) != REALSXP || (size_t)XLENGTH(par) != d.n)
+  if (TYPEOF(points) != REALSXP || (size_t)XLENGTH(points) % d.n != 0)
     host_fail("`par` does not fit the objective.");
+  const int count = (int)((size_t)XLENGTH(points) / d.n);
+  const double call = Rf_asReal(first_call);
   const oracle o = open_oracle(&(oracle_request){spec, &d, NULL});
-  vector_copy(&d.machine, o.point(o.self), REAL_RO(par), d.n);
-  return Rf_ScalarReal(o.value(o.self, 1));
+  SEXP values = PROTECT(Rf_allocVector(REALSXP, count));
+  if (o.several) evaluate_together(&o, &d, REAL_RO(points), count, call, REAL(values));
+  for (int j = 0; !o.several && j < count; j++) {
+    vector_copy(&d.machine, o.point(o.self), REAL_RO(points) + (size_t)j * d.n, d.n);
+    REAL(values)[j] = o.value(o.self, call + j);
+  }
+  UNPROTECT(1);
+  return values;
 }
 
 SEXP zosub_stage_names(void) {

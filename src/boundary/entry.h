@@ -11,7 +11,8 @@ SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told,
 SEXP zosub_points(SEXP saved, SEXP setup, SEXP count);
 /* By id, from 0. */
 SEXP zosub_stage_names(void);
-SEXP zosub_value(SEXP par, SEXP setup, SEXP spec);
+/* The objective at each column of `points`, in calls that are numbered from `first_call`. */
+SEXP zosub_values(SEXP points, SEXP setup, SEXP spec, SEXP first_call);
 SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally);
 /* A list of the repaired `par`, and whether it `is_feasible`. */
 SEXP zosub_repair(SEXP par, SEXP setup, SEXP levels);

@@ -8,7 +8,7 @@
 #include <string.h>
 
 typedef struct {
-  SEXP step, mu, prox, callback, tick, ledger, minimise_model;
+  SEXP step, mu, prox, find_start, refuse_start, check_objective, callback, tick, ledger, minimise_model;
   size_t n;
 } r_hooks;
 
@@ -39,6 +39,32 @@ static int prox_hook(void *self, double *x, double step, double iteration) {
   memcpy(x, list_reals(reply, "par", h->n), h->n * sizeof(double));
   UNPROTECT(2);
   return shrinks;
+}
+
+static start_report find_start_hook(void *self, const run *r, double *x) {
+  const r_hooks *h = self;
+  SEXP arguments = PROTECT(Rf_list1(store_contents(r->store)));
+  SEXP reply = PROTECT(call_function(h->find_start, arguments));
+  const start_report found = {list_flag(reply, "is_late"), list_has(reply, "unmet"),
+                              list_flag(reply, "has_spare"), list_real(reply, "violation")};
+  memcpy(x, list_reals(reply, "par", h->n), h->n * sizeof(double));
+  UNPROTECT(2);
+  return found;
+}
+
+static void refuse_start_hook(void *self, const run *r, double value) {
+  const r_hooks *h = self;
+  SEXP arguments = PROTECT(Rf_allocList(2));
+  SETCAR(arguments, new_reals(r->x, h->n));
+  SETCADR(arguments, Rf_ScalarReal(value));
+  call_function(h->refuse_start, arguments);
+  UNPROTECT(1);
+}
+
+static void check_objective_hook(void *self, const run *r) {
+  const r_hooks *h = self;
+  call_function(h->check_objective, PROTECT(Rf_list1(new_reals(r->gate.best, h->n))));
+  UNPROTECT(1);
 }
 
 static int callback_hook(void *self, const run *r) {
@@ -109,6 +135,9 @@ hooks read_hooks(SEXP list, size_t n) {
   *h = (r_hooks){.step = list_element(list, "step"),
                  .mu = list_element(list, "mu"),
                  .prox = list_element(list, "prox"),
+                 .find_start = list_element(list, "find_start"),
+                 .refuse_start = list_element(list, "refuse_start"),
+                 .check_objective = list_element(list, "check_objective"),
                  .callback = list_element(list, "callback"),
                  .tick = list_element(list, "tick"),
                  .ledger = list_element(list, "ledger"),
@@ -118,6 +147,9 @@ hooks read_hooks(SEXP list, size_t n) {
                  .step = step_hook,
                  .mu = mu_hook,
                  .prox = prox_hook,
+                 .find_start = find_start_hook,
+                 .refuse_start = refuse_start_hook,
+                 .check_objective = Rf_isNull(h->check_objective) ? NULL : check_objective_hook,
                  .callback = Rf_isNull(h->callback) ? NULL : callback_hook,
                  .tick = Rf_isNull(h->tick) ? NULL : tick_hook,
                  .residuals = residuals_hook,

@@ -1,5 +1,6 @@
 #include "constraints/projection.h"
 
+#include "constraints/balance.h"
 #include "core/host.h"
 
 #include <stdint.h>
@@ -32,9 +33,14 @@ void projection_open(projection *p, const domain *d, const constraints *c) {
   p->unboxed = host_memory(d->n, sizeof(double));
   p->shift = host_memory(d->n, sizeof(double));
   p->first_row = host_memory(d->n, sizeof(size_t));
+  p->given = host_memory(d->n, sizeof(double));
+  p->units = host_memory(d->n, sizeof(double));
+  p->balanced = *d;
+  p->balanced.unit = p->units;
   envelope_open(&p->gram, rows);
   memcpy(p->lower, c->lower, rows * sizeof(double));
   memcpy(p->upper, c->upper, rows * sizeof(double));
+  p->balanced_norm = host_memory(rows, sizeof(double));
   for (size_t i = 0; i < c->linear; i++) p->norm[i] = row_norm(row_at(c, NULL, d->n, i), d);
 }
 
@@ -226,7 +232,7 @@ static double largest_of(const double *v, size_t count) {
   return largest;
 }
 
-int project(projection *p, size_t rows, double *x) {
+static int project_in_units(projection *p, size_t rows, double *x) {
   const domain *d = p->domain;
   const size_t most = LEAST_ITERATIONS + ITERATIONS_EACH * smaller_size(rows, d->n);
   vector_fill(p->multiplier, 0, rows);
@@ -247,4 +253,25 @@ int project(projection *p, size_t rows, double *x) {
     host_poll();
   }
   return worst <= ACCEPTED_ROUNDING;
+}
+
+/* On a copy, so that an interrupt cannot leave the projection in other units. */
+static int project_balanced(projection *p, size_t rows, double *x) {
+  projection other = *p;
+  other.domain = &p->balanced;
+  other.norm = p->balanced_norm;
+  for (size_t i = 0; i < p->constraints->linear; i++)
+    other.norm[i] = row_norm(row_of(p, i), other.domain);
+  memcpy(x, p->given, p->domain->n * sizeof(double));
+  const int is_met = project_in_units(&other, rows, x);
+  p->gram = other.gram;
+  return is_met;
+}
+
+int project(projection *p, size_t rows, double *x) {
+  memcpy(p->given, x, p->domain->n * sizeof(double));
+  if (project_in_units(p, rows, x)) return 1;
+  return balance_units(p->constraints, p->normals, rows, p->domain, p->units, p->shift,
+                       p->unboxed) &&
+         project_balanced(p, rows, x);
 }

@@ -12,7 +12,9 @@
 #define ACCEPTED_ROUNDING 1e-13
 
 typedef struct {
+  /* The run's domain, and the same in the units that the rows themselves suggest. */
   const domain *domain;
+  domain balanced;
   const constraints *constraints;
   /* The caller's to set: the functions' gradients, and the range of every row. */
   const double *normals;
@@ -29,11 +31,14 @@ typedef struct {
      first working row that has it. */
   double *unboxed, *shift;
   size_t *first_row;
+  /* The point as it was given, the balanced units, and the rows' norms in those. */
+  double *given, *units, *balanced_norm;
 } projection;
 
 void projection_open(projection *p, const domain *d, const constraints *c);
-/* Moves x, which is in the box, to meet the first so many rows. Returns whether it does. It may be
-   interrupted. */
+/* Moves x, which is in the box, to meet the first so many rows. Returns whether it does. Rows that
+   are too ill-conditioned in the units of parscale are tried again in balanced ones, so that
+   success does not depend on units. It may be interrupted. */
 int project(projection *p, size_t rows, double *x);
 
 #endif

@@ -28,6 +28,8 @@
 #define LONGEST_STEP 1
 /* Times that a step is halved to reach finite levels. */
 #define MOST_HALVINGS 10
+/* The rounding allowed in the terms of fixed variables, in units of their last place. */
+#define FIXED_ULPS 8
 
 void repairer_open(repairer *f, const domain *d, const constraints *c, double tolerance) {
   const size_t n = c->nonlinear > 0 ? d->n : 0;
@@ -101,11 +103,36 @@ static row normal_of(const repairer *f, size_t i) {
   return row_at(f->constraints, f->normals, f->domain->n, f->constraints->linear + i);
 }
 
+/* A sum that has cancelled is a multiple of the last place of its terms, so its lowest set bit
+   tells how large those can have been. */
+static double cancelled_terms(double level) {
+  int exponent;
+  double fraction = frexp(level, &exponent);
+  for (; fraction != floor(fraction); exponent--) fraction *= 2;
+  return ldexp(1 / DBL_EPSILON, exponent);
+}
+
+/* Whether function i is out of range by rounding alone, if it has only fixed variables. Those may
+   not be probed, so its terms are taken to be as large as they are; but above 1, only as far as
+   its value bears that out. */
+static int is_fixed_rounding(const repairer *f, const double *x, size_t i) {
+  double terms = 0;
+  for (size_t j = 0; j < f->domain->n; j++) terms += unit_of(f->domain, j) == 0 ? fabs(x[j]) : 0;
+  terms = fmin(terms, fmax(1, cancelled_terms(f->levels[i])));
+  return fabs(excess_of(f, i)) <=
+         f->tolerance * fabs(f->levels[i]) + FIXED_ULPS * DBL_EPSILON * terms;
+}
+
+/* A function that no free variable moves, and that holds to rounding, is left out of a repair. */
+static int is_excused(const repairer *f, const double *x, size_t i) {
+  return row_leverage(normal_of(f, i), x, f->constraints->sizes) == 0 && is_fixed_rounding(f, x, i);
+}
+
 /* The largest excess, as a share of its function's terms. */
 static double worst_share(const repairer *f, const double *x) {
   double worst = 0;
   for (size_t i = 0; i < f->constraints->nonlinear; i++) {
-    if (excess_of(f, i) == 0) continue;
+    if (excess_of(f, i) == 0 || is_excused(f, x, i)) continue;
     const double terms = row_leverage(normal_of(f, i), x, f->constraints->sizes);
     worst = fmax(worst, fabs(excess_of(f, i)) / (terms + fabs(f->levels[i])));
   }
@@ -127,8 +154,10 @@ static double measured_terms(const repairer *f, const double *x, size_t i, int s
 static int is_surely_met(const repairer *f, const double *x) {
   for (size_t i = 0; i < f->constraints->nonlinear; i++) {
     const double needed = fabs(excess_of(f, i)) / f->tolerance - fabs(f->levels[i]);
-    if (needed > 0 && measured_terms(f, x, i, 1) < needed && measured_terms(f, x, i, -1) < needed)
-      return 0;
+    double terms = 0;
+    for (int side = 1; side >= -1 && terms < needed; side -= 2)
+      terms = fmax(terms, measured_terms(f, x, i, side));
+    if (terms < needed && (terms > 0 || !is_fixed_rounding(f, x, i))) return 0;
   }
   return 1;
 }
@@ -145,8 +174,9 @@ static int step(repairer *f, double *x) {
   for (size_t i = 0; i < c->nonlinear; i++) {
     const size_t at = c->linear + i;
     const double offset = row_dot(normal_of(f, i), x) - f->levels[i];
-    p->lower[at] = c->lower[at] + f->margins[i] + offset;
-    p->upper[at] = c->upper[at] - f->margins[i] + offset;
+    const int is_left_out = is_excused(f, x, i);
+    p->lower[at] = is_left_out ? -INFINITY : c->lower[at] + f->margins[i] + offset;
+    p->upper[at] = is_left_out ? INFINITY : c->upper[at] - f->margins[i] + offset;
   }
   memcpy(f->previous, x, f->domain->n * sizeof(double));
   memcpy(f->previous_levels, f->levels, c->nonlinear * sizeof(double));

@@ -74,6 +74,17 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   batch_check(b);
 }
 
+batch batch_of_points(const domain *d, double *points, int count, int probes) {
+  batch b = {.domain = d, .basis = BASIS_DENSE, .columns = count, .directions = count};
+  b.dense = points;
+  b.base = host_memory(d->n, sizeof(double));
+  b.radius = host_memory((size_t)count, sizeof(double));
+  b.direction = host_memory((size_t)probes, sizeof(int));
+  b.scale = host_memory((size_t)probes, sizeof(double));
+  vector_fill(b.scale, 1, (size_t)probes);
+  return b;
+}
+
 void batch_check(const batch *b) {
   int sound = b->basis == BASIS_MIXED || b->columns == b->directions;
   for (int j = 0; j < b->count; j++)

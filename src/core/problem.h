@@ -43,6 +43,8 @@ typedef struct {
   int approximate;
   /* Whether no point was found that meets the constraints, so that the start is the answer. */
   int is_infeasible;
+  /* Whether a call that fails counts as a value that is not finite. */
+  int rejects;
   /* Of the residuals, if the objective returns those. */
   loss loss;
   /* NaN when it is to be measured. */

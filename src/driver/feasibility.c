@@ -12,21 +12,14 @@
 
 void repaired_probes_open(feasibility *f, store *s, const batch *b, const settings *set) {
   const size_t n = b->domain->n;
-  batch *points = &f->points;
   f->slots = (int)fmax(set->width, clamp(ROOM / (double)n, 1, b->most_probes));
   store_int(s, "repaired.first", &f->first, 0, 0, b->most_probes);
   store_int(s, "repaired.end", &f->end, 0, f->first,
             (int)fmin(f->first + f->slots, b->most_probes));
   f->violations = store_reals(s, "repaired.violations", (size_t)f->slots);
   f->distances = store_reals(s, "repaired.distances", (size_t)f->slots);
-  *points = (batch){
-      .domain = b->domain, .basis = BASIS_DENSE, .columns = f->slots, .directions = f->slots};
-  points->dense = store_reals(s, "repaired.points", n * (size_t)f->slots);
-  points->base = host_memory(n, sizeof(double));
-  points->radius = host_memory((size_t)f->slots, sizeof(double));
-  points->direction = host_memory((size_t)b->most_probes, sizeof(int));
-  points->scale = host_memory((size_t)b->most_probes, sizeof(double));
-  vector_fill(points->scale, 1, (size_t)b->most_probes);
+  f->points = batch_of_points(b->domain, store_reals(s, "repaired.points", n * (size_t)f->slots),
+                              f->slots, b->most_probes);
   if (b->done < f->first || f->end > b->count)
     host_fail("The saved state is damaged: its repaired probes do not fit.");
 }

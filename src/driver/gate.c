@@ -1,7 +1,5 @@
 #include "driver/gate.h"
 
-#include "core/host.h"
-
 /* In standard deviations of noise. The lowest of many noisy values is mostly luck, so a probe must
    win clearly, while the method's estimate only must not lose clearly. */
 #define PROBE_MUST_WIN_BY 8
@@ -60,12 +58,7 @@ static void note_progress(gate *g, double value) {
 void gate_admit(gate *g, batch *b, double value, double violation) {
   const int probe = b->done, finite = isfinite(value);
   if (g->settings->maximize) value = -value;
-  if (g->start_value == INFINITY) {
-    if (!finite)
-      host_fail(isnan(value) ? "`fn` must be finite at the start, but it gave NA or NaN at `par`."
-                             : "`fn` must be finite at the start, but it was infinite at `par`.");
-    g->start_value = value;
-  }
+  if (finite && g->start_value == INFINITY) g->start_value = value;
   g->evaluations++;
   g->not_finite += !finite;
   b->values[b->done++] = finite && !is_wall(g, value) ? value : INFINITY;
@@ -84,9 +77,14 @@ void gate_admit(gate *g, batch *b, double value, double violation) {
   g->pending = probe;
 }
 
-void gate_start_locally(gate *g, const batch *b, double value) {
-  vector_copy(&b->domain->machine, g->local, b->base, b->domain->n);
-  g->local_value = value;
+void gate_forget_locally(gate *g, const domain *d) {
+  gate_return_to_best(g, d);
+  g->local_value = INFINITY;
+}
+
+void gate_return_to_best(gate *g, const domain *d) {
+  vector_copy(&d->machine, g->local, g->best, d->n);
+  g->local_value = g->best_value;
 }
 
 void gate_settle(gate *g, const batch *b) {

@@ -33,8 +33,10 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b);
  * stored as +Inf. `violation` is NaN for a point that is not known to be feasible. */
 void gate_admit(gate *g, batch *b, double value, double violation);
 
-/* Makes the base, which has this value, the best that is known locally. Only under `global`. */
-void gate_start_locally(gate *g, const batch *b, double value);
+/* Only under `global`: lets the next point that is admitted be the best that is known locally, or
+   makes that the best of all. No method can hand the gate a point that it has not screened. */
+void gate_forget_locally(gate *g, const domain *d);
+void gate_return_to_best(gate *g, const domain *d);
 
 /* Brings `best` up to date. Due before the batch changes, and before `best` is read. */
 void gate_settle(gate *g, const batch *b);

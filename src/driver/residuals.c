@@ -15,19 +15,20 @@ static void open_slots(residuals *v) {
 }
 
 void residuals_open(residuals *v, store *s, const settings *set) {
-  *v = (residuals){.store = s, .width = set->width, .block = set->block};
+  *v = (residuals){.store = s, .width = set->width, .block = set->block, .rejects = set->rejects};
   if (set->loss.kind != NO_LOSS) store_int(s, "residuals.length", &v->length, 0, 0, INT_MAX);
   if (v->length > 0) open_slots(v);
 }
 
-void residuals_admit(residuals *v, int probe, vector_view vector, double call) {
+double residuals_admit(residuals *v, int probe, vector_view vector, double value, double call) {
   /* A lone NA or Inf stands for a failure, whatever the length. */
-  if (vector.length == 1 && !isfinite(vector.values[0])) return;
+  if (!isfinite(value) && (vector.length == 1 || v->length == 0)) return value;
   if (v->length == 0) {
     v->length = (int)vector.length;
     open_slots(v);
   }
   if (vector.length != (size_t)v->length) {
+    if (v->rejects) return NAN;
     char message[160];
     snprintf(message, sizeof message,
              "`fn` must return as many residuals at every call, but call %.0f returned %.0f where "
@@ -37,4 +38,5 @@ void residuals_admit(residuals *v, int probe, vector_view vector, double call) {
   }
   if (probe < v->slots)
     memcpy(v->kept + (size_t)probe * vector.length, vector.values, vector.length * sizeof(double));
+  return value;
 }

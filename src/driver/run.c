@@ -16,6 +16,8 @@ static int all_fixed(const domain *d) {
   return 1;
 }
 
+static int started(const run *r) { return r->value < INFINITY; }
+
 void run_open(run *r, const double *start) {
   const domain *d = &r->domain;
   const settings *set = &r->settings;
@@ -30,6 +32,10 @@ void run_open(run *r, const double *start) {
   store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_REASONS - 1);
   store_int(s, "run.stage", &r->stage, 0, 0, MOST_STAGES - 1);
   store_flag(s, "run.iteration_ended", &r->iteration_ended);
+  store_flag(s, "run.seeks_start", &r->seeks_start);
+  store_flag(s, "run.has_spare_start", &r->has_spare_start);
+  r->is_infeasible = set->is_infeasible;
+  r->is_just_resumed = started(r);
   generator_open(&r->generator, s, &d->machine, set->fast_rng);
   sampler_open(&r->sampler, d, set, &r->generator);
   batch_open(&r->batch, s, d, set, r->x);
@@ -42,7 +48,8 @@ void run_open(run *r, const double *start) {
     vector_copy(&d->machine, r->gate.best, start, d->n);
   }
   if (d->lower) r->scratch = host_memory(d->n, sizeof(double));
-  r->method_state = r->method->open(r);
+  /* A method takes its first scales from the start. */
+  if (!r->seeks_start) r->method_state = r->method->open(r);
   r->last_poll = r->last_tick = host_seconds();
   r->clock_origin = r->last_poll - r->seconds;
 }
@@ -63,10 +70,9 @@ int run_allowance(const run *r) {
   return (int)clamp(r->settings.maxeval - r->gate.evaluations, 0, fmax(ready - r->batch.done, 0));
 }
 
-static int started(const run *r) { return r->value < INFINITY; }
-
+/* A start gets its value however little time is left. */
 static int stops(run *r, int between_batches) {
-  if (!started(r)) return 0;
+  if (!started(r) && r->verdict == RUNNING && r->gate.evaluations < r->settings.maxeval) return 0;
   const standing now = {r->domain.n,         r->iterations,  r->seconds, (run_status)r->verdict,
                         r->callback_stopped, between_batches};
   r->status = stop_reason(&r->gate, &now);
@@ -105,11 +111,21 @@ static void admit_value(run *r, double value) {
   b->values[probe] += isnan(f->violations[slot]) ? INFINITY : b->toll * f->distances[slot];
 }
 
+/* Backing away from a failure is no use at the last possible start, or if every call now fails. */
+static void examine_failure(const run *r, double value) {
+  const hooks *h = &r->hooks;
+  if (!started(r) && !r->has_spare_start && !r->is_infeasible) h->refuse_start(h->self, r, value);
+  if (r->is_just_resumed && h->check_objective) h->check_objective(h->self, r);
+}
+
 void run_admit(run *r, int k, double value) {
   const hooks *h = &r->hooks;
   const int probe = r->batch.done, is_composite = r->settings.loss.kind != NO_LOSS;
   if (is_composite)
-    residuals_admit(&r->residuals, probe, h->residuals(h->self, k), r->gate.evaluations + 1);
+    value = residuals_admit(&r->residuals, probe, h->residuals(h->self, k), value,
+                            r->gate.evaluations + 1);
+  if (!isfinite(value)) examine_failure(r, value);
+  r->is_just_resumed = 0;
   admit_value(r, value);
   if (is_composite && r->gate.pending == probe) h->keep_residuals(h->self, k);
 }
@@ -147,6 +163,22 @@ static void charge(run *r) {
   history_charge(&r->history, started(r) ? r->stage : START_STAGE, r->gate.evaluations);
 }
 
+static void take_start(run *r) {
+  r->value = r->batch.values[0];
+  if (r->is_infeasible) {
+    r->verdict = STOP_INFEASIBLE;
+  } else if (!started(r)) {
+    r->seeks_start = 1;
+    r->prox_step = 0;
+    return;
+  } else if (all_fixed(&r->domain)) {
+    r->verdict = STOP_ALL_FIXED;
+  } else if (r->method->begin) {
+    r->method->begin(r->method_state, r);
+  }
+  record(r);
+}
+
 static void take(run *r) {
   charge(r);
   settle(r);
@@ -155,14 +187,7 @@ static void take(run *r) {
     r->method->take(r->method_state, r);
     if (r->iteration_ended) record(r);
   } else {
-    r->value = r->batch.values[0];
-    if (r->settings.is_infeasible)
-      r->verdict = STOP_INFEASIBLE;
-    else if (all_fixed(&r->domain))
-      r->verdict = STOP_ALL_FIXED;
-    else if (r->method->begin)
-      r->method->begin(r->method_state, r);
-    record(r);
+    take_start(r);
   }
   r->phase = REPORTING;
 }
@@ -175,6 +200,19 @@ static void repair_iterate(run *r) {
   if (!is_known && feasibility_follow(f, r->x, evaluations)) return;
   if (!is_known) run_return_to_best(r);
   if (!started(r) || !is_base(f, r->x)) feasibility_accept(f, r->x, evaluations);
+}
+
+/* Returns whether there was time. */
+static int find_start(run *r) {
+  const start_report found = r->hooks.find_start(r->hooks.self, r, r->x);
+  vector_copy(&r->domain.machine, r->gate.best, r->x, r->domain.n);
+  r->gate.best_violation = found.violation;
+  r->has_spare_start = found.has_spare;
+  r->is_infeasible = found.is_infeasible;
+  r->seeks_start = found.is_late;
+  if (found.is_late) r->status = STOP_MAXTIME;
+  if (!found.is_late && !r->method_state) r->method_state = r->method->open(r);
+  return !found.is_late;
 }
 
 /* Each duty is struck off only once done, so that one cut short by an error is done on resuming. */
@@ -206,6 +244,7 @@ void run_advance(run *r, const oracle *o) {
   if (r->hooks.tick) r->hooks.tick(r->hooks.self, r);
   for (;;) {
     generator_mark(&r->generator);
+    if (r->seeks_start && !find_start(r)) return;
     if (r->phase == REPORTING) report(r);
     if (r->phase == PROPOSING) {
       if (stops(r, 1)) return;

@@ -12,6 +12,14 @@
 
 typedef struct run run;
 
+/* How the search for a start has ended, if the one given breaks a bound or a constraint. */
+typedef struct {
+  /* Whether the time ran out first; whether there is no feasible point; and whether another start
+     can be had if the objective is not finite at this one. */
+  int is_late, is_infeasible, has_spare;
+  double violation;
+} start_report;
+
 /* The user's R functions. Each may jump out, and is called again when the run resumes. */
 typedef struct {
   void *self;
@@ -19,6 +27,12 @@ typedef struct {
   double (*mu)(void *self, double iteration);
   /* Replaces x, and returns whether the map has shown that it is not a projection. */
   int (*prox)(void *self, double *x, double step, double iteration);
+  /* Writes a start, which is another one for each value so far that was not finite. */
+  start_report (*find_start)(void *self, const run *r, double *x);
+  /* Raises the error for a start with this value. */
+  void (*refuse_start)(void *self, const run *r, double value);
+  /* Optional; raises an error if the objective no longer works at the best point. */
+  void (*check_objective)(void *self, const run *r);
   /* Optional; returns whether to stop. */
   int (*callback)(void *self, const run *r);
   /* Optional; called a few times a second while the state is whole. */
@@ -70,6 +84,10 @@ struct run {
   /* Set by a method that will go no further. */
   int verdict;
   int status;
+  /* Whether a start is yet to be found; and the rest as in its report. */
+  int seeks_start, has_spare_start, is_infeasible;
+  /* Whether the run was saved with values, and has had none since. */
+  int is_just_resumed;
 
   double clock_origin, last_poll, last_tick;
   double *scratch;

@@ -40,6 +40,7 @@ static stage_outcome begin(void *self, search *s, stage_entry how) {
     e->hops = !e->hops;
   vector_copy(&r->domain.machine, r->x, r->gate.best, r->domain.n);
   r->value = r->gate.best_value;
+  gate_forget_locally(&r->gate, &r->domain);
   return GOING;
 }
 
@@ -82,11 +83,8 @@ static void propose(void *self, search *s) {
 /* A point that is not finite leaves the search to start from the best one. */
 static stage_outcome take(void *self, search *s) {
   run *r = s->run;
-  if (isfinite(r->batch.values[0])) {
-    batch_point(&r->batch, 0, r->x);
-    r->value = r->batch.values[0];
-  }
-  gate_start_locally(&r->gate, &r->batch, r->value);
+  if (!isfinite(r->batch.values[0])) gate_return_to_best(&r->gate, &r->domain);
+  run_return_to_best(r);
   forget_anchor(s);
   return ((const episodes *)self)->evolves ? FOR_POPULATION : DONE;
 }

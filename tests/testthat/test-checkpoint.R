@@ -122,3 +122,21 @@ test_that("a checkpoint is read once", {
   zosub_resume(path, chain)
   expect_equal(reads, 2)
 })
+
+test_that("a run with the same seed and start but other arguments is another run", {
+  dir.create(folder <- tempfile())
+  path <- file.path(folder, "run")
+  fn <- function(x, centre) chain(x * centre)
+  go <- function(centre, budget) {
+    control <- list(checkpoint = path, maxeval = budget)
+    suppressMessages(run_as(every_mode$auto, numeric(3), fn, centre = centre, control = control))
+  }
+  first <- go(1, 50)
+  second <- go(2, 40)
+  expect_message(zosub_resume(first, fn, centre = 1, control = list(maxeval = 60)), "was moved")
+  expect_same_run(readRDS(file.path(folder, "run.previous-2")), second)
+  state <- zosub_state(1, checkpoint = path <- file.path(folder, "told"))
+  z(1:2, chain, control = list(checkpoint = path, maxeval = 7))
+  expect_message(zosub_tell(state, 1), "was moved")
+  expect_equal(readRDS(paste0(path, ".previous"))$counts[[1]], 7)
+})

@@ -19,6 +19,12 @@ test_that("the object is a function that returns its loss", {
   values <- sapply(c(loss_names, prod), function(loss) zosub_composite(r, loss, 0.9)(1:3, 2.5))
   expect_equal(unname(values), c(2.75, 2.5, 0.5, 0.1 * 2 + 0.9 * 0.5, 0.375))
   expect_output(print(zosub_composite(r)), "composite")
+  doubled <- zosub_composite(function(x, p, by = 2) x - by * p)
+  expect_equal(doubled(c(2, 4), p = 1:2), 0)
+  expect_equal(doubled(p = 1:2, by = 3, c(3, 6)), 0)
+  expect_equal(doubled(par = c(2, 4), p = 1:2), 0)
+  expect_equal(sapply(list(c(2, 4)), doubled, p = 1:2), 0)
+  expect_equal(zosub_composite(r)(p = 1:2, shift = 1), 1)
   expect_equal(optim(c(0, 0), zosub_composite(r), shift = 1:2)$par, 1:2, tolerance = 1e-3)
 })
 
@@ -38,7 +44,7 @@ test_that("linear fits match lm() and quantreg, in few calls", {
 })
 
 test_that("a curve matches nls(), whatever the units", {
-  exact <- suppressMessages(nls(~ decay_misfit(b), start = list(b = c(2, 0.4, 1, 3))))
+  exact <- suppressMessages(nls(y ~ y - decay_misfit(b), list(y = 1:15), list(b = c(2, 0.4, 1, 3))))
   for (size in c(1e-9, 1, 1e9)) {
     objective <- zosub_composite(function(b) size * decay_misfit(b * size))
     fit <- run_as(auto, decay_start / size, objective)

@@ -1,12 +1,4 @@
 auto <- every_mode$auto
-between <- zosub_constraint
-
-subject_to <- function(constraints, par, fn, ..., control = list(), mode = auto) {
-  run_as(mode, par, fn, ..., control = c(control, list(constraints = constraints)))
-}
-
-to_twos <- function(x) sum((x - 2)^2)
-unit_ball <- between(function(x) sum(x^2), upper = 1)
 
 # Number 71 of Hock and Schittkowski, with its objective and its first constraint in any units.
 hs71 <- function(objective = 1, constraint = 1, ...) {
@@ -227,10 +219,10 @@ test_that("bad constraints get errors that name them", {
   expect_error(between(sum, NA), "`lower` of the constraint must be finite or -Inf")
   expect_error(between(sum, upper = "1"), "`upper` of the constraint must be numeric")
   expect_error(between(diag(3), 1:2), "`lower` of the constraint must have length 1 or 3")
-  expect_error(go(diag(2)), "matrix of constraint .cap. must have 3 columns")
+  expect_error(go(diag(2), 0), "matrix of constraint .cap. must have 3 columns")
   expect_error(go(identity, upper = 1:2), "`upper` of constraint .cap. must have length 1 or 3")
-  expect_error(go(function(x) "%s"), "`g` of constraint .cap. must return one or more numbers")
-  expect_error(go(function(x) NaN), "`g` of constraint .cap. must be finite at the start")
+  expect_error(go(function(x) "%s", 0), "`g` of constraint .cap. must return one or more numbers")
+  expect_error(go(function(x) NaN, 0), "`g` of constraint .cap. must be finite at the start")
   expect_error(go(function(x) x[x < 0.35], upper = 1), "constraint .cap. must return 3 numbers")
   expect_error(subject_to(sum, 1, abs), "`constraints` must be made by zosub_constraint")
   expect_error(subject_to(list(unit_ball, 1), 1, abs), "but element 2 is 1")
@@ -318,5 +310,80 @@ test_that("indices in a saved state are checked, even behind a good checksum", {
         expect_match(ending, "saved state|limit", info = name)
       }
     }
+  }
+})
+
+test_that("a global restart puts only repaired points in the result", {
+  control <- list(global = TRUE, target = 5, maxeval = 400)
+  for (seed in 1:20) {
+    fit <- subject_to(
+      between(c(1, 1), upper = 1), c(0, 0), zosub_composite(function(x) x - 3),
+      lower = -5, upper = 5, control = control, seed = seed
+    )
+    expect_equal(c(fit$value, sum(fit$par), fit$convergence), c(12.5, 1, 1))
+  }
+})
+
+test_that("columns and limits go by name, as bounds do", {
+  yield <- function(constraint) {
+    fit <- subject_to(constraint, c(wheat = 0, corn = 0), function(x) -sum(x), lower = 0, upper = 9)
+    round(unname(fit$par), 6)
+  }
+  row <- c(corn = 1, wheat = 4)
+  forms <- list(row, t(row), as_sparse(t(row)), data.frame(t(row)), tapply(row, names(row), sum))
+  for (g in forms) expect_equal(yield(between(g, upper = 8)), c(0, 8))
+  expect_equal(yield(between(c(corn = 1), upper = 8)), c(9, 8))
+  expect_equal(yield(between(Matrix::sparseVector(2, 2, 2), upper = 8)), c(9, 4))
+  rows <- rbind(land = c(1, 0), water = c(0, 1))
+  for (g in list(rows, function(x) rows %*% x, function(x) c(land = x[[1]], water = x[[2]]))) {
+    expect_equal(yield(between(g, c(land = 1, water = 4), c(water = 5, land = 2))), c(2, 5))
+    expect_equal(yield(between(g, upper = c(water = 5))), c(9, 5))
+    expect_equal(yield(between(g, upper = c("90%" = 5))), c(5, 5))
+  }
+  expect_warning(
+    expect_equal(yield(between(c(corn = 1, oats = 4), upper = 8)), c(8, 0)),
+    "matrix of constraint 1 has some names of `par`, but is taken by position, since .oats"
+  )
+})
+
+test_that("a constraint without a finite limit gets a warning", {
+  expect_warning(between(sum), "no finite `lower` or `upper`")
+  expect_warning(between(diag(2), c(-Inf, -Inf)), "no effect")
+})
+
+test_that("further arguments reach g, and an error in it names the constraint", {
+  g <- function(x, mu, form, u = 1) sum(mu * x) * u + is.name(form) - 1
+  fit <- subject_to(between(g, upper = 1, mu = 1:2, form = quote(a), u = 2), c(0, 0), to_twos)
+  expect_equal(fit$par, c(0.9, -0.2), tolerance = 1e-4)
+  expect_error(between(g, 0, 1, u = 2), "`u` clashes with `upper`")
+  expect_identical(between(sum, up = 2)$upper, 2)
+  expect_error(between(1:2, 0, 1, mu = 2), "is a matrix, which takes no arguments")
+  expect_error(
+    subject_to(list(unit_ball, gain = between(g, 1)), c(0, 0), to_twos),
+    "`g` of constraint .gain. failed: .*mu"
+  )
+  late <- failing_at(30, sum, errorCondition("%s broke", class = "own"))
+  expect_error(
+    subject_to(between(late, upper = 1), c(0, 0), to_twos), "constraint 1 failed: %s broke",
+    class = "own"
+  )
+})
+
+test_that("a random g is refused, but not one that draws and repeats itself", {
+  random <- list(
+    function(x) sum(x) + rnorm(1), function(x) sum(x * rnorm(2)),
+    function(x) mean(sum(x) + rnorm(5) > 0)
+  )
+  for (seed in 1:20) {
+    for (g in random) {
+      expect_error(subject_to(between(g, upper = 1), c(0, 0), to_twos, seed = seed), "is random")
+    }
+  }
+  seeded <- function(x) {
+    set.seed(1)
+    sum(x) + 0.6264538 + rnorm(1)
+  }
+  for (g in list(seeded, function(x) sum(x) + 0 * runif(1))) {
+    expect_equal(subject_to(between(g, upper = 1), c(0, 0), to_twos)$value, 4.5, tolerance = 1e-6)
   }
 })

@@ -187,3 +187,52 @@ test_that("the shelf gives back what outgrew its memory, and cleans up", {
   shelf$clear()
   expect_identical(list.files(tempdir()), before)
 })
+
+test_that("zeros after an archive are padding, however few", {
+  set.seed(1)
+  for (rows in c(1, 40, 9000, 3e5)) {
+    text <- paste0("1 1:", round(runif(rows), 12), "\n", collapse = "")
+    for (open in if (rows < 1e5) list(gzfile, bzfile, xzfile) else list(gzfile)) {
+      bytes <- compressed(text, open)
+      for (zeros in if (rows < 1e5) c(1:5, 11) else 1) {
+        expect_length(zosub_read_libsvm(file_of(c(bytes, raw(zeros))))$y, rows)
+      }
+      expect_error(zosub_read_libsvm(file_of(c(head(bytes, -9), raw(9)))), "truncated or damaged")
+    }
+  }
+})
+
+from_open <- function(connection) {
+  on.exit(close(connection))
+  read_dense(connection)
+}
+
+test_that("a text connection gives every row, or an error", {
+  unended <- file_of(sub("\n$", "", sample_text))
+  for (blocking in c(TRUE, FALSE)) {
+    expect_identical(from_open(file(unended, "r", blocking = blocking)), sample_table)
+  }
+  wide <- file_of(iconv(sample_text, "UTF-8", "UTF-16LE", toRaw = TRUE)[[1]])
+  expect_identical(from_open(file(wide, "r", encoding = "UTF-16LE")), sample_table)
+  expect_error(from_open(file(wide, "r")), "cannot read whole")
+  nul <- file_of(c(charToRaw("1 1:1\n"), raw(1), charToRaw("2 1:2\n")))
+  expect_error(from_open(file(nul, "r")), "cannot read whole")
+  latin <- file_of(c(charToRaw("1 1:1 # caf"), as.raw(0xe9), charToRaw("\n2 1:2\n")))
+  expect_error(from_open(file(latin, "r", encoding = "UTF-8")), "cannot read whole")
+})
+
+test_that("a pause in a fifo is not taken for its end", {
+  skip_on_os("windows")
+  with_pause <- function(...) {
+    system2("mkfifo", path <- tempfile())
+    writer <- "exec >\"$0\"; echo 1 1:1; sleep 0.6; echo 2 1:2"
+    system2("sh", c("-c", shQuote(writer), path), wait = FALSE, stderr = FALSE)
+    connection <- fifo(path, ...)
+    Sys.sleep(0.2)
+    from_open(connection)
+  }
+  for (mode in c("r", "rb")) {
+    expect_equal(with_pause(mode, blocking = TRUE)[, 1], 1:2)
+    expect_error(with_pause(mode), "does not block")
+  }
+})

@@ -108,3 +108,35 @@ test_that("the Hessian is right however near zero a variable is, and however sma
   }
   expect_equal(1e12 * hessian_at(1, function(x) 1e-12 * exp(30 * (x - 1))), 900, tolerance = 1e-4)
 })
+
+test_that("under constraints the Hessian's steps are the user's, and its probes stay near", {
+  control <- list(constraints = between(rep(1, 3), upper = 3))
+  fit <- zosub_optim(c(1e-7, 1, 1), to_twos, control = c(control, ndeps = 1e-4), hessian = TRUE)
+  expect_equal(fit$hessian, diag(2, 3), tolerance = 1e-5)
+  seen <- recording(function(x) sum((x[1:2] - 2)^2) - x[3])
+  fit <- zosub_optim(numeric(3), seen$fn, control = control, hessian = TRUE)
+  expect_equal(fit$hessian, diag(c(2, 2, 0)), tolerance = 1e-5)
+  expect_lt(max(colSums(seen$points())), 3.001)
+})
+
+test_that("a probe of the Hessian that fails does not lose the fit", {
+  fn <- function(x) if (x[1] > 1.0005) stop("outside") else sum((x - 1)^2)
+  go <- function(start, ...) zosub_optim(start, fn, control = list(ndeps = 1e-3, ...), hessian = TRUE)
+  expect_warning(fit <- go(c(0, 0), errors = "reject"), "Hessian has NA entries")
+  expect_equal(fit[c("par", "hessian")], list(par = c(1, 1), hessian = cbind(NA, c(NA, 2))))
+  expect_error(go(c(1, 0.5), maxit = 0), "outside")
+  expect_equal(zosub_last()$par, c(1, 0.5))
+  control <- list(errors = "reject")
+  expect_equal(zosub_optim(c(0, 0), fn, control = control, hessian = TRUE)$hessian, diag(2, 2))
+})
+
+test_that("the Hessian's probes go to the cluster", {
+  master <- Sys.getpid()
+  fn <- function(x, master) if (Sys.getpid() == master) stop("on the master") else sum(x)^2 + sum(x^2)
+  environment(fn) <- baseenv()
+  with_cluster(socket_cluster(), function(cluster) {
+    control <- list(cluster = cluster, maxit = 2)
+    fit <- zosub_optim(1:3, fn, master = master, control = control, hessian = TRUE)
+    expect_equal(fit$hessian, 2 + diag(2, 3), tolerance = 1e-5)
+  })
+})

@@ -1,6 +1,5 @@
 random_case <- function(seed) {
   set.seed(seed)
-  pick <- function(...) sample(list(...), 1)[[1]]
   n <- pick(1, 2, 5, 20, 70, 140)
   method <- sample(every_method, 1)
   centre <- rnorm(n) * 10^runif(1, -2, 2)
@@ -49,5 +48,11 @@ test_that("bounds hold, counts are exact, values are true, and resuming changes 
     expect_identical(names(which(!holds)), character(), info = seed)
     resumed <- zosub_resume(run_case(case, seed, pause), case$fn, control = list(maxeval = budget))
     expect_same_run(resumed, fit, info = seed)
+  }
+})
+
+test_that("any mixture of options gives a feasible, true answer, and the same one after a pause", {
+  for (seed in seq_len(as.integer(Sys.getenv("ZOSUB_DRAWS", "100")))) {
+    expect_identical(as.character(mixture_faults(seed)), character(), info = seed)
   }
 })

@@ -107,7 +107,7 @@ test_that("a saved run leaves a new process its own kinds of generator", {
   )))
   left <- child_value(bquote({
     saved <- readRDS(.(path))
-    after <- function(result) c(class(result), RNGkind(), exists(".Random.seed"))
+    after <- function(result) c(class(result), RNGkind()[1:3], exists(".Random.seed"))
     list(
       after(zosub_resume(saved[[1]], function(x) sum(abs(x)), control = list(maxeval = 50))),
       after(zosub_resume(saved[[2]], saved[[4]], control = list(maxeval = 50))),
