@@ -125,6 +125,7 @@ marked_source <- function(connection) {
     bytes <- joined(list(bytes, ahead))
     has_ended <<- TRUE
     size <- length(bytes) - length(end_mark)
-    if (size >= 0 && identical(bytes[size + seq_along(end_mark)], end_mark)) first_bytes(bytes, size)
+    is_whole <- size >= 0 && identical(bytes[size + seq_along(end_mark)], end_mark)
+    if (is_whole) first_bytes(bytes, size)
   }
 }

@@ -102,7 +102,7 @@ told_losses <- function(vectors, state) {
     abort("`state` was not made by zosub_state(), and lacks its loss; use zosub_resume().")
   }
   calls <- state$fields$gate.evaluations + seq_along(vectors)
-  mapply(loss_value, vectors, list(spec), calls, calls > (oracle_setup(state)$reject_after %||% Inf))
+  mapply(loss_value, vectors, list(spec), calls, calls > oracle_setup(state)$reject_after)
 }
 
 points_wanted <- function(state) {

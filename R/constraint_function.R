@@ -5,7 +5,7 @@ blame_constraint <- function(condition, label) {
   if (inherits(condition, "zosub_constraint_error")) {
     return()
   }
-  condition$message <- paste0("`g` of ", label, " failed: ", paste(condition$message, collapse = " "))
+  condition$message <- paste(c("`g` of", label, "failed:", condition$message), collapse = " ")
   condition$call <- NULL
   stop(structure(condition, class = c("zosub_constraint_error", class(condition))))
 }
@@ -41,7 +41,8 @@ levels_hook <- function(constraints, setup, rejects = FALSE) {
     if (is.double(value) && !is.object(value) && length(value) == counts[k]) {
       return(value)
     }
-    checked_levels(if (rejects && length(value) != counts[k]) NaN else value, constraints, k, counts[k])
+    if (rejects && length(value) != counts[k]) value <- NaN
+    checked_levels(value, constraints, k, counts[k])
   }
   function(x) {
     par <- shaped(x, setup)

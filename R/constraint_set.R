@@ -48,7 +48,8 @@ row_fields <- c("lower", "upper", "owner", "element")
 # Several parts as one, with the rows numbered through.
 stacked <- function(parts) {
   counts <- vapply(parts, function(part) length(part$owner), 0)
-  whole <- lapply(stats::setNames(nm = c("row", "column", "value", row_fields)), gathered, parts = parts)
+  fields <- c("row", "column", "value", row_fields)
+  whole <- lapply(stats::setNames(nm = fields), gathered, parts = parts)
   whole$row <- whole$row + rep(cumsum(counts) - counts, lengths(lapply(parts, `[[`, "row")))
   whole
 }

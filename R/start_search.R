@@ -92,7 +92,7 @@ start_hook <- function(state, ledger, tick) {
       callback = log$logged(function(info) FALSE)
     )
     found <- tryCatch(next_start(problem, fields$gate.not_finite), zosub_late = function(late) {
-      list(par = problem$start, violation = state$search$violation, has_spare = TRUE, is_late = TRUE)
+      c(state$search["violation"], list(par = problem$start, has_spare = TRUE, is_late = TRUE))
     })
     ledger$unmet <- found$unmet
     found

@@ -43,7 +43,8 @@ and must not be random. It gets a vector with the names and dimensions of that o
 return \code{NaN} for one that is out of its range.
 
 A vector with an element that is not finite, or a lone \code{NA}, marks a point to back away from.
-One whose length changes is an error.
+One whose length changes is an error. Under \code{control$errors = "reject"} it is backed away from
+too, as is one for which \code{loss} fails.
 }
 \examples{
 # Median regression on a curve

@@ -4,13 +4,18 @@
 \alias{zosub_constraint}
 \title{A constraint on the parameters}
 \usage{
-zosub_constraint(g, lower = -Inf, upper = Inf)
+zosub_constraint(g, lower = -Inf, upper = Inf, ...)
 }
 \arguments{
-\item{g}{A function of the parameters alone that returns a numeric vector. Or a matrix, dense or
-sparse, that stands for \code{g \%*\% par}; a numeric vector is taken as its one row.}
+\item{g}{A function of the parameters that returns a numeric vector. Or a matrix, dense or
+sparse, that stands for \code{g \%*\% par}; a vector is taken as its one row. If all its column names
+are those of \code{par}, they go by name and may leave variables out.}
 
-\item{lower, upper}{Numeric vectors, of length 1 or one for each value of \code{g}.}
+\item{lower, upper}{Numeric vectors, of length 1 or one for each value of \code{g}. If all their names
+are those of the values, or of a matrix's rows, they go by name and may leave some out. A
+constraint with no finite limit gets a warning.}
+
+\item{...}{Further arguments to a function \code{g}. It does not get those of the objective.}
 }
 \value{
 An object of class \code{zosub_constraint}.
@@ -22,15 +27,21 @@ equals \code{upper}. There is no penalty to choose, and their units do not matte
 }
 \section{What holds}{
 
-A start that is not feasible is first moved to a point that is, by calls of \code{g} alone. If none is
+A start that is not feasible is first moved to a point that is, by calls of \code{g} alone; and
+farther inside, clear of the bounds and inequalities, if \code{fn} is not finite there. If none is
 found, the run ends at the least infeasible point with code 6, and its message names the
 constraint that is broken most. Otherwise \code{par} is the best feasible point, and only such points
 count toward \code{target}. The result's \code{violation} is the most by which \code{par} breaks a constraint,
 in that one's units.
 
+If a limit ends the run before it has a start, the code is 1, \code{value} is \code{NA}, \code{par} need not be
+feasible, and the message says so. \code{\link[=zosub_resume]{zosub_resume()}} goes on with the search.
+
 Matrices hold to rounding. Functions usually do too, and always to a hundredth of
 \code{control$tolerance}, as a share of their size plus the sum of \code{abs(par * gradient)}. Raise
-\code{tolerance} if an equality cannot be computed so finely. \code{g} must not be random.
+\code{tolerance} if an equality cannot be computed so finely. A value of \code{g} that depends on fixed
+variables alone may be off by a few roundings of those. A \code{g} that is found to be random at the
+start is refused, and an error in \code{g} is passed on with the constraint's name.
 }
 
 \section{What probes may break}{

@@ -96,9 +96,9 @@ interactive use once a run has lasted two seconds.}
 \item{checkpoint}{A string: a file that the run saves itself to, for \code{\link[=zosub_resume]{zosub_resume()}}. It is
 written at the start, at the end, and in between as often as once a second, so long as saving
 takes under a twentieth of the time. A run refuses to replace any other kind of file. If the
-file holds work that the run does not, it is first renamed: an unfinished run gets the first
-free ending of \code{.previous}, \code{.previous-2} and so on, and the latest one that ended by itself
-gets \code{.finished}.}
+file holds any work but the very state that the run goes on from, it is first renamed: an
+unfinished run gets the first free ending of \code{.previous}, \code{.previous-2} and so on, and the
+latest one that ended by itself gets \code{.finished}.}
 
 \item{...}{Nothing: a misspelt setting ends up here, and the error suggests the right name.}
 
@@ -107,7 +107,8 @@ restarts and growing populations. It searches within the bounds, and a variable 
 over a range of its own size at the start. Only a \code{target} then gives code 0.}
 
 \item{errors}{A string. With \code{"stop"} an error in \code{fn} ends the run; with \code{"reject"} it counts as
-a value that is not finite, except at the start. The same goes for a constraint's function.}
+a value that is not finite, except at the start. The same goes for a constraint's function, a
+\code{loss} and a \code{restrict}, and for residuals or values of a constraint that change in number.}
 
 \item{constraints}{A \code{\link[=zosub_constraint]{zosub_constraint()}}, or a list of them, whose names appear in messages.}
 }

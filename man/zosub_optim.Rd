@@ -41,7 +41,10 @@ negative to maximise; \code{reltol}, the \code{tolerance}, held between 1e-14 an
 is the sign of \code{parscale}; an unknown name gets a warning.}
 
 \item{hessian}{\code{TRUE} to estimate the Hessian at the answer by central differences, within the
-bounds. Those calls are not in \code{counts}. At a kink it means nothing.}
+bounds, on the \code{cluster} if there is one. Those calls are not in \code{counts}, and break other
+constraints by at most \code{ndeps}, or a ten-thousandth of a variable. An entry whose probes are
+not finite is \code{NA}, with a warning; after an error, \code{\link[=zosub_last]{zosub_last()}} has the fit. At a kink the
+Hessian means nothing.}
 }
 \value{
 A plain list of \code{par}, \code{value}, \code{counts}, \code{convergence} and \code{message} as in

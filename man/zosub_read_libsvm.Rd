@@ -33,7 +33,8 @@ room for a copy of an archive, still packed, and for a large matrix's entries.
 
 Give an archive by its path where you can. A connection that unpacks it from elsewhere, such as
 \code{gzcon(url(...))}, \code{unz()} or an open \code{pipe()}, hides a cut or damage, and the rows before it
-would pass for the whole.
+would pass for the whole. An open connection that does not block is refused unless it is a plain
+file's, and so is one in text mode that R cannot read whole, as with UTF-16 or NULs.
 }
 \examples{
 path <- tempfile()

@@ -41,6 +41,11 @@ left as it was. A warning says when that cannot be exact: if \code{fn} draws und
 kind or the generator is user-supplied, since R cannot save all of their state, or if this R
 lacks the generator.
 
+Under \code{errors = "reject"}, a function that has lost something it needs would fail at every call.
+So if the first call of \code{fn} fails, it is tried at the best point, up to ten times and uncounted,
+and so are a \code{loss} and the constraints before that. One that no longer works there is an error,
+which leaves the checkpoint as it was.
+
 Results and checkpoints carry a format version, and later versions of the package will read them.
 One that is damaged, edited or from a newer version is refused. They also hold the functions in
 \code{control}, so, like any saved R object, take them only from a source you trust.

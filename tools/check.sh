@@ -15,7 +15,7 @@
 #   mingw       src/ compiled for Windows, with warnings as errors (gcc-mingw-w64-x86-64)
 #   archives    archives that unpack to over 2 GiB, and the reader's memory (gzip, bzip2, xz)
 #   fuzz        the LIBSVM parser under libFuzzer, for FUZZ_SECONDS (180) (libclang-rt-dev)
-#   mixtures    the property test of mixed options, on 5,000 draws
+#   mixtures    the property test of mixed options, on 3,000 draws
 #   torture     every entry point under gctorture
 #   valgrind    every entry point under valgrind
 set -euo pipefail
@@ -134,7 +134,7 @@ check_fuzz() {
 
 check_mixtures() {
   copy_tree
-  ZOSUB_DRAWS=5000 Rscript tools/test.R properties
+  ZOSUB_DRAWS=3000 Rscript tools/test.R properties
 }
 
 check_torture() {

@@ -8,7 +8,8 @@
 #include <string.h>
 
 typedef struct {
-  SEXP step, mu, prox, find_start, refuse_start, check_objective, callback, tick, ledger, minimise_model;
+  SEXP step, mu, prox, find_start, refuse_start, check_objective, callback, tick, ledger,
+      minimise_model;
   size_t n;
 } r_hooks;
 

@@ -5,7 +5,8 @@
 /* The ratio between the variables' factors below which a projection would fare no better. */
 #define WORTHWHILE 10
 
-/* Adds, for each variable of the row, how far the logarithm of its entry is above the row's mean. */
+/* Adds, for each variable of the row, how far the logarithm of its entry is above the row's mean.
+ */
 static void add_deviations(row a, const double *units, double *sums, double *counts) {
   double mean = 0, terms = 0;
   for (size_t k = 0; k < a.count; k++) {

@@ -59,7 +59,8 @@ typedef struct {
 } batch;
 
 void batch_open(batch *b, store *s, const domain *d, const settings *set, const double *base);
-/* A batch around zero whose directions are these points, with room for so many probes of scale 1. */
+/* A batch around zero whose directions are these points, with room for so many probes of scale 1.
+ */
 batch batch_of_points(const domain *d, double *points, int count, int probes);
 /* Fails unless every index in the batch is in range. */
 void batch_check(const batch *b);

@@ -13,7 +13,7 @@ drawn_constraints <- function(inside, names) {
     kind <- pick("matrix", "matrix", "sparse", "linear", "ball", "kinked")
     g <- switch(kind,
       ball = function(x) sum((x - inside - 0.3)^2),
-      kinked = function(x) c(l1(x - inside + 0.2), max(x)),
+      kinked = function(x) c(l1(x - inside - 0.2), max(x)),
       linear
     )
     level <- g(inside)
@@ -21,7 +21,7 @@ drawn_constraints <- function(inside, names) {
     is_equality <- k == 1 && kind != "kinked" && runif(1) < 0.3
     upper <- level + if (is_equality) 0 else room()
     lower <- if (is_equality) level else pick(level - Inf, level - Inf, level - room())
-    if (kind == "ball" && runif(1) < 0.1) upper <- lower <- -1
+    if (kind == "ball" && n <= 3 && runif(1) < 0.1) upper <- lower <- -1
     constraint <- as_a_user_gives(kind, rows, g, lower, upper, names)
     list(constraint = constraint, g = g, lower = lower, upper = upper)
   })
@@ -52,7 +52,7 @@ drawn_objective <- function(par, inside, rejects, maximize) {
   list(
     misfit = function(x) if (sum(x) > wall) fail() else unname(bend(x - centre)),
     loss = do.call(pick, c(losses, if (!maximize) list("squares", "absolute", "max", "quantile"))),
-    is_composite = runif(1) < 0.4
+    wall = wall, is_composite = runif(1) < 0.4
   )
 }
 
@@ -103,7 +103,7 @@ told_mixture <- function(case) {
   )
   fn <- if (case$is_composite) case$misfit else mixture_objective(case)
   while (ncol(points <- zosub_ask(state)) > 0) {
-    values <- apply(points, 2, function(x) tryCatch(fn(x), error = function(e) NaN), simplify = FALSE)
+    values <- apply(points, 2, function(x) or_rejected(fn(x), TRUE), simplify = FALSE)
     state <- zosub_tell(state, do.call(cbind, values))
   }
   state
@@ -129,21 +129,23 @@ broken_mixture <- function(case) {
 mixture_faults <- function(seed) {
   case <- drawn_mixture(seed)
   seen <- recording(case$misfit)
-  fit <- tryCatch(run_mixture(case, case$budget, mixture_objective(case, seen$fn)), error = identity)
+  fn <- mixture_objective(case, seen$fn)
+  fit <- tryCatch(run_mixture(case, case$budget, fn), error = identity)
   if (inherits(fit, "error")) {
     # The feasible points near the start may all lie beyond the wall.
-    is_fair <- seen$calls() %in% 2:3 && grepl("points tried near|^beyond$", conditionMessage(fit))
-    return(if (!is_fair && !grepl("^beyond$", conditionMessage(fit))) conditionMessage(fit))
+    is_fair <- seen$calls() %in% 2:4 && all(colSums(seen$points()) > case$wall)
+    return(if (!is_fair) conditionMessage(fit))
   }
   par <- unname(fit$par)
   levels <- lapply(case$rules, function(rule) rule$g(par))
-  excess <- unlist(Map(function(rule, at) pmax(rule$lower - at, at - rule$upper), case$rules, levels))
+  excess_of <- function(rule, at) pmax(rule$lower - at, at - rule$upper)
+  excess <- unlist(Map(excess_of, case$rules, levels))
   terms <- unlist(lapply(case$rules, function(rule) abs(rule$g(par + 1) - rule$g(par - 2)) + 1e-3))
   terms <- (terms + abs(as.double(unlist(levels)))) * max(1, abs(par))
   value <- tryCatch(mixture_objective(case)(fit$par), error = function(e) NaN)
   holds <- c(
     feasible = all(excess <= 1e-8 * terms) != (fit$convergence == 6),
-    value = identical(fit$value, value) || (is.na(fit$value) && is.na(value) && fit$convergence == 6),
+    value = identical(fit$value, if (is.na(value) && fit$convergence == 6) NA_real_ else value),
     violation = abs(fit$violation - max(0, excess)) <= 1e-12 * max(0, terms),
     residuals = !case$is_composite || is.na(value) || identical(residuals(fit), case$misfit(par)),
     names = identical(names(fit$par), names(case$par)),

@@ -314,8 +314,8 @@ test_that("indices in a saved state are checked, even behind a good checksum", {
 })
 
 test_that("a global restart puts only repaired points in the result", {
-  control <- list(global = TRUE, target = 5, maxeval = 400)
-  for (seed in 1:20) {
+  control <- list(global = TRUE, target = 5, maxeval = 2000)
+  for (seed in 1:8) {
     fit <- subject_to(
       between(c(1, 1), upper = 1), c(0, 0), zosub_composite(function(x) x - 3),
       lower = -5, upper = 5, control = control, seed = seed

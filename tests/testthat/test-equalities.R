@@ -40,7 +40,8 @@ test_that("neither feasibility nor contradiction depends on units", {
     expect_lt(max(excess, if (!is_ordering) -excess), 1e-9)
     if (is_ordering) next
     mix <- rnorm(nrow(rows)) / abs(level)
-    combined <- function(miss) between(mix %*% rows, sum(mix * level) + miss, sum(mix * level) + miss)
+    total <- sum(mix * level)
+    combined <- function(miss) between(mix %*% rows, total + miss, total + miss)
     expect_equal(go(between(g, level, level), combined(0))$convergence, 1, info = seed)
     if (seed %% 3 != 0) expect_error(go(between(g, level, level), combined(0.01)), "contradict")
   }

@@ -29,17 +29,18 @@ test_that("so are a constraint that comes back short, and an error in a restrict
     if ((calls <<- calls + 1) == 3) stop("singular")
     function(u) to_twos(par + basis %*% u)
   }
-  fit <- run_as(every_mode$auto, numeric(3), zosub_objective(to_twos, restrict), control = rejecting)
+  objective <- zosub_objective(to_twos, restrict)
+  fit <- run_as(every_mode$auto, numeric(3), objective, control = rejecting)
   expect_true(fit$value < 1e-10 && fit$not_finite > 0)
 })
 
 test_that("resuming with a function that has lost a global leaves the checkpoint as it was", {
   needing <- function(name, fun) {
-    eval(bquote(function(x) if (Sys.getenv("ZOSUB_LOST") == .(name)) stop("not found") else .(fun)(x)))
+    function(x) if (Sys.getenv("ZOSUB_LOST") == name) stop("not found") else fun(x)
   }
   objective <- zosub_composite(needing("fn", function(x) exp(x) - 2:4), needing("loss", l1))
   constraint <- between(needing("g", function(x) sum(x^2)), upper = 1)
-  go <- function(...) subject_to(constraint, numeric(3), objective, control = c(rejecting, list(...)))
+  go <- function(...) subject_to(constraint, numeric(3), objective, control = c(rejecting, ...))
   path <- tempfile()
   go(maxeval = 6, checkpoint = path)
   saved <- tools::md5sum(path)
@@ -58,7 +59,9 @@ test_that("a rejected error just after a pause changes nothing, on a cluster too
   with_cluster(socket_cluster(), function(cluster) {
     for (cluster in list(NULL, cluster)) {
       control <- c(rejecting, list(cluster = cluster, samples = 2))
-      go <- function(budget) run_as(every_mode$auto, c(1, 1), walled, control = c(control, maxeval = budget))
+      go <- function(budget) {
+        run_as(every_mode$auto, c(1, 1), walled, control = c(control, maxeval = budget))
+      }
       fit <- go(1)
       for (budget in 2:25) fit <- zosub_resume(fit, walled, control = c(control, maxeval = budget))
       expect_same_run(fit, go(25))
@@ -80,6 +83,6 @@ test_that("residuals that are not finite at the start are named", {
   start_with <- function(r, ...) z(1, zosub_composite(function(x) r - x, ...))
   expect_error(start_with(c(1, NA, 3)), "residual 2 is NA or NaN. Look for missing values")
   expect_error(start_with(c(a = 1, b = Inf)), "residual 2 ..b.. is infinite")
-  expect_error(start_with(c(1, rep(NA, 7))), "7 of its 8 residuals (2, 3, 4, 5, 6, ...)", fixed = TRUE)
+  expect_error(start_with(c(1, rep(NA, 7))), "7 of its 8 residuals .2, 3, 4, 5, 6, [.]{3}. are NA")
   expect_error(start_with(1:2, function(r) NaN), "the loss of its residuals is not")
 })

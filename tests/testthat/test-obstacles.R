@@ -81,7 +81,14 @@ test_that("variables that run off together are no minimum, but a true floor is",
       expect_equal(zosub_optimize(c(0, 0), fn)$convergence, 3)
     }
   }
-  for (power in 1:2) expect_solved(c(0, 0), function(b) sum(pmax(0, 1 - margins(b))^power), 0)
+  for (power in 1:2) {
+    hinge <- function(b) sum(pmax(0, 1 - margins(b))^power)
+    fits <- lapply(1:20, function(seed) run_as(every_mode$auto, c(0, 0), hinge, seed = seed))
+    expect_lt(max(sapply(fits, `[[`, "value")), 1e-7)
+    expect_false(any(grepl("run off", sapply(fits, `[[`, "message"))))
+    # The edge of the floor can pass for rounding, which leaves a run unsure.
+    expect_gte(sum(sapply(fits, `[[`, "convergence") == 0), 8)
+  }
   expect_solved(c(0, 0), fading[[2]], 1 + exp(-10), upper = 5)
 })
 

@@ -121,7 +121,7 @@ test_that("under constraints the Hessian's steps are the user's, and its probes 
 
 test_that("a probe of the Hessian that fails does not lose the fit", {
   fn <- function(x) if (x[1] > 1.0005) stop("outside") else sum((x - 1)^2)
-  go <- function(start, ...) zosub_optim(start, fn, control = list(ndeps = 1e-3, ...), hessian = TRUE)
+  go <- function(par, ...) zosub_optim(par, fn, control = list(ndeps = 1e-3, ...), hessian = TRUE)
   expect_warning(fit <- go(c(0, 0), errors = "reject"), "Hessian has NA entries")
   expect_equal(fit[c("par", "hessian")], list(par = c(1, 1), hessian = cbind(NA, c(NA, 2))))
   expect_error(go(c(1, 0.5), maxit = 0), "outside")
@@ -132,7 +132,7 @@ test_that("a probe of the Hessian that fails does not lose the fit", {
 
 test_that("the Hessian's probes go to the cluster", {
   master <- Sys.getpid()
-  fn <- function(x, master) if (Sys.getpid() == master) stop("on the master") else sum(x)^2 + sum(x^2)
+  fn <- function(x, master) if (Sys.getpid() == master) stop("here") else sum(x)^2 + sum(x^2)
   environment(fn) <- baseenv()
   with_cluster(socket_cluster(), function(cluster) {
     control <- list(cluster = cluster, maxit = 2)

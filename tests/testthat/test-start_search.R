@@ -32,7 +32,7 @@ test_that("so does one moved into the box, onto an inequality, or beside a varia
     fit <- subject_to(between(g, upper = 1), c(3, 3), barrier)
     expect_equal(fit$value, barrier(rep((1 - sqrt(5)) / 4, 2)), tolerance = 1e-7)
   }
-  constraints <- list(between(cbind(rbind(1, 1:8), 0), c(1, 6.8), c(1, 6.8)), between(1:9 == 9, 0, 0))
+  constraints <- between(rbind(1, 1:9, 1:9 == 9), c(1, 6.8, 0), c(1, 6.8, 0))
   fit <- subject_to(constraints, rep(1 / 8, 9), function(x) entropy(x[1:8]), lower = 0)
   expect_equal(fit$value, -1.507, tolerance = 1e-3)
 })
