@@ -110,10 +110,8 @@ points_wanted <- function(state) {
   if (fields$run.status != 0) {
     return(0)
   }
-  is_repaired <- !is.null(fields$repaired.end) && !fields$batch.may_break
   min(
-    max(0, (if (is_repaired) fields$repaired.end else fields$batch.count) - fields$batch.done),
-    max(1, 2^22 %/% max(state$setup$n, fields$residuals.length)),
+    fields$run.wanted, max(1, 2^22 %/% max(state$setup$n, fields$residuals.length)),
     limits(state$control, state$setup$n)$maxeval - fields$gate.evaluations
   )
 }

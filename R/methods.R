@@ -55,16 +55,15 @@ listed_counts <- function(counts) {
 
 total_seconds <- function(fit) fit$history$seconds[nrow(fit$history)]
 
-steep_variables <- function(fit) {
-  fields <- fit$state$fields
-  at <- sort(as.integer(fields$steep.members[seq_len(fields$steep.count %||% 0)]))
-  stats::setNames(at, names(fit$par)[at])
+steep_variables <- function(fields, names) {
+  at <- sort(as.integer(fields[["findings.steep"]][seq_len(fields$findings.steep_count %||% 0)]))
+  stats::setNames(at, names[at])
 }
 
 # The share of the whole change in value that came from steps in those variables alone.
 steep_share <- function(fields) {
   change <- fields$gate.start_value - fields$gate.best_value
-  gain <- fields$contest.steep_gain
+  gain <- fields$findings.steep_gain
   if (isTRUE(gain > 0 && change > 0)) min(gain / change, 1) else 0
 }
 
@@ -85,12 +84,13 @@ describe_steep <- function(x, most = 12) {
 #' @rdname zosub-methods
 #' @export
 summary.zosub <- function(object, ...) {
-  start <- user_value(object$state$fields$gate.start_value, object$state$setup)
+  fields <- migrated(object$state)$fields
+  start <- user_value(fields$gate.start_value, object$state$setup)
   kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
-  kept$stages <- evaluations_by_stage(object$state$fields)
+  kept$stages <- evaluations_by_stage(fields)
   kept$is_constrained <- has_constraints(object)
-  kept$steep <- steep_variables(object)
-  kept$steep_share <- steep_share(object$state$fields)
+  kept$steep <- steep_variables(fields, names(object$par))
+  kept$steep_share <- steep_share(fields)
   structure(c(kept, start = start, seconds = total_seconds(object)), class = "summary.zosub")
 }
 

@@ -1,65 +1,106 @@
-# Brings a state that an earlier release saved up to the present format.
+# Brings a state that an earlier release saved up to the present format. It keeps the fields that
+# last (see src/driver/fields.h). Without the others, a self-tuning run finishes its batch and goes
+# on from its best point.
+
+lasting_modules <- c(
+  "run", "generator", "batch", "gate", "residuals", "repaired", "feasibility", "history",
+  "findings", "noise", "model", "paper", "handover"
+)
 
 migrated <- function(state) {
+  if (state$format >= state_format) {
+    return(state)
+  }
   if (state$format < 2) {
     state$fields <- fields_in_format_2(state$fields)
     state$setup[c("global", "start_call")] <- list(FALSE, 1)
     state$control[c("global", "errors")] <- list(FALSE, "stop")
   }
   if (state$format < 3) state$fields <- fields_in_format_3(state$fields)
+  if (state$format < 4) state$fields <- fields_in_format_4(state$fields)
+  state$fields <- state$fields[sub("[.].*", "", names(state$fields)) %in% lasting_modules]
   state$format <- state_format
   state
 }
 
-# Format 1 named its fields after other modules. The first pattern that matches applies.
-format_2_names <- c(
-  "survey[.]noise" = "noise.level", "survey[.]" = "noise.", "scout[.]" = "first_step.",
-  "walk[.]length" = "search.step_length", "walk[.]longest" = "search.longest_step",
-  "walk[.]hold" = "search.hold", "walk[.]previous" = "search.workspace",
-  "walk[.]" = "random_steps.", "constraint[.]" = "multipliers.", "axes[.]" = "coordinates.",
-  "newton[.]" = "bfgs.", "whitened[.]" = "conjugate.",
-  "gradient[.]is_whitened" = "gradient.is_conjugate", "wide[.]searching" = "filtering.searching",
-  "wide[.]" = "alternation.", "search[.]" = "convergence.", "paper[.]surveyed" = "paper.has_width",
-  "tuned[.]has_axes" = "search.has_coordinates", "tuned[.]walk_until" = "search.handover_at",
-  "tuned[.]walk_evaluations" = "tuned.subspace_evaluations",
-  "tuned[.](noise_at|not_finite)" = "search.\\1"
-)
-
-renamed <- function(name, renamings) {
-  patterns <- paste0("^", names(renamings))
-  at <- Position(function(pattern) grepl(pattern, name), patterns)
-  if (is.na(at)) name else sub(patterns[at], renamings[[at]], name)
+# Each name of `renamings` is a pattern for the start of a field's name.
+renamed <- function(fields, renamings) {
+  for (old in names(renamings)) {
+    names(fields) <- sub(paste0("^", old), renamings[[old]], names(fields))
+  }
+  fields
 }
 
-# A restart chose its rise after its first sweep, which the poll now does before it.
-restart_rise <- function(fields) {
-  values <- c(fields$gate.start_value, fields$gate.best_value)
-  if (fields$restart.rise > 0) fields$restart.rise else 1e-4 * max(abs(values), -diff(values))
-}
-
+# Format 1 named its fields after other modules, and kept no record of where evaluations went.
 fields_in_format_2 <- function(fields) {
-  names(fields) <- vapply(names(fields), renamed, "", format_2_names, USE.NAMES = FALSE)
-  # It kept no record of where evaluations went.
+  fields <- renamed(fields, c(
+    "survey[.]noise" = "noise.level", "survey[.]" = "noise.", "axes[.]" = "coordinates.",
+    "walk[.]length" = "search.step_length", "paper[.]surveyed" = "paper.has_width",
+    "tuned[.]has_axes" = "search.has_coordinates",
+    "tuned[.]walk_evaluations" = "tuned.subspace_evaluations"
+  ))
   fields$history.stages <- rep(NA_integer_, length(fields$history.table) / 5)
   fields$history.charged <- fields$gate.evaluations
-  stage <- fields$tuned.stage
-  if (is.null(stage)) {
-    return(fields)
+  if (!is.null(fields$tuned.stage)) {
+    fields$run.stage <- fields$tuned.stage
+    fields$noise.repeated <- as.integer(fields$tuned.stage != 0 || fields$tuned.after_survey != 0)
   }
-  # Its one noise stage had a sequel, where there are now several; its others keep their ids.
-  fields$run.stage <- if (stage == 0) c(0L, 8:10)[fields$tuned.after_survey + 1] else stage
-  opened <- c(fields$run.stage, 1:2, if (fields$search.has_coordinates == 1) 3:7)
-  fields$tuned.opened <- as.integer(0:31 %in% opened)
-  fields$noise.repeated <- as.integer(fields$run.stage != 0)
-  fields$convergence.polled_change <- max(fields$restart.rise, 0)
-  if (stage == 7) fields[c("convergence.polled_change", "convergence.rise")] <- restart_rise(fields)
-  fields$zero_test.visited <- fields$search.has_coordinates * (stage != 3)
   fields
 }
 
 # Format 2 had room for 32 stages, where there are now 48.
 fields_in_format_3 <- function(fields) {
-  by_stage <- intersect(c("tuned.opened", "history.spent", "history.recent"), names(fields))
+  by_stage <- intersect(c("history.spent", "history.recent"), names(fields))
   fields[by_stage] <- lapply(fields[by_stage], function(field) c(field, integer(16)))
   fields
+}
+
+# Format 3 left R to work out the findings, and the points that were waiting, from the stages' own
+# fields.
+fields_in_format_4 <- function(fields) {
+  accounts <- paste0("tuned.", c("no", "model", "subspace", "descent", "evolution"), "_evaluations")
+  fields$findings.spent <- unname(vapply(accounts, function(name) fields[[name]] %||% 0, 0))
+  is_steps <- fields$run.status == 12 && fields$gate.scatter == 0
+  fields$findings.noise <- if (fields$noise.reach > 0 && !is_steps) fields$noise.level else 0
+  if (isTRUE(fields$steep.count > 0)) {
+    steep <- fields$steep.members[seq_len(fields$steep.count)]
+    fields$findings.steep <- c(steep, integer(min(length(fields$run.x), 65536) - length(steep)))
+  }
+  is_repaired <- !is.null(fields$repaired.end) && !fields$batch.may_break
+  ready <- if (is_repaired) fields$repaired.end else fields$batch.count
+  fields$run.wanted <- if (fields$run.phase == 1) max(0L, ready - fields$batch.done) else 0L
+  renamed(fields, c(
+    "steep[.]count" = "findings.steep_count", "contest[.]steep_gain" = "findings.steep_gain",
+    "convergence[.]runaway" = "findings.runaway", "batch[.]toll" = "batch.repair_cost",
+    "coordinates[.]sticky" = "batch.sticky", "coordinates[.](scale|origin)" = "handover.\\1",
+    "search[.]has_coordinates" = "handover.has_scales", "sweep[.]felt" = "handover.has_mattered",
+    "search[.]trusts_model" = "handover.model_holds",
+    "search[.](step_length|population)" = "handover.\\1"
+  ))
+}
+
+# In format 3 a global restart could take an unrepaired point for feasible. Such a point is barred
+# from the rest of the batch, and if it is the best it is withdrawn for the nearest feasible one.
+with_feasible_best <- function(state, format) {
+  if (format != 3 || !state$setup$global || is.null(state$setup$constraints)) {
+    return(state)
+  }
+  fields <- state$fields
+  levels <- levels_hook(state$control$constraints, state$setup)
+  mended <- function(x, violation) {
+    found <- if (isTRUE(violation > 0)) repaired(x, state$setup, levels)
+    is_same <- isTRUE(found$is_feasible) && isTRUE(all.equal(found$par, x, tolerance = 1e-9))
+    if (!is.null(found) && !is_same) if (found$is_feasible) found$par else x
+  }
+  if (!is.null(mended(fields$feasibility.base, fields$feasibility.base_violation))) {
+    is_base <- fields$repaired.violations == fields$feasibility.base_violation
+    fields$repaired.violations[is_base] <- fields$feasibility.base_violation <- NaN
+  }
+  best <- if (is.null(state$setup$unmet)) mended(fields$gate.best, fields$gate.best_violation)
+  if (!is.null(best)) {
+    fields[c("gate.best", "gate.local")] <- list(best)
+    fields[c("gate.best_value", "gate.local_value")] <- Inf
+  }
+  state$fields <- fields
+  state
 }

@@ -12,10 +12,7 @@ stop_reasons <- list(
   list(code = 3L, message = "the objective was constant at every point tried"),
   list(code = 4L, message = "the objective appears to be unbounded"),
   list(code = 4L, message = "the iterates diverged; try a smaller step"),
-  list(
-    code = 3L, on_step = TRUE,
-    message = "stopped on a flat step, and no wider search found a lower one"
-  ),
+  list(code = 3L, message = "stopped on a flat step, and no wider search found a lower one"),
   list(
     code = 3L, names_variable = TRUE,
     message = "has run off to a plateau, where the objective ignores it; this is no proven minimum"
@@ -63,32 +60,20 @@ evaluations_by_stage <- function(fields) {
   vapply(split(spent[spent > 0], factor(names, unique(names))), sum, 0)
 }
 
+# In the order of `account` in src/driver/stages.h. With a given step, everything counts.
 evaluations_by_method <- function(state) {
-  fields <- state$fields
-  method <- state$setup$method
-  spent <- c(
-    fields$tuned.subspace_evaluations %||% fields$gate.evaluations,
-    fields$tuned.descent_evaluations %||% 0, fields$tuned.evolution_evaluations %||% 0,
-    fields$tuned.model_evaluations %||% 0
-  )
-  names(spent) <- c(
-    if (method == "rgf") "rgf" else "subspace", "quasi-newton", "CMA-ES", "residual model"
-  )
-  spent <- spent[c(4, 1:3)]
+  spent <- state$fields$findings.spent[-1]
+  if (state$setup$has_step) spent[2] <- state$fields$gate.evaluations
+  random <- if (state$setup$method == "rgf") "rgf" else "subspace"
+  names(spent) <- c("residual model", random, "quasi-newton", "CMA-ES")
   spent[spent > 0]
 }
 
 as_count <- function(count) if (count <= .Machine$integer.max) as.integer(count) else count
 
-# Steps that repeat their values are no noise, though they were measured as such.
-reported_noise <- function(fields, reason) {
-  is_steps <- isTRUE(reason$on_step) && fields$gate.scatter == 0
-  if (isTRUE(fields$noise.reach > 0) && !is_steps) fields$noise.level else 0
-}
-
 stop_message <- function(reason, state) {
   if (isTRUE(reason$names_variable)) {
-    at <- state$fields$convergence.runaway
+    at <- state$fields$findings.runaway
     name <- c(state$setup$attributes[["names"]][at], "")[1]
     return(
       paste0(
@@ -127,7 +112,7 @@ new_result <- function(state) {
     iterate_values = user_value(table[, 5], state$setup),
     method = if (length(spent) > 0) paste(names(spent), collapse = " + ") else state$setup$method,
     spent = spent,
-    noise = reported_noise(fields, reason),
+    noise = fields$findings.noise,
     not_finite = as_count(fields$gate.not_finite),
     violation = fields$gate.best_violation,
     state = sealed(state)

@@ -22,7 +22,8 @@ ledger_of <- function(state) {
 advanced <- function(state, fields, ledger) {
   state$fields <- fields
   state$residuals <- ledger$best
-  state$search <- if (!is.finite(fields$gate.start_value) && fields$run.verdict == 0) ledger$search
+  is_over <- is.finite(fields$gate.start_value) || !is.null(ledger$unmet)
+  state$search <- if (!is_over) ledger$search
   state$setup$unmet <- ledger$unmet
   state
 }

@@ -2,7 +2,7 @@
 # `fields`; `fn_seed`, where the objective's own random numbers stand; `search`, until a start that
 # had to be moved has its value; and a `checksum` of the rest.
 
-state_format <- 3L
+state_format <- 4L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   domain <- new_domain(par, lower, upper, control$parscale)
@@ -57,5 +57,5 @@ verified_state <- function(fit, name) {
       )
     }
   }
-  migrated(state)
+  with_feasible_best(migrated(state), state$format)
 }

@@ -5,7 +5,7 @@
 # Reruns the named suites, or all of them, and rewrites the tables and profiles in bench/results.
 # With --ours the peers keep their stored scores. Needs quantreg, glmnet, nloptr, dfoptim, minqa and
 # libcmaesr.
-for (file in c("problems", "unseen", "awkward", "solvers", "tables")) {
+for (file in c("problems", "fits", "awkward", "solvers", "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
 options(matprod = "blas")
@@ -31,8 +31,8 @@ suites <- list(
   medium_1000 = suite(sized(medium_problems, 1000), 10, c("zosub", large_peers), seeds = 1),
   uneven_50_short = suite(sized(uneven_problems, 50), 10, c("zosub", peers)),
   uneven_50_long = suite(sized(uneven_problems, 50), 100, c("zosub", peers)),
-  unseen_40_short = suite(sized(unseen_problems, 40), 10, c("zosub", peers)),
-  unseen_40_long = suite(sized(unseen_problems, 40), 100, c("zosub", peers)),
+  fits_40_short = suite(sized(fit_problems, 40), 10, c("zosub", peers)),
+  fits_40_long = suite(sized(fit_problems, 40), 100, c("zosub", peers)),
   rounded_79 = suite(rounded_regressions, 100, c("zosub", "newuoa", "nlminb", "subplex")),
   regressions = suite(regression_problems, 300, c("zosub", peers)),
   bounded_30 = suite(

@@ -4,7 +4,8 @@
 #
 # Rewrites bench/results/constrained.md. Needs lpSolve, quantreg and nloptr.
 library(zosub)
-for (file in c("constrained_problems", "constrained_hard", "constrained_unseen", "tables")) {
+sets <- c(paste0("constrained_", c("problems", "hard", "kinked")), "hock_schittkowski")
+for (file in c(sets, "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
 

@@ -59,4 +59,4 @@ writeLines(con = "bench/results/large.md", c(
   score_table(large, size_of(large)), score_table(structured, size_of(structured))
 ))
 calls <- stats::aggregate(calls ~ problem + n, large[large$solver == "zosub", ], stats::median)
-utils::write.csv(calls, "inst/paper/calls.csv", row.names = FALSE)
+utils::write.csv(calls, "inst/benchmarks/calls.csv", row.names = FALSE)

@@ -162,3 +162,28 @@ large_problems <- function(n, seed = 1) {
     low_rank_norm = problem(function(x) sqrt(sum((weights * (design %*% x - response))^2)), zero, 0)
   )
 }
+
+# Each has its minimum planted at a point with two thirds of its variables on a bound.
+bounded_problems <- function(n, seed = 1) {
+  set.seed(seed)
+  side <- rep_len(c(-1, 0, 1), n)
+  answer <- ifelse(side == 0, runif(n, -0.8, 0.8), side)
+  pressure <- -side * rexp(n)
+  mixing <- matrix(rnorm(2 * n * n), 2 * n) / sqrt(n)
+  stretched <- mixing %*% diag(10^seq(0, 1.5, length.out = n))
+  boxed <- function(bowl) {
+    problem(
+      function(x) bowl(x - answer) + sum(pressure * (x - answer)), numeric(n), 0,
+      lower = -1,
+      upper = 1
+    )
+  }
+  list(
+    quadratic = boxed(function(d) sum((mixing %*% d)^2)),
+    stretched = boxed(function(d) sum((stretched %*% d)^2)),
+    log_cosh = boxed(function(d) sum(log(cosh(2 * mixing %*% d)))),
+    valley = boxed(function(d) sum(20 * (d[-1] - d[-n]^2)^2 + d[-n]^2)),
+    l1 = boxed(function(d) sum(abs(mixing %*% d))),
+    maximum = boxed(function(d) max(abs(stretched %*% d)))
+  )
+}

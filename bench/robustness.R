@@ -5,7 +5,8 @@
 #
 # Rewrites bench/results/robustness.md. Needs NISTnls, smoof, quantreg, nloptr, dfoptim, minqa and
 # libcmaesr.
-for (file in c("problems", "unseen", "awkward", "nist", "morewild", "bbob", "solvers", "tables")) {
+sets <- c("problems", "awkward", "awkward_more", "nist", "morewild", "bbob")
+for (file in c(sets, "solvers", "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
 # Peers are stopped by an error when their budget is spent.
@@ -111,7 +112,7 @@ writeLines(con = "bench/results/robustness.md", c(
   ),
   awkward_section(
     "Others of those kinds", "The same on problems that played no part in any choice.",
-    unseen_awkward_problems()
+    more_awkward_problems()
   ),
   bbob_section()
 ))

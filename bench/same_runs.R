@@ -1,30 +1,60 @@
 # Whether two installed versions make the same seeded runs, and what an evaluation costs in each.
 #
 #   Rscript bench/same_runs.R LIBRARY LIBRARY [SETTING ...]
-for (file in c("problems", "unseen", "awkward")) source(file.path("bench", paste0(file, ".R")))
-
-problems <- c(
-  medium_problems(20), medium_problems(100), wide_problems(5000), noisy_problems(20),
-  noisy_problems(100), uneven_problems(50), unseen_problems(40), regression_problems(),
-  bounded_problems(30), awkward_problems()
+sets <- c(
+  "problems", "fits", "awkward", "composite_problems", "constrained_problems", "constrained_hard",
+  "hock_schittkowski"
 )
+for (file in sets) source(file.path("bench", paste0(file, ".R")))
 
-seeded_run <- function(p, method, ...) {
-  set.seed(1)
-  budget <- if (length(p$start) > 1000) 2500 else min(500 * length(p$start), 2e4)
-  fit <- zosub::zosub_optimize(
-    p$start, p$observe,
-    method = method, lower = p$lower, upper = p$upper, control = list(maxeval = budget, ...)
+# Each is made once a version has been loaded.
+scalar <- function() {
+  c(
+    medium_problems(20), medium_problems(100), wide_problems(5000), noisy_problems(20),
+    noisy_problems(100), uneven_problems(50), fit_problems(40), regression_problems(),
+    bounded_problems(30), awkward_problems(), large_problems(1000)
   )
-  fields <- c("par", "value", "counts", "message", "last", "spent", "noise")
-  c(unclass(fit)[fields], fit$history[c("iteration", "evaluations", "value")])
 }
 
+composite <- function() {
+  lapply(c(minimax_problems(), hostile_problems(), wide_composite_problems(5000)), function(p) {
+    replace(p, "observe", list(zosub::zosub_composite(p$observe, p$loss)))
+  })
+}
+
+with_constraints <- function() {
+  lapply(c(constrained_problems(), hard_constrained_problems(), hock_schittkowski()), function(p) {
+    p$constraints <- lapply(p$constraints, do.call, what = zosub::zosub_constraint)
+    c(p, observe = p$fn)
+  })
+}
+
+small <- function() {
+  Filter(function(p) length(p$start) <= 6, c(awkward_problems(), composite(), with_constraints()))
+}
+
+seeded_run <- function(p, method, each = 300, ...) {
+  set.seed(1)
+  budget <- if (length(p$start) > 999) 2500 else min(each * length(p$start), 1e4)
+  fit <- zosub::zosub_optimize(
+    p$start, p$observe,
+    method = method, lower = p$lower, upper = p$upper,
+    control = list(maxeval = budget, constraints = p$constraints, ...)
+  )
+  fields <- c("par", "value", "counts", "message", "last", "spent", "noise", "violation")
+  c(
+    unclass(fit)[fields], fit$history[c("iteration", "evaluations", "value")],
+    summary(fit)[c("stages", "steep", "steep_share")]
+  )
+}
+
+# The problems, the method and the control of each.
 settings <- list(
-  auto = list("auto"), "auto, 4 samples" = list("auto", samples = 4),
-  subspace = list("subspace", rng = "fast"),
-  "quasi-newton" = list("quasi-newton"),
-  "given step" = list("subspace", step = 1e-4, rng = "fast")
+  auto = list(scalar, "auto", each = 2000), "auto, 4 samples" = list(scalar, "auto", samples = 4),
+  subspace = list(scalar, "subspace", rng = "fast"), "quasi-newton" = list(scalar, "quasi-newton"),
+  "given step" = list(scalar, "subspace", each = 30, step = 1e-4, rng = "fast"),
+  composite = list(composite, "auto"), constrained = list(with_constraints, "auto"),
+  global = list(small, "auto", global = TRUE)
 )
 
 microseconds_each <- function() {
@@ -46,12 +76,16 @@ with_version <- function(library, work) {
 arguments <- commandArgs(trailingOnly = TRUE)
 libraries <- arguments[1:2]
 for (name in if (length(arguments) > 2) arguments[-(1:2)] else names(settings)) {
-  work <- function() lapply(problems, function(p) do.call(seeded_run, c(list(p), settings[[name]])))
+  work <- function() {
+    compiler::enableJIT(3)
+    problems <- settings[[name]][[1]]()
+    lapply(problems, function(p) do.call(seeded_run, c(list(p), settings[[name]][-1])))
+  }
   runs <- parallel::mccollect(lapply(libraries, with_version, work))
-  cat(
-    name, ": ", sum(mapply(identical, runs[[1]], runs[[2]])), " of ", length(problems),
-    " identical\n", sep = ""
-  )
+  for (failure in Filter(is.character, runs)) stop(failure)
+  same <- mapply(identical, runs[[1]], runs[[2]])
+  cat(name, ": ", sum(same), " of ", length(same), " identical\n", sep = "")
+  if (!all(same)) cat("  Not so:", toString(names(which(!same)), 90), "\n")
 }
 timed <- function(library) {
   parallel::mccollect(

@@ -58,7 +58,7 @@ write_tables <- function(scores, suites, ours, path) {
       "alone at n = 1,000). `zosub` is the default call with only `maxeval` set; `subspace` is",
       "that method with its automatic step; `best_power` is Algorithm 2 with d = 10 at the best",
       "power of ten for each problem. Bold marks a peer that beats `zosub` by more than",
-      paste0(tie, ". The unseen, regression and bounded problems served as guards in the tuning.")
+      paste0(tie, ". The fits and the bounded problems served as guards in the tuning.")
     )), "",
     markdown_table(cbind(suite = present, budget = budgets, t(sapply(means, summary_row, ours)))),
     "![Data profiles](profiles.png)", "", unlist(sections)
@@ -72,7 +72,7 @@ draw_profiles <- function(scores, path) {
   )
   colours <- unname(palette.colors(length(shown)))
   families <- list(
-    tuning = c("medium_20_long", "medium_100_long", "uneven_50_long"), unseen = "unseen_40_long"
+    tuning = c("medium_20_long", "medium_100_long", "uneven_50_long"), fits = "fits_40_long"
   )
   budgets <- 10^seq(0, 2, length.out = 200)
   png(path, 1000, 800, res = 110)

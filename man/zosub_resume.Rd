@@ -47,6 +47,9 @@ and so are a \code{loss} and the constraints before that. One that no longer wor
 which leaves the checkpoint as it was.
 
 Results and checkpoints carry a format version, and later versions of the package will read them.
+A run from an earlier version keeps its answer, history, counts, settings and random streams.
+With a given \code{step} it goes on exactly. Otherwise it evaluates the points that it had asked for,
+and then searches afresh from its best one.
 One that is damaged, edited or from a newer version is refused. They also hold the functions in
 \code{control}, so, like any saved R object, take them only from a source you trust.
 }

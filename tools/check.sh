@@ -2,7 +2,7 @@
 # The checks beyond the tests. Run from the top of the source tree: tools/check.sh CHECK...
 #
 #   style       clang-format and lintr
-#   layers      includes point one way, and src/Makevars lists every file
+#   layers      includes point one way, src/Makevars lists every file, and R keeps to its fields
 #   compilers   gcc and clang, as C99 and C2x, with warnings as errors
 #   package     R CMD build and R CMD check --as-cran, vignettes included
 #   sanitizers  the tests under AddressSanitizer and UBSan, without OpenMP, on the portable kernel

@@ -10,7 +10,7 @@ if (file.exists(path)) stop("A fixture is never written again: ", path)
 # Each small integer that says how far into a stage the run is.
 marks_of <- function(fit) {
   fields <- fit$state$fields
-  marks <- "phase$|searching$|pushing$|averaging$|is_conjugate$|rescaling$|is_near$"
+  marks <- "phase$|searching$|pushing$|averaging$|is_conjugate$|rescaling$|is_near$|current$"
   marks <- unlist(fields[grep(marks, names(fields))])
   paste(names(marks), marks)
 }

@@ -1,13 +1,13 @@
 /* The entry points that open a run. */
+#include "auto/auto.h"
 #include "boundary/constraint_set.h"
 #include "boundary/entry.h"
 #include "boundary/hooks.h"
 #include "boundary/oracles.h"
 #include "boundary/saved_state.h"
 #include "boundary/values.h"
-#include "core/host.h"
-#include "methods/methods.h"
-#include "methods/policy.h"
+#include "host/host.h"
+#include "paper/paper.h"
 
 #define MOST_DIRECTIONS 100000000
 
@@ -82,7 +82,7 @@ SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told,
   r->hooks = read_hooks(hook_list, r->domain.n);
   r->feasibility.constraints = read_constraints(list_element(setup, "constraints"),
                                                 list_element(hook_list, "levels"), r->domain.n);
-  r->method = r->settings.has_step ? &method_paper : &method_tuned;
+  r->method = r->settings.has_step ? &method_paper : &method_auto;
   r->store = store_open(saved, keeper);
   run_open(r, list_optional_reals(saved, "start", r->domain.n));
   oracle o;
@@ -107,7 +107,6 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
                        read_constraints(list_element(setup, "constraints"), R_NilValue, d.n)};
   store *st = store_open(saved, PROTECT(new_keeper()));
   batch_open(&b, st, &d, &set, list_reals(saved, "run.x", d.n));
-  if (b.sticks) b.sticky = (int *)list_ints(saved, "coordinates.sticky", d.n);
   if (f.constraints) repaired_probes_open(&f, st, &b, &set);
   const batch *probes = probes_as_evaluated(&f, &b);
   if (columns < 0 || (columns > 0 && columns > probes->count - b.done))
@@ -146,8 +145,8 @@ SEXP zosub_values(SEXP points, SEXP setup, SEXP spec, SEXP first_call) {
 SEXP zosub_stage_names(void) {
   SEXP names = PROTECT(Rf_allocVector(STRSXP, MOST_STAGES));
   for (int id = 0; id < MOST_STAGES; id++) {
-    const stage *g = policy_stage(id);
-    SET_STRING_ELT(names, id, g && g->name ? Rf_mkChar(g->name) : NA_STRING);
+    const char *name = stage_labels[id].name;
+    SET_STRING_ELT(names, id, name ? Rf_mkChar(name) : NA_STRING);
   }
   UNPROTECT(1);
   return names;

@@ -1,7 +1,7 @@
 #include "boundary/caller.h"
 
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <math.h>
 

@@ -4,7 +4,7 @@
 #include "boundary/oracles.h"
 #include "boundary/values.h"
 #include "constraints/repair.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 #include <string.h>

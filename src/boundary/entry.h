@@ -20,6 +20,8 @@ SEXP zosub_pointer_is_live(SEXP pointer);
 SEXP zosub_checksum(SEXP value);
 SEXP zosub_kernels(void);
 SEXP zosub_normals(SEXP count, SEXP setup);
+/* One `part` of numerics/ by itself, for the tests. */
+SEXP zosub_numerics(SEXP given);
 SEXP zosub_join_bytes(SEXP pieces);
 SEXP zosub_parse_libsvm(SEXP bytes, SEXP options);
 /* `block(k)` gives the k-th of `shape$blocks` runs of lines, whose indices count from

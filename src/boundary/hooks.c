@@ -2,7 +2,7 @@
 
 #include "boundary/saved_state.h"
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 #include <string.h>

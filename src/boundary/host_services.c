@@ -1,7 +1,7 @@
 /* For clock_gettime() and madvise() under a strict C standard. */
 #define _DEFAULT_SOURCE 1
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <R.h>
 #include <Rinternals.h>

@@ -3,7 +3,7 @@
 #include "boundary/saved_state.h"
 #include "boundary/values.h"
 #include "core/generator.h"
-#include "core/host.h"
+#include "host/host.h"
 
 SEXP zosub_kernels(void) {
   int count = 0;

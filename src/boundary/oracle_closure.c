@@ -2,7 +2,7 @@
 #include "boundary/caller.h"
 #include "boundary/oracles.h"
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 typedef struct {
   caller fn;

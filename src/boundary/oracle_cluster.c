@@ -3,7 +3,7 @@
 #include "boundary/entry.h"
 #include "boundary/oracles.h"
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 

@@ -2,7 +2,7 @@
 #include "boundary/entry.h"
 #include "boundary/oracles.h"
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <R_ext/Applic.h>
 

@@ -1,7 +1,7 @@
 #include "boundary/oracles.h"
 
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 #include <string.h>

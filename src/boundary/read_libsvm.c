@@ -1,7 +1,7 @@
 /* The reader's entry points. */
 #include "boundary/entry.h"
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 #include "reader/libsvm.h"
 
 #include <limits.h>

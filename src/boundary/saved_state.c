@@ -1,7 +1,7 @@
 #include "boundary/saved_state.h"
 
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <string.h>
 
@@ -15,17 +15,51 @@ typedef struct {
   SEXP vector;
 } field;
 
-struct store {
-  SEXP saved, keeper;
+typedef struct {
+  SEXP saved, saved_names, keeper;
+  /* Where the last name was found. The next is most likely right after it. */
+  R_xlen_t found;
   int count;
   field fields[MOST_FIELDS];
+} contents;
+
+struct store {
+  contents *all;
+  const char *prefix;
 };
 
 store *store_open(SEXP saved, SEXP keeper) {
   store *s = host_memory(1, sizeof *s);
-  s->saved = saved;
-  s->keeper = keeper;
+  *s = (store){host_memory(1, sizeof *s->all), ""};
+  s->all->saved = saved;
+  s->all->saved_names = TYPEOF(saved) == VECSXP ? Rf_getAttrib(saved, R_NamesSymbol) : R_NilValue;
+  s->all->keeper = keeper;
   return s;
+}
+
+static const char *full_name(const store *s, const char *name) {
+  if (!*s->prefix) return name;
+  char *whole = host_memory(strlen(s->prefix) + strlen(name) + 1, 1);
+  return strcat(strcpy(whole, s->prefix), name);
+}
+
+store *store_within(store *s, const char *prefix) {
+  store *inner = host_memory(1, sizeof *inner);
+  *inner = (store){s->all, full_name(s, prefix)};
+  return inner;
+}
+
+static SEXP look_up(const store *s, const char *name) {
+  contents *all = s->all;
+  const size_t skip = strlen(s->prefix);
+  const R_xlen_t count = Rf_xlength(all->saved_names);
+  for (R_xlen_t k = 0; k < count; k++) {
+    const R_xlen_t at = (all->found + k) % count;
+    const char *saved = CHAR(STRING_ELT(all->saved_names, at));
+    if (strncmp(saved, s->prefix, skip) == 0 && strcmp(saved + skip, name) == 0)
+      return VECTOR_ELT(all->saved, all->found = at);
+  }
+  return R_NilValue;
 }
 
 static void refuse(const char *name) {
@@ -33,14 +67,15 @@ static void refuse(const char *name) {
 }
 
 static SEXP saved_field(const store *s, const char *name, int type, size_t n) {
-  SEXP value = list_element(s->saved, name);
+  SEXP value = look_up(s, name);
   if (!Rf_isNull(value) && (TYPEOF(value) != type || (size_t)XLENGTH(value) != n)) refuse(name);
   return value;
 }
 
 static void add_field(store *s, field f) {
-  if (s->count == MOST_FIELDS) host_fail("The state has too many fields.");
-  s->fields[s->count++] = f;
+  if (s->all->count == MOST_FIELDS) host_fail("The state has too many fields.");
+  f.name = full_name(s, f.name);
+  s->all->fields[s->all->count++] = f;
 }
 
 void store_real(store *s, const char *name, double *value, double initial) {
@@ -59,7 +94,7 @@ void store_int(store *s, const char *name, int *value, int initial, int low, int
 void store_flag(store *s, const char *name, int *value) { store_int(s, name, value, 0, 0, 1); }
 
 static SEXP add_vector(store *s, const char *name, SEXPTYPE type, size_t n) {
-  SEXP vector = keep(s->keeper, Rf_allocVector(type, (R_xlen_t)n));
+  SEXP vector = keep(s->all->keeper, Rf_allocVector(type, (R_xlen_t)n));
   add_field(s, (field){.name = name, .vector = vector});
   return vector;
 }
@@ -88,7 +123,7 @@ int *store_ints(store *s, const char *name, size_t n) {
 }
 
 size_t store_saved_length(const store *s, const char *name) {
-  return (size_t)Rf_xlength(list_element(s->saved, name));
+  return (size_t)Rf_xlength(look_up(s, name));
 }
 
 static SEXP field_value(const field *f) {
@@ -97,13 +132,13 @@ static SEXP field_value(const field *f) {
 }
 
 SEXP store_contents(const store *s) {
-  SEXP contents = PROTECT(Rf_allocVector(VECSXP, s->count));
-  SEXP names = PROTECT(Rf_allocVector(STRSXP, s->count));
-  for (int k = 0; k < s->count; k++) {
-    SET_VECTOR_ELT(contents, k, field_value(&s->fields[k]));
-    SET_STRING_ELT(names, k, Rf_mkChar(s->fields[k].name));
+  SEXP list = PROTECT(Rf_allocVector(VECSXP, s->all->count));
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, s->all->count));
+  for (int k = 0; k < s->all->count; k++) {
+    SET_VECTOR_ELT(list, k, field_value(&s->all->fields[k]));
+    SET_STRING_ELT(names, k, Rf_mkChar(s->all->fields[k].name));
   }
-  Rf_setAttrib(contents, R_NamesSymbol, names);
+  Rf_setAttrib(list, R_NamesSymbol, names);
   UNPROTECT(2);
-  return contents;
+  return list;
 }

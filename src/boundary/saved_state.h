@@ -1,7 +1,7 @@
 #ifndef ZOSUB_SAVED_STATE_H
 #define ZOSUB_SAVED_STATE_H
 
-#include "core/store.h"
+#include "host/store.h"
 
 #include <Rinternals.h>
 

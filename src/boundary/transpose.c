@@ -1,7 +1,7 @@
 /* Turns a sparse matrix held by rows into one held by columns, or back. */
 #include "boundary/entry.h"
 #include "boundary/values.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 #include <string.h>

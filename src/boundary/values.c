@@ -1,6 +1,6 @@
 #include "boundary/values.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "constraints/envelope.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "constraints/projection.h"
 
 #include "constraints/balance.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <stdint.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "constraints/repair.h"
 
 #include "core/batch.h"
-#include "core/host.h"
+#include "host/host.h"
 
 #include <float.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "core/batch.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 
@@ -60,7 +60,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   store_flag(s, "batch.in_subspace", &b->in_subspace);
   store_flag(s, "batch.sticks", &b->sticks);
   store_flag(s, "batch.may_break", &b->may_break);
-  store_real(s, "batch.toll", &b->toll, 0);
+  store_real(s, "batch.repair_cost", &b->repair_cost, 0);
   store_real(s, "batch.serial", &b->serial, 0);
   store_real(s, "batch.moved", &b->moved, NAN);
   b->dense = store_room(s, "batch.dense", d->n * (size_t)columns);
@@ -70,8 +70,13 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   b->direction = store_ints(s, "batch.direction", (size_t)probes);
   b->scale = store_reals(s, "batch.scale", (size_t)probes);
   b->values = store_reals(s, "batch.values", (size_t)probes);
+  if (store_saved_length(s, "batch.sticky") > 0) batch_allow_sticking(b, s);
   check_room(b, columns, members, mix);
   batch_check(b);
+}
+
+void batch_allow_sticking(batch *b, store *s) {
+  if (!b->sticky) b->sticky = store_ints(s, "batch.sticky", b->domain->n);
 }
 
 batch batch_of_points(const domain *d, double *points, int count, int probes) {
@@ -96,7 +101,7 @@ void batch_check(const batch *b) {
 
 void batch_clear(batch *b) {
   b->count = b->done = b->in_subspace = b->sticks = b->may_break = 0;
-  b->toll = 0;
+  b->repair_cost = 0;
   b->estimate = NONE;
   b->moved = NAN;
 }

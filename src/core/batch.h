@@ -4,7 +4,7 @@
 #define ZOSUB_BATCH_H
 
 #include "core/problem.h"
-#include "core/store.h"
+#include "host/store.h"
 
 /* The direction of a probe at the base itself, and the index of no probe. */
 #define NONE (-1)
@@ -48,7 +48,7 @@ typedef struct {
      answer; and if not, what is added to a probe's value for each unit of distance that it is
      moved. */
   int may_break;
-  double toll;
+  double repair_cost;
   /* The probe that is the method's estimate of the answer, or NONE. */
   int estimate;
   /* Counts batches, so that an oracle knows when to prepare again. */
@@ -59,6 +59,8 @@ typedef struct {
 } batch;
 
 void batch_open(batch *b, store *s, const domain *d, const settings *set, const double *base);
+/* Makes room for `sticky`, unless there is. */
+void batch_allow_sticking(batch *b, store *s);
 /* A batch around zero whose directions are these points, with room for so many probes of scale 1.
  */
 batch batch_of_points(const domain *d, double *points, int count, int probes);

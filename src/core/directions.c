@@ -1,6 +1,6 @@
 #include "core/directions.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 static size_t hashed_span(size_t n, size_t buckets) { return (n - 1) / buckets + 1; }
 

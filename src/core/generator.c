@@ -1,6 +1,6 @@
 #include "core/generator.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef ZOSUB_GENERATOR_H
 #define ZOSUB_GENERATOR_H
 
-#include "core/store.h"
+#include "host/store.h"
 #include "kernels/vector.h"
 
 typedef struct {

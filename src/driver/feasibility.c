@@ -1,6 +1,6 @@
 #include "driver/feasibility.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <string.h>
 

@@ -2,16 +2,12 @@
 #ifndef ZOSUB_HISTORY_H
 #define ZOSUB_HISTORY_H
 
-#include "core/store.h"
+#include "driver/stages.h"
+#include "host/store.h"
 
 typedef struct {
   double iteration, evaluations, seconds, best, current;
 } history_row;
-
-/* Stages' ids are below this. */
-#define MOST_STAGES 48
-/* The id to which the evaluation at the start is charged. */
-#define START_STAGE 16
 
 typedef struct {
   double *table;

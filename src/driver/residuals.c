@@ -1,6 +1,6 @@
 #include "driver/residuals.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 #include <limits.h>
 #include <stdio.h>

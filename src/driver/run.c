@@ -1,8 +1,9 @@
 /* The driver: propose, evaluate, take, report, and again. */
 #include "driver/run.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
+#include <limits.h>
 #include <string.h>
 
 #define POLL_SECONDS 0.02
@@ -31,6 +32,7 @@ void run_open(run *r, const double *start) {
   store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_REASONS - 1);
   store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_REASONS - 1);
   store_int(s, "run.stage", &r->stage, 0, 0, MOST_STAGES - 1);
+  store_int(s, "run.wanted", &r->wanted, 0, 0, INT_MAX);
   store_flag(s, "run.iteration_ended", &r->iteration_ended);
   store_flag(s, "run.seeks_start", &r->seeks_start);
   store_flag(s, "run.has_spare_start", &r->has_spare_start);
@@ -43,6 +45,7 @@ void run_open(run *r, const double *start) {
   residuals_open(&r->residuals, s, set);
   feasibility_open(&r->feasibility, s, &r->batch, set);
   history_open(&r->history, s);
+  findings_open(&r->findings, s, d->n);
   if (start) {
     vector_copy(&d->machine, r->x, start, d->n);
     vector_copy(&d->machine, r->gate.best, start, d->n);
@@ -64,10 +67,13 @@ void run_return_to_best(run *r) {
   r->value = r->gate.local_value;
 }
 
-int run_allowance(const run *r) {
-  if (r->phase != EVALUATING) return 0;
+static int probes_waiting(const run *r) {
   const int ready = repairs(&r->feasibility, &r->batch) ? r->feasibility.end : r->batch.count;
-  return (int)clamp(r->settings.maxeval - r->gate.evaluations, 0, fmax(ready - r->batch.done, 0));
+  return r->phase == EVALUATING && ready > r->batch.done ? ready - r->batch.done : 0;
+}
+
+int run_allowance(const run *r) {
+  return (int)clamp(r->settings.maxeval - r->gate.evaluations, 0, probes_waiting(r));
 }
 
 /* A start gets its value however little time is left. */
@@ -108,7 +114,7 @@ static void admit_value(run *r, double value) {
   }
   const int probe = b->done, slot = probe - f->first;
   gate_admit(&r->gate, b, value, f->violations[slot]);
-  b->values[probe] += isnan(f->violations[slot]) ? INFINITY : b->toll * f->distances[slot];
+  b->values[probe] += isnan(f->violations[slot]) ? INFINITY : b->repair_cost * f->distances[slot];
 }
 
 /* Backing away from a failure is no use at the last possible start, or if every call now fails. */
@@ -160,7 +166,7 @@ static void record(run *r) {
 }
 
 static void charge(run *r) {
-  history_charge(&r->history, started(r) ? r->stage : START_STAGE, r->gate.evaluations);
+  history_charge(&r->history, started(r) ? r->stage : STAGE_START, r->gate.evaluations);
 }
 
 static void take_start(run *r) {
@@ -184,6 +190,7 @@ static void take(run *r) {
   settle(r);
   r->feasibility.first = r->feasibility.end = 0;
   if (started(r)) {
+    r->findings.spent[stage_labels[r->stage].account] += r->batch.count;
     r->method->take(r->method_state, r);
     if (r->iteration_ended) record(r);
   } else {
@@ -268,5 +275,6 @@ void run_pause(run *r) {
   }
   settle(r);
   charge(r);
+  r->wanted = probes_waiting(r);
   r->seconds = host_seconds() - r->clock_origin;
 }

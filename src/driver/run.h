@@ -5,6 +5,7 @@
 #include "core/directions.h"
 #include "core/oracle.h"
 #include "driver/feasibility.h"
+#include "driver/findings.h"
 #include "driver/gate.h"
 #include "driver/history.h"
 #include "driver/residuals.h"
@@ -69,6 +70,7 @@ struct run {
   residuals residuals;
   feasibility feasibility;
   history history;
+  findings findings;
   const method *method;
   void *method_state;
 
@@ -79,11 +81,11 @@ struct run {
   /* Set by a method that has moved x: the step that `prox` is due with. NaN when none is due. */
   double prox_step;
   int phase, iteration_ended, callback_stopped;
-  /* Set by the method: the id of the stage that the next evaluations belong to. */
+  /* Set by the method: the stage_id that the next evaluations belong to. */
   int stage;
   /* Set by a method that will go no further. */
   int verdict;
-  int status;
+  int status, wanted;
   /* Whether a start is yet to be found; and the rest as in its report. */
   int seeks_start, has_spare_start, is_infeasible;
   /* Whether the run was saved with values, and has had none since. */

@@ -1,16 +1,17 @@
 #include "numerics/gaussian.h"
 
-#include "core/host.h"
+#include "host/host.h"
 #include "kernels/triangular.h"
+
+#include <math.h>
 
 /* C is factored again once this share of it, over n, is new. */
 #define STALE 0.5
 
-void gaussian_open(gaussian *g, run *r) {
-  store *s = r->store;
-  const size_t n = g->n = r->domain.n;
-  g->machine = &r->domain.machine;
-  g->is_full = n <= LARGEST_FULL_BASIS;
+void gaussian_open(gaussian *g, store *s, const machine *m, size_t n, int is_full) {
+  g->n = n;
+  g->machine = m;
+  g->is_full = is_full;
   store_real(s, "gaussian.sigma", &g->sigma, 1);
   store_real(s, "gaussian.generations", &g->generations, 0);
   store_real(s, "gaussian.stale", &g->stale, 0);

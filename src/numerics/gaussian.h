@@ -4,7 +4,8 @@
 #ifndef ZOSUB_GAUSSIAN_H
 #define ZOSUB_GAUSSIAN_H
 
-#include "driver/run.h"
+#include "host/store.h"
+#include "kernels/vector.h"
 
 typedef struct {
   const machine *machine;
@@ -26,7 +27,7 @@ typedef struct {
   int size, usable;
 } ranking;
 
-void gaussian_open(gaussian *g, run *r);
+void gaussian_open(gaussian *g, store *s, const machine *m, size_t n, int is_full);
 /* Makes it round. */
 void gaussian_reset(gaussian *g, double sigma);
 /* The deviation from the mean that a draw stands for, before sigma. */

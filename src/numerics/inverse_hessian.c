@@ -1,8 +1,9 @@
 #include "numerics/inverse_hessian.h"
 
-#include "core/host.h"
+#include "host/host.h"
 #include "kernels/blas.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The cosine between a step and its change of gradient, below which rounding has the last word. */
@@ -23,10 +24,8 @@
 /* A step that leaves less than this share of a cone's height has more likely met one kink. */
 #define LEAST_CONE_SHARE 0.6
 
-void metric_open(metric *h, run *r) {
-  store *s = r->store;
-  const size_t n = r->domain.n;
-  h->machine = &r->domain.machine;
+void metric_open(metric *h, store *s, const machine *m, size_t n) {
+  h->machine = m;
   h->n = n;
   h->memory = n <= LARGEST_DENSE ? 0 : (int)clamp(PAIR_BUDGET / (2 * (double)n), 2, MOST_PAIRS);
   const size_t memory = (size_t)h->memory;
@@ -41,11 +40,11 @@ void metric_open(metric *h, run *r) {
   h->scratch = host_memory(memory ? memory : n, sizeof(double));
 }
 
-void metric_open_growing(metric *h, run *r, size_t n, size_t most) {
-  *h = (metric){.machine = &r->domain.machine, .n = n};
-  store_flag(r->store, "growing_metric.pairs", &h->pairs);
-  store_real(r->store, "growing_metric.factor", &h->factor, 1);
-  h->matrix = store_reals(r->store, "growing_metric.matrix", most * most);
+void metric_open_growing(metric *h, store *s, const machine *m, size_t n, size_t most) {
+  *h = (metric){.machine = m, .n = n};
+  store_flag(s, "metric.pairs", &h->pairs);
+  store_real(s, "metric.factor", &h->factor, 1);
+  h->matrix = store_reals(s, "metric.matrix", most * most);
   h->scratch = host_memory(most, sizeof(double));
 }
 
@@ -71,12 +70,10 @@ void metric_remove(metric *h, size_t k) {
 
 void metric_forget(metric *h) { h->pairs = h->next = h->is_guess = 0; }
 
-int metric_guess(metric *h, const double *axis, double weight) {
-  if (!h->is_guess) vector_fill(h->matrix, 0, h->n * h->n);
+void metric_guess(metric *h, const double *matrix) {
+  memcpy(h->matrix, matrix, h->n * h->n * sizeof(double));
   h->factor = 1;
-  h->pairs = h->is_guess = isfinite(weight) != 0;
-  if (h->is_guess) blas_symmetric_update(h->matrix, h->n, weight / 2, axis, axis);
-  return h->is_guess;
+  h->pairs = h->is_guess = 1;
 }
 
 static void learn_dense(metric *h, const double *s, const double *y, double sy, double yy) {

@@ -2,7 +2,8 @@
 #ifndef ZOSUB_INVERSE_HESSIAN_H
 #define ZOSUB_INVERSE_HESSIAN_H
 
-#include "driver/run.h"
+#include "host/store.h"
+#include "kernels/vector.h"
 
 typedef struct {
   const machine *machine;
@@ -11,21 +12,21 @@ typedef struct {
   int memory;
   /* Pairs held, and where the next goes. The whole matrix counts as one. */
   int pairs, next;
-  /* Whether the matrix comes from another stage, and has yet to learn from a step. */
+  /* Whether the matrix is a guess, and has yet to learn from a step. */
   int is_guess;
   /* Multiplies the matrix, or with limited memory the identity that the pairs correct. */
   double factor;
   double *matrix, *steps, *changes, *curvatures, *scratch;
 } metric;
 
-void metric_open(metric *h, run *r);
+void metric_open(metric *h, store *s, const machine *m, size_t n);
 /* A whole matrix for n variables, of which there may come to be `most`. */
-void metric_open_growing(metric *h, run *r, size_t n, size_t most);
+void metric_open_growing(metric *h, store *s, const machine *m, size_t n, size_t most);
 void metric_extend(metric *h);
 void metric_remove(metric *h, size_t k);
 void metric_forget(metric *h);
-/* Adds weight * axis axis' to a guess at the whole matrix. Returns whether the guess stands. */
-int metric_guess(metric *h, const double *axis, double weight);
+/* Starts from a guess at the whole matrix, given by its upper triangle. */
+void metric_guess(metric *h, const double *matrix);
 /* Learns from a step s and the change y in the gradient, unless they show no curvature. */
 void metric_learn(metric *h, const double *s, const double *y);
 /* The same, given also the slopes at the step's end and the fall in value. It may change y. */

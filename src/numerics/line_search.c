@@ -1,6 +1,9 @@
 #include "numerics/line_search.h"
 
+#include "kernels/vector.h"
+
 #include <limits.h>
+#include <math.h>
 
 /* Safeguards on a backtracking step, as shares of the last (Dennis and Schnabel, 1983). */
 #define LEAST_BACKTRACK 0.1
@@ -61,10 +64,10 @@ void line_open(line_search *l, store *s) {
   store_int(s, "line.overshoots", &l->overshoots, 0, 0, MOST_ROUNDS);
 }
 
-void line_begin(line_search *l, const run *r, line_request request) {
-  const line_point origin = {0, r->value};
+void line_start(line_search *l, double value, line_request request) {
+  const line_point origin = {0, value};
   *l = (line_search){.request = request,
-                     .origin_value = r->value,
+                     .origin_value = value,
                      .below = origin,
                      .best = origin,
                      .above = {INFINITY, INFINITY}};
@@ -102,31 +105,29 @@ static double inner_step(line_search *l) {
   return t;
 }
 
-static void add_ladder(run *r, double first, double ratio) {
-  for (int k = 0; k < r->settings.width; k++) batch_add(&r->batch, 0, first * pow(ratio, k));
+static void fill_ladder(double *steps, int count, double first, double ratio) {
+  for (int k = 0; k < count; k++) steps[k] = first * pow(ratio, k);
 }
 
-void line_propose(line_search *l, run *r) {
-  const int width = r->settings.width;
-  const double spread = fmin(EXPANSION, pow(LADDER_SPAN, 1.0 / width));
+void line_choose(line_search *l, double *steps, int count) {
+  const double spread = fmin(EXPANSION, pow(LADDER_SPAN, 1.0 / count));
   if (l->overshoots > 0) {
     const double share = l->request.overshoot / pow(OVERSHOOT_RATIO, l->overshoots - 1);
-    for (int k = 0; k < width; k++) batch_add(&r->batch, 0, l->best.t * (1 + share / (k + 1)));
+    for (int k = 0; k < count; k++) steps[k] = l->best.t * (1 + share / (k + 1));
   } else if (!has_decrease(l) && !has_end(l)) {
     /* A first step is more often too long than too short. */
-    add_ladder(r, l->request.first / pow(spread, (width - 1) * 2 / 3), spread);
+    fill_ladder(steps, count, l->request.first / pow(spread, (count - 1) * 2 / 3), spread);
   } else if (!has_decrease(l)) {
-    add_ladder(r, shorter_step(l), 1 / spread);
+    fill_ladder(steps, count, shorter_step(l), 1 / spread);
   } else if (!has_end(l)) {
-    add_ladder(r, l->best.t * (l->rounds > ROUNDS_BEFORE_HASTE ? FAST_EXPANSION : EXPANSION),
-               spread);
+    const double expansion = l->rounds > ROUNDS_BEFORE_HASTE ? FAST_EXPANSION : EXPANSION;
+    fill_ladder(steps, count, l->best.t * expansion, spread);
   } else if (l->must_cross && l->refinements >= REFINEMENTS) {
-    for (int k = 1; k <= width; k++)
-      batch_add(&r->batch, 0, l->best.t + (l->above.t - l->best.t) * k / (width + 1));
+    for (int k = 1; k <= count; k++)
+      steps[k - 1] = l->best.t + (l->above.t - l->best.t) * k / (count + 1);
   } else {
-    batch_add(&r->batch, 0, inner_step(l));
-    for (int k = 1; k < width; k++)
-      batch_add(&r->batch, 0, l->below.t + (l->above.t - l->below.t) * k / width);
+    steps[0] = inner_step(l);
+    for (int k = 1; k < count; k++) steps[k] = l->below.t + (l->above.t - l->below.t) * k / count;
   }
 }
 
@@ -140,12 +141,14 @@ static void insert(line_search *l, line_point p) {
   }
 }
 
-static line_point trial(const batch *b, int j) { return (line_point){b->scale[j], b->values[j]}; }
+static line_point trial(const line_trials *tried, int j) {
+  return (line_point){tried->steps[j], tried->values[j]};
+}
 
-static int lowest_trial(const batch *b) {
+static int lowest_trial(const line_trials *tried) {
   int lowest = 0;
-  for (int j = 1; j < b->count; j++)
-    if (b->values[j] < b->values[lowest]) lowest = j;
+  for (int j = 1; j < tried->count; j++)
+    if (tried->values[j] < tried->values[lowest]) lowest = j;
   return lowest;
 }
 
@@ -177,35 +180,29 @@ static int step_beyond(line_search *l) {
   return 0;
 }
 
-static int take_overshoot(line_search *l, const batch *b) {
-  for (int j = 0; j < b->count; j++)
-    if (b->values[j] < l->origin_value) return finish(l, trial(b, j));
+static int take_overshoot(line_search *l, const line_trials *tried) {
+  for (int j = 0; j < tried->count; j++)
+    if (tried->values[j] < l->origin_value) return finish(l, trial(tried, j));
   return ++l->overshoots > MOST_OVERSHOOTS ? finish(l, l->best) : 0;
 }
 
-int line_take(line_search *l, const run *r) {
-  const batch *b = &r->batch;
-  if (l->overshoots > 0) return take_overshoot(l, b);
-  const int refining = has_decrease(l) && has_end(l), lowest = lowest_trial(b);
+int line_learn(line_search *l, const line_trials *tried, size_t variables) {
+  if (l->overshoots > 0) return take_overshoot(l, tried);
+  const int refining = has_decrease(l) && has_end(l), lowest = lowest_trial(tried);
   l->rounds++;
-  insert(l, trial(b, lowest));
-  for (int j = 0; j < b->count; j++) insert(l, trial(b, j));
+  insert(l, trial(tried, lowest));
+  for (int j = 0; j < tried->count; j++) insert(l, trial(tried, j));
   if (!has_decrease(l)) return has_failed(l) || l->rounds == MOST_ROUNDS ? finish(l, l->above) : 0;
 
   const double gain = l->origin_value - l->best.value;
-  const int is_tight = l->above.t < TIGHT_BRACKET * l->below.t && b->count > 1;
-  if (refining || is_tight) l->refinements += b->count;
-  l->smooth =
-      refining ? fabs(b->values[0] - l->predicted) < VALUE_FIT * gain && like_parabola(l, ROUGH_FIT)
-               : like_parabola(l, r->domain.n < FEW_VARIABLES ? ROUGH_FIT : FINE_FIT);
+  const int is_tight = l->above.t < TIGHT_BRACKET * l->below.t && tried->count > 1;
+  if (refining || is_tight) l->refinements += tried->count;
+  l->smooth = refining ? fabs(tried->values[0] - l->predicted) < VALUE_FIT * gain &&
+                             like_parabola(l, ROUGH_FIT)
+                       : like_parabola(l, variables < FEW_VARIABLES ? ROUGH_FIT : FINE_FIT);
   if (l->smooth || l->rounds == MOST_ROUNDS) return finish(l, l->best);
   const int wanted = isfinite(l->above.value) ? REFINEMENTS : WALL_REFINEMENTS;
   if (l->refinements < wanted) return 0;
   if (!l->must_cross || l->refinements >= WALL_REFINEMENTS) return step_beyond(l);
   return l->above.value < l->origin_value ? finish(l, l->above) : 0;
-}
-
-void line_move(const line_search *l, run *r) {
-  batch_point_at(&r->batch, 0, l->chosen.t, r->x);
-  r->value = l->chosen.value;
 }

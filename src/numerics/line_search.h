@@ -1,9 +1,9 @@
-/* A line search on values alone, along the batch's single direction. A gradient costs n values, so
-   a few more spent on a good step are cheap. */
+/* A line search on values alone. A gradient costs n values, so a few more spent on a good step are
+ * cheap. */
 #ifndef ZOSUB_LINE_SEARCH_H
 #define ZOSUB_LINE_SEARCH_H
 
-#include "driver/run.h"
+#include "host/store.h"
 
 typedef struct {
   double t, value;
@@ -26,18 +26,23 @@ typedef struct {
   line_point chosen;
   int smooth;
   int rounds, refinements, overshoots;
-  /* May be set after line_begin(): to end past the minimum however steeply the line rises there. */
+  /* May be set after line_start(): to end past the minimum however steeply the line rises there. */
   int must_cross;
 } line_search;
 
+/* Steps that were tried together, and the values there. */
+typedef struct {
+  const double *steps, *values;
+  int count;
+} line_trials;
+
 void line_open(line_search *l, store *s);
-void line_begin(line_search *l, const run *r, line_request request);
-/* Adds trial steps along direction 0, which the caller has put in the batch. */
-void line_propose(line_search *l, run *r);
+/* `value` is that at step 0. */
+void line_start(line_search *l, double value, line_request request);
+/* Writes so many steps to try next. */
+void line_choose(line_search *l, double *steps, int count);
 /* Returns whether the search is over. If it failed, `best.t` is 0 and `chosen` is the nearest
-   point tried, whose value may be infinite. */
-int line_take(line_search *l, const run *r);
-/* Moves the iterate to the chosen point. */
-void line_move(const line_search *l, run *r);
+   point tried, whose value may be infinite. More variables make a finer search worth its cost. */
+int line_learn(line_search *l, const line_trials *tried, size_t variables);
 
 #endif

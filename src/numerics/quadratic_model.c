@@ -1,10 +1,11 @@
 #include "numerics/quadratic_model.h"
 
-#include "core/host.h"
+#include "host/host.h"
 #include "kernels/blas.h"
 #include "kernels/triangular.h"
 
 #include <float.h>
+#include <math.h>
 
 /* Between NEWUOA's two and the number that would fix a whole quadratic. */
 #define POINTS_EACH 3.5
@@ -26,10 +27,10 @@
 #define CLEAR_OF_POLE (1 + 1e-9)
 #define MOST_DAMPINGS 20
 
-void quadratic_open(quadratic_model *m, run *r) {
-  store *s = r->store;
-  const size_t n = m->n = r->domain.n, most = (size_t)(POINTS_EACH * n) + 2;
-  m->run = r;
+void quadratic_open(quadratic_model *m, store *s, const kernel_table *k, size_t n,
+                    const double *centre, const double *value) {
+  const size_t most = (size_t)(POINTS_EACH * n) + 2;
+  *m = (quadratic_model){.kernels = k, .centre = centre, .value = value, .n = n};
   m->capacity = (int)most;
   store_int(s, "quadratic.count", &m->count, 0, 0, m->capacity);
   m->points = store_reals(s, "quadratic.points", most * n);
@@ -47,7 +48,7 @@ void quadratic_open(quadratic_model *m, run *r) {
 }
 
 static double dot(const quadratic_model *m, const double *a, const double *b, size_t n) {
-  return m->run->domain.machine.kernels->dot(a, b, n);
+  return m->kernels->dot(a, b, n);
 }
 
 void quadratic_reset(quadratic_model *m, const double *lengths) {
@@ -71,7 +72,7 @@ static void combine(const quadratic_model *m, const double *columns, size_t rows
                     const double *weights, size_t stride, double *out) {
   vector_fill(out, 0, rows);
   for (size_t k = 0; k < m->n; k++)
-    m->run->domain.machine.kernels->step(out, out, weights[k * stride], columns + k * lead, rows);
+    m->kernels->step(out, out, weights[k * stride], columns + k * lead, rows);
 }
 
 void quadratic_move(const quadratic_model *m, const double *step, double *move) {
@@ -82,7 +83,7 @@ void quadratic_move(const quadratic_model *m, const double *step, double *move) 
 static void find_offsets(const quadratic_model *m) {
   const size_t n = m->n, count = (size_t)m->count;
   for (size_t j = 0; j < count; j++)
-    for (size_t i = 0; i < n; i++) m->work[i * count + j] = m->points[j * n + i] - m->run->x[i];
+    for (size_t i = 0; i < n; i++) m->work[i * count + j] = m->points[j * n + i] - m->centre[i];
   for (size_t k = 0; k < n; k++)
     combine(m, m->work, count, count, m->duals + k * n, 1, m->offsets + k * count);
 }
@@ -123,7 +124,7 @@ static int solve_weights(quadratic_model *m, double radius) {
   find_offsets(m);
   for (size_t j = 0; j < count; j++) {
     for (size_t k = 0; k < n; k++) m->work[k] = m->offsets[k * count + j];
-    m->weights[j] = m->values[j] - m->run->value - quadratic_change(m, m->work);
+    m->weights[j] = m->values[j] - *m->value - quadratic_change(m, m->work);
   }
   vector_scale(m->offsets, 1 / radius, n * count);
   for (size_t j = 0; j < count; j++) {
@@ -133,10 +134,9 @@ static int solve_weights(quadratic_model *m, double radius) {
     for (size_t i = 0; i <= j; i++) column[i] *= SLOPE_FREEDOM + column[i];
     column[j] += CUBIC_ERROR * squared * squared * squared + LEAST_ERROR * (column[j] + 1);
   }
-  const kernel_table *kernels = m->run->domain.machine.kernels;
-  if (!cholesky(kernels, m->kernel, 1, count, m->kernel)) return 0;
-  solve_transposed(kernels, m->kernel, count, m->weights);
-  solve_upper(kernels, m->kernel, count, m->weights);
+  if (!cholesky(m->kernels, m->kernel, 1, count, m->kernel)) return 0;
+  solve_transposed(m->kernels, m->kernel, count, m->weights);
+  solve_upper(m->kernels, m->kernel, count, m->weights);
   return 1;
 }
 
@@ -198,7 +198,7 @@ double quadratic_doubt(quadratic_model *m) {
   for (size_t k = 0; k < n; k++) {
     double *w = m->work + k * count;
     for (size_t j = 0; j < count; j++) w[j] = SLOPE_FREEDOM * m->offsets[k * count + j];
-    solve_transposed(m->run->domain.machine.kernels, m->kernel, count, w);
+    solve_transposed(m->kernels, m->kernel, count, w);
     const double variance = SLOPE_FREEDOM - dot(m, w, w, count);
     if (variance > doubt) worst = k;
     doubt = fmax(doubt, variance);

@@ -4,10 +4,13 @@
 #ifndef ZOSUB_QUADRATIC_MODEL_H
 #define ZOSUB_QUADRATIC_MODEL_H
 
-#include "driver/run.h"
+#include "host/store.h"
+#include "kernels/vector.h"
 
 typedef struct {
-  const run *run;
+  const kernel_table *kernels;
+  /* The iterate, and its value. */
+  const double *centre, *value;
   size_t n;
   int count, capacity;
   /* The points other than the iterate, in the user's units, and their values. */
@@ -21,7 +24,8 @@ typedef struct {
   double *offsets, *kernel, *weights, *turn, *work;
 } quadratic_model;
 
-void quadratic_open(quadratic_model *m, run *r);
+void quadratic_open(quadratic_model *m, store *s, const kernel_table *k, size_t n,
+                    const double *centre, const double *value);
 /* Starts flat, along the coordinates with these lengths. */
 void quadratic_reset(quadratic_model *m, const double *lengths);
 /* Makes room if need be by dropping the farthest point. */

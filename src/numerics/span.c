@@ -1,13 +1,15 @@
 #include "numerics/span.h"
 
+#include <math.h>
+
 /* The share of a vector that must be new: well above the error of a difference near a kink. */
 #define NOVEL 1e-2
 
-void span_open(span *p, run *r, int most_dimensions) {
+void span_open(span *p, store *s, const machine *m, int most_dimensions) {
   const size_t most = (size_t)most_dimensions;
-  p->machine = &r->domain.machine;
-  store_int(r->store, "span.rank", &p->rank, 0, 0, most_dimensions);
-  p->basis = store_reals(r->store, "span.basis", most * most);
+  p->machine = m;
+  store_int(s, "span.rank", &p->rank, 0, 0, most_dimensions);
+  p->basis = store_reals(s, "span.basis", most * most);
 }
 
 void span_add(span *p, const double *vector, int dimension) {

@@ -3,7 +3,8 @@
 #ifndef ZOSUB_SPAN_H
 #define ZOSUB_SPAN_H
 
-#include "driver/run.h"
+#include "host/store.h"
+#include "kernels/vector.h"
 
 typedef struct {
   const machine *machine;
@@ -12,7 +13,7 @@ typedef struct {
   double *basis;
 } span;
 
-void span_open(span *p, run *r, int most_dimensions);
+void span_open(span *p, store *s, const machine *m, int most_dimensions);
 void span_add(span *p, const double *vector, int dimension);
 
 #endif

@@ -1,6 +1,6 @@
 #include "numerics/subproblem.h"
 
-#include "core/host.h"
+#include "host/host.h"
 #include "kernels/blas.h"
 #include "kernels/vector.h"
 

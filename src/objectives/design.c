@@ -1,6 +1,6 @@
 #include "objectives/design.h"
 
-#include "core/host.h"
+#include "host/host.h"
 #include "kernels/blas.h"
 
 #include <string.h>

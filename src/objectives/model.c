@@ -1,6 +1,6 @@
 #include "objectives/model.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 /* Carried margins gather rounding errors, so they are found afresh this often. */
 #define REFRESH_EVERY 200

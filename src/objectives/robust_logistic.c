@@ -1,6 +1,6 @@
 /* The adversarially robust logistic loss of section 6.2 of the paper. The adversary adds one vector
    eta, no longer than delta, to every row, and so shifts every margin by w'eta. */
-#include "core/host.h"
+#include "host/host.h"
 #include "objectives/model.h"
 
 #define INNER_TOLERANCE 1e-7

@@ -1,5 +1,5 @@
 /* The mean cross-entropy of section 6.1 of the paper. */
-#include "core/host.h"
+#include "host/host.h"
 #include "objectives/model.h"
 
 typedef struct {

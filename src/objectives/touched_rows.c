@@ -1,6 +1,6 @@
 #include "objectives/touched_rows.h"
 
-#include "core/host.h"
+#include "host/host.h"
 
 /* A packed row costs a gather and two losses, where a pass over all rows costs one loss each. */
 #define ONE_ROW_IN 4

@@ -13,7 +13,7 @@ drawn_constraints <- function(inside, names) {
     kind <- pick("matrix", "matrix", "sparse", "linear", "ball", "kinked")
     g <- switch(kind,
       ball = function(x) sum((x - inside - 0.3)^2),
-      kinked = function(x) c(l1(x - inside - 0.2), max(x)),
+      kinked = function(x) c(sum(abs(x - inside - 0.2)), max(x)),
       linear
     )
     level <- g(inside)

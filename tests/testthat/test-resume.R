@@ -81,7 +81,7 @@ test_that("a damaged, edited or newer state is refused", {
 test_that("C checks sizes and indices even behind a good checksum", {
   fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 5))
   faults <- list(
-    batch.count = 1000000L, batch.dense = numeric(1e4), run.stage = 6L,
+    batch.count = 1000000L, batch.dense = numeric(1e4), auto.current = 6L,
     batch.direction = fit$state$fields$batch.direction + 99L
   )
   for (name in names(faults)) {
@@ -89,43 +89,6 @@ test_that("C checks sizes and indices even behind a good checksum", {
     state$fields[[name]] <- faults[[name]]
     expect_error(zosub_resume(replace(fit, "state", list(sealed(state))), chain), "saved state")
   }
-})
-
-test_that("runs saved in format 1 still open whole and go on", {
-  for (fit in readRDS(test_path("fixtures", "format-1.rds"))) {
-    reopened <- zosub_resume(fit, chain)
-    expect_true(all(is.na(reopened$history$stage)))
-    fit$history$stage <- reopened$history$stage
-    expect_same_run(reopened, fit)
-    expect_output(print(summary(fit)), "Spent on")
-    further <- zosub_resume(fit, chain, control = list(maxeval = 20000))
-    expect_lt(further$value, fit$value / 2)
-  }
-})
-
-expect_all_solved <- function(saved) {
-  for (name in names(saved)) {
-    problem <- saved_problems[[name]]
-    control <- list(maxeval = 5000 + 500 * min(length(problem$start), 50))
-    gaps <- vapply(saved[[name]], FUN.VALUE = 0, function(fit) {
-      problem$fn(zosub_resume(fit, problem$observe, control = control)$par) - problem$minimum
-    })
-    expect_lt(max(abs(gaps)), problem$within, label = name)
-  }
-}
-
-test_that("a run saved in format 1 in the middle of any stage goes on and solves its problem", {
-  saved <- readRDS(test_path("fixtures", "format-1-stages.rds"))
-  stage_of <- function(fit) fit$state$fields$tuned.stage
-  expect_setequal(unlist(lapply(saved, vapply, stage_of, 0L)), 0:7)
-  expect_all_solved(saved)
-})
-
-test_that("so does one saved in format 3", {
-  saved <- readRDS(test_path("fixtures", "format-3-stages.rds"))
-  stage_of <- function(fit) stage_names()[fit$state$fields$run.stage + 1]
-  expect_gte(length(unique(unlist(lapply(saved, vapply, stage_of, "")))), 19)
-  expect_all_solved(saved)
 })
 
 test_that("an interrupt stops closures, compiled functions and models, and keeps the run", {

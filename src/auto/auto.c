@@ -1,0 +1,74 @@
+#include "auto/auto.h"
+
+#include "auto/policy.h"
+#include "auto/shared/scales.h"
+#include "auto/verdict/verdict.h"
+#include "host/host.h"
+
+typedef struct {
+  handover shared;
+  int current;
+  /* For each strategy: whether it has been opened, and its own state. */
+  int *opened;
+  void *self[STRATEGIES];
+} runner;
+
+/* A strategy takes no memory until it is needed. */
+static void open_strategy(runner *t, int id) {
+  t->self[id] = host_memory(1, strategies[id]->size);
+  t->opened[id] = 1;
+  strategies[id]->open(t->self[id], &t->shared);
+}
+
+static void *auto_open(run *r) {
+  runner *t = host_memory(1, sizeof *t);
+  handover_open(&t->shared, r);
+  trial_open(&t->shared);
+  store_int(r->store, "auto.current", &t->current, NO_STRATEGY, NO_STRATEGY, STRATEGIES - 1);
+  t->opened = store_ints(r->store, "auto.opened", STRATEGIES);
+  for (int id = NO_STRATEGY + 1; id < STRATEGIES; id++)
+    if (t->opened[id]) open_strategy(t, id);
+  if (t->current != NO_STRATEGY && !t->opened[t->current])
+    host_fail("The saved state is damaged: it is in no stage that can go on.");
+  return t;
+}
+
+static void follow_policy(runner *t, int ending) {
+  while (ending != GOING) {
+    const transition *next = policy_next((strategy_id)t->current, ending, &t->shared);
+    t->current = next->to;
+    if (!t->self[t->current]) open_strategy(t, t->current);
+    ending = strategies[t->current]->begin(t->self[t->current], &t->shared, next->opening);
+  }
+}
+
+static void auto_begin(void *self, run *r) {
+  (void)r;
+  follow_policy(self, NEW_RUN);
+}
+
+static void auto_propose(void *self, run *r) {
+  runner *t = self;
+  (void)r;
+  if (t->current != NO_STRATEGY) strategies[t->current]->propose(t->self[t->current], &t->shared);
+}
+
+/* A run from an older format has finished the batch that it was saved in. If its best point was
+   withdrawn there, the driver takes that as a start. */
+static void take_up(runner *t, run *r) {
+  if (r->settings.global) gate_return_to_best(&r->gate, &r->domain);
+  run_return_to_best(r);
+  if (!isfinite(r->value)) return;
+  if (t->shared.has_scales) normalise_scales(&t->shared);
+  follow_policy(t, OLD_RUN);
+}
+
+static void auto_take(void *self, run *r) {
+  runner *t = self;
+  if (t->current == NO_STRATEGY)
+    take_up(t, r);
+  else
+    follow_policy(t, strategies[t->current]->take(t->self[t->current], &t->shared));
+}
+
+const method method_auto = {auto_open, auto_begin, auto_propose, auto_take};

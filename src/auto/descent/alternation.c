@@ -1,0 +1,51 @@
+#include "auto/descent/alternation.h"
+
+#include "auto/descent/room.h"
+
+/* A quadratic model has already done what wide differences would. */
+#define WAIT_AFTER_MODEL 8
+/* A first trial probes one variable in so many, but at least a few. */
+#define TRIAL_STRIDE 8
+#define FEWEST_IN_TRIAL 4
+/* The trail lags by about five steps. */
+#define TRAIL_PACE 0.2
+
+void alternation_open(alternation *w, run *r) {
+  store *s = r->store;
+  w->trail = store_reals(s, "alternation.trail", r->domain.n);
+  store_real(s, "alternation.width", &w->width, 0);
+  store_real(s, "alternation.gain", &w->gain, 0);
+  store_real(s, "alternation.rival_gain", &w->rival_gain, 0);
+  store_real(s, "alternation.wait", &w->wait, 0);
+  store_real(s, "alternation.interval", &w->interval, 0);
+  store_int(s, "alternation.stride", &w->stride, 1, 1, TRIAL_STRIDE);
+  store_flag(s, "alternation.rescaling", &w->rescaling);
+}
+
+void alternation_reset(descent *s) {
+  alternation *w = &s->alternation;
+  const run *r = s->run;
+  vector_copy(&r->domain.machine, w->trail, r->x, r->domain.n);
+  w->width = w->gain = 0;
+  w->rival_gain = INFINITY;
+  w->wait = w->interval = s->metric.is_guess ? WAIT_AFTER_MODEL : FIRST_WAIT;
+  w->rescaling = 0;
+  w->stride = (int)clamp((double)r->domain.n / FEWEST_IN_TRIAL, 1, TRIAL_STRIDE);
+}
+
+void alternation_note_bfgs(descent *s, double gain, int blind) {
+  alternation *w = &s->alternation;
+  const run *r = s->run;
+  for (size_t i = 0; i < r->domain.n; i++) w->trail[i] += TRAIL_PACE * (r->x[i] - w->trail[i]);
+  w->rival_gain = isfinite(w->rival_gain) ? (w->rival_gain + gain) / 2 : gain;
+  w->width = 0;
+  /* Along parabolas BFGS is at its best, and an interruption would cost it its conjugacy. */
+  if (!s->line.smooth || blind || w->stride > 1) w->wait--;
+  /* A maximum of many terms falls only when all variables move together. */
+  if (blind) w->stride = 1;
+}
+
+int filtering_is_due(const descent *s) {
+  const alternation *w = &s->alternation;
+  return w->wait <= 0 || w->gain > w->rival_gain;
+}

@@ -1,0 +1,51 @@
+#include "auto/descent/conjugate_differences.h"
+
+#include "kernels/triangular.h"
+
+void conjugate_open(conjugate *w, run *r) {
+  const size_t n = r->domain.n;
+  if (n > LARGEST_FULL_BASIS) return;
+  w->factor = store_reals(r->store, "conjugate.factor", n * n);
+  store_real(r->store, "conjugate.width", &w->width, 0);
+  store_flag(r->store, "conjugate.central", &w->central);
+}
+
+int conjugate_plan(conjugate *w, const descent *s, const metric *h, double width, int central) {
+  const run *r = s->run;
+  const size_t n = r->domain.n;
+  if (!w->factor || h->pairs == 0) return 0;
+  for (size_t i = 0; i < n; i++) {
+    const double x = r->x[i],
+                 extent = width * sqrt(h->factor * h->matrix[i * n + i]) * s->shared->scale[i];
+    const int has_room =
+        x - extent > lower_of(&r->domain, i) && x + extent < upper_of(&r->domain, i);
+    if (!has_room || (r->batch.sticky[i] && fabs(x) <= extent)) return 0;
+  }
+  w->width = width;
+  w->central = central;
+  return cholesky(h->machine->kernels, h->matrix, h->factor, n, w->factor);
+}
+
+void conjugate_propose(const conjugate *w, const descent *s) {
+  batch *b = &s->run->batch;
+  const size_t n = b->domain->n;
+  for (size_t k = 0; k < n; k++) {
+    double *axis = b->dense + k * n;
+    vector_fill(axis, 0, k);
+    for (size_t i = k; i < n; i++) axis[i] = w->factor[i * n + k] * s->shared->scale[i];
+    batch_add(b, (int)k, w->width);
+    if (w->central) batch_add(b, (int)k, -w->width);
+  }
+  b->basis = BASIS_DENSE;
+  b->columns = b->directions = (int)n;
+  b->in_subspace = 1;
+}
+
+/* The slopes along the axes are U g. */
+void conjugate_read(const conjugate *w, const run *r, double *slopes) {
+  const size_t n = r->domain.n;
+  const double *v = r->batch.values;
+  for (size_t k = 0; k < n; k++)
+    slopes[k] = (w->central ? (v[2 * k] - v[2 * k + 1]) / 2 : v[k] - r->value) / w->width;
+  solve_upper(r->domain.machine.kernels, w->factor, n, slopes);
+}

@@ -1,0 +1,24 @@
+/* Differences along the metric's own axes, which are conjugate directions. In a long, narrow
+   valley, every coordinate runs into a wall, and the slope along the floor is lost in the error of
+   theirs. Along these axes each slope has the accuracy that the next step needs of it. */
+#ifndef ZOSUB_CONJUGATE_DIFFERENCES_H
+#define ZOSUB_CONJUGATE_DIFFERENCES_H
+
+#include "auto/descent/room.h"
+
+typedef struct {
+  /* The Cholesky factor U of the metric H = U'U, whose rows are the axes; NULL if n is too large.
+   */
+  double *factor;
+  double width;
+  int central;
+} conjugate;
+
+void conjugate_open(conjugate *w, run *r);
+/* Returns whether such probes can be had: the metric must factor, and they must stay in the box. */
+int conjugate_plan(conjugate *w, const descent *s, const metric *h, double width, int central);
+void conjugate_propose(const conjugate *w, const descent *s);
+/* Writes the gradient in natural units. */
+void conjugate_read(const conjugate *w, const run *r, double *slopes);
+
+#endif

@@ -1,0 +1,39 @@
+/* Gradients by differences, with widths that follow the noise and the progress of the descent. */
+#ifndef ZOSUB_GRADIENT_H
+#define ZOSUB_GRADIENT_H
+
+#include "auto/descent/conjugate_differences.h"
+#include "probes/slopes.h"
+
+typedef struct {
+  /* Slopes in natural units, with 0 for a variable that a bound or a kink holds. */
+  double *slopes;
+  /* For each variable, as in a reading. */
+  int *restraint;
+  /* The width of each difference, and the running share of each slope in the squared norm. */
+  double *width, *share;
+  /* The jump in slope at each variable's kink at zero, once seen, which saves the second probe. */
+  double *kinks;
+  double norm;
+  /* What rounding and noise leave uncertain in the value. */
+  double noise;
+  int central;
+  /* Used in place of a sweep where it can be. */
+  conjugate conjugate;
+  int is_conjugate;
+} gradient;
+
+void gradient_open(gradient *g, run *r);
+/* Plans the first sweep of a descent. */
+void gradient_plan_first(gradient *g, descent *s);
+/* Plans a later one, when steps have been gaining about `gain`. */
+void gradient_plan(gradient *g, descent *s, const metric *h, double gain, int central);
+void gradient_propose(const gradient *g, descent *s);
+/* Returns whether all the probes are in. */
+int gradient_take(gradient *g, descent *s);
+/* Then reads them. `step` led here, in natural units; `change` gets the change in the slopes. */
+void gradient_read(gradient *g, const descent *s, const double *step, double *change);
+/* Whether most free variables had no effect at all on the value. */
+int gradient_is_blind(const gradient *g, const run *r);
+
+#endif

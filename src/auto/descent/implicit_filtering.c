@@ -1,0 +1,151 @@
+/* A step from central differences far wider than recent steps, scaled by each variable's own
+   curvature, after the implicit filtering of Gilmore and Kelley (1995). From that far, a cluster of
+   kinks looks like one bowl. Curvatures that differ widely also replace the variables' scales. */
+#include "auto/descent/room.h"
+
+/* A trial sees a share of the variables, so a gain of this share of the rival's earns a whole step.
+ */
+#define PROMISING 0.3
+/* BFGS steps after a trial that lost, and the factor by which each later loss adds to the wait. */
+#define WAIT_AFTER_TRIAL 8
+#define BACK_OFF 3
+/* The standard deviation of log curvature beyond which the variables count as badly scaled. */
+#define UNEVEN 1
+#define MOST_RESCALING 1e3
+/* The width, as a multiple of the distance lately travelled. */
+#define BREADTH 6
+/* A step shorter than this share of the parabolas' shows that they do not describe the objective.
+ */
+#define SHORTEST_STEP 0.01
+
+typedef struct {
+  int searching;
+} filter;
+
+static void open_fields(void *self, descent *s) {
+  store_flag(s->run->store, "filtering.searching", &((filter *)self)->searching);
+}
+
+static stage_outcome begin(void *self, descent *s, stage_entry how) {
+  alternation *w = &s->alternation;
+  (void)how;
+  const run *r = s->run;
+  if (w->width == 0) w->width = BREADTH * natural_distance(s->shared, r->x, w->trail);
+  w->width = fmax(w->width, s->shared->noise.reach);
+  for (size_t i = 0; i < r->domain.n; i++) {
+    const int probed = (i + i / (size_t)w->stride) % (size_t)w->stride == 0;
+    sweep_plan(&s->sweep, r, i, probed ? w->width * s->shared->scale[i] : 0, 1);
+  }
+  ((filter *)self)->searching = 0;
+  return GOING;
+}
+
+static void propose(void *self, descent *s) {
+  if (((const filter *)self)->searching)
+    line_propose_along(&s->line, s->run, s->direction);
+  else
+    sweep_propose(&s->sweep, s->run);
+}
+
+/* Toward the minimum of the parabola through the three values, but no further than was probed. */
+static double aim_variable(const sweep *w, size_t i, double *slope) {
+  const double above = slope_above(w, i), below = slope_below(w, i), span = w->up[i] + w->down[i];
+  if (!isfinite(above - below)) {
+    *slope = above < 0 ? above : below > 0 ? below : 0;
+    return above < 0 ? w->up[i] : below > 0 ? -w->down[i] : 0;
+  }
+  *slope = (above * w->down[i] + below * w->up[i]) / span;
+  if (*slope == 0) return 0;
+  return clamp(-*slope / fmax(2 * (above - below) / span, 0), -w->down[i], w->up[i]);
+}
+
+static double aim(descent *s) {
+  double total = 0, slope = 0;
+  for (size_t i = 0; i < s->run->domain.n; i++) {
+    s->direction[i] = aim_variable(&s->sweep, i, &slope);
+    total += slope * s->direction[i];
+  }
+  return total;
+}
+
+static double curvature(const descent *s, size_t i) {
+  const sweep *w = &s->sweep;
+  const double bend = (slope_above(w, i) - slope_below(w, i)) / (w->up[i] + w->down[i]);
+  return bend > 0 && isfinite(bend) ? bend * s->shared->scale[i] * s->shared->scale[i] : NAN;
+}
+
+typedef struct {
+  double mean, spread;
+} log_moments;
+
+static log_moments log_curvatures(const descent *s) {
+  double count = 0, mean = 0, squares = 0;
+  for (size_t i = 0; i < s->run->domain.n; i++) {
+    const double x = log(curvature(s, i)), apart = x - mean;
+    if (isnan(x)) continue;
+    mean += apart / ++count;
+    squares += apart * (x - mean);
+  }
+  return (log_moments){mean, count > 1 ? sqrt(squares / (count - 1)) : 0};
+}
+
+static void rescale(descent *s) {
+  const double mean = log_curvatures(s).mean;
+  for (size_t i = 0; i < s->run->domain.n; i++) {
+    const double factor = exp((mean - log(curvature(s, i))) / 2);
+    if (!isnan(factor)) s->shared->scale[i] *= clamp(factor, 1 / MOST_RESCALING, MOST_RESCALING);
+  }
+}
+
+static void judge_trial(alternation *w, const descent *s) {
+  w->rescaling = !is_trial(s->shared) && log_curvatures(s).spread > UNEVEN;
+  w->interval = w->rescaling || w->gain > w->rival_gain * PROMISING ? 0 : WAIT_AFTER_TRIAL;
+  w->stride = 1;
+  w->gain = 0;
+}
+
+static void move(alternation *w, descent *s) {
+  line_move(&s->line, s->run);
+  s->shared->lowest = fmin(s->shared->lowest, s->run->value);
+  w->width = BREADTH * s->line.chosen.t * natural_distance(s->shared, s->direction, NULL);
+  w->rival_gain /= 2;
+}
+
+static stage_outcome settle(alternation *w, descent *s, double gain) {
+  const int is_partial = w->stride > 1, rescales = w->rescaling;
+  w->gain = gain * w->stride / 2;
+  if (is_partial) {
+    judge_trial(w, s);
+  } else {
+    const int wins = w->gain > w->rival_gain / 2;
+    if (wins || (rescales && gain > 0)) move(w, s);
+    w->interval = w->gain > w->rival_gain ? FIRST_WAIT : BACK_OFF * fmax(w->interval, FIRST_WAIT);
+  }
+  w->wait = w->interval;
+  run_end_iteration(s->run);
+  if (is_partial || !rescales) return DONE;
+  rescale(s);
+  w->rescaling = 0;
+  w->width = w->gain = 0;
+  return RESCALED;
+}
+
+static stage_outcome take(void *self, descent *s) {
+  filter *f = self;
+  alternation *w = &s->alternation;
+  if (f->searching) {
+    if (!line_take(&s->line, s->run)) return GOING;
+    const double gain = s->shared->lowest - s->line.best.value;
+    const double least = stall_gain(s->shared, noise_level(&s->shared->noise, s->run));
+    return settle(w, s, s->line.best.t > 0 && gain > least ? gain : 0);
+  }
+  if (!sweep_take(&s->sweep, s->run)) return GOING;
+  const double slope = aim(s);
+  if (!(slope < 0 && isfinite(slope))) return settle(w, s, 0);
+  line_begin(&s->line, s->run, (line_request){slope, 1, SHORTEST_STEP, 0});
+  f->searching = 1;
+  return GOING;
+}
+
+const stage implicit_filtering = {STAGE_FILTERING, sizeof(filter), open_fields,
+                                  begin,           propose,        take};

@@ -1,0 +1,60 @@
+/* What the stages of this strategy share, and the contract between them and descent.c. */
+#ifndef ZOSUB_DESCENT_ROOM_H
+#define ZOSUB_DESCENT_ROOM_H
+
+#include "auto/descent/alternation.h"
+#include "auto/shared/progress.h"
+#include "auto/shared/scales.h"
+#include "auto/shared/strategy.h"
+#include "numerics/inverse_hessian.h"
+#include "probes/line.h"
+#include "probes/sweep.h"
+
+struct descent {
+  handover *shared;
+  run *run;
+  sweep sweep;
+  line_search line;
+  metric metric;
+  alternation alternation;
+  /* The direction of the line search under way, in the user's units. */
+  double *direction;
+};
+
+/* How a stage ends, if not with GOING. */
+typedef enum {
+  /* It has made one step. */
+  DONE = 1,
+  /* It has changed the variables' natural units. */
+  RESCALED,
+  STALLED,
+  RETURNED
+} stage_outcome;
+
+/* How a stage begins, if not AFRESH. */
+typedef enum {
+  /* From where it left off. */
+  ONWARD = 1,
+  PUSHED,
+  /* Afresh, but with the step length that it had. */
+  IN_NEW_UNITS
+} stage_entry;
+
+/* As a strategy has them. */
+typedef struct {
+  stage_id id;
+  size_t size;
+  void (*open)(void *self, descent *s);
+  stage_outcome (*begin)(void *self, descent *s, stage_entry how);
+  void (*propose)(void *self, descent *s);
+  stage_outcome (*take)(void *self, descent *s);
+} stage;
+
+extern const stage bfgs, feasible_descent, implicit_filtering;
+
+/* Whether a test for kinks at zero is worth making; and that test, which takes one batch. */
+int zero_test_suits(const handover *h);
+void zero_test_propose(const descent *s);
+void zero_test_take(const descent *s);
+
+#endif

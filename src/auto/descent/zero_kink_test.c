@@ -1,0 +1,59 @@
+/* Tests a few variables for a kink at zero, as an L1 penalty has, and marks all if one shows it. */
+#include "auto/descent/room.h"
+
+#define ZERO_TESTS 3
+/* With fewer variables, the test would cost more than exact zeros save. */
+#define FEWEST_TO_STICK 4
+/* Relative to a typical variable: too narrow for curvature to pass for a kink. */
+#define TEST_WIDTH 1e-6
+/* A kink bends the values by this share of their slope's change, and this multiple of the noise. */
+#define BEND_OVER_SLOPE 1e-3
+#define BEND_OVER_NOISE 100
+
+int zero_test_suits(const handover *h) {
+  const run *r = h->run;
+  return r->domain.n >= FEWEST_TO_STICK && !r->feasibility.constraints && h->noise.reach == 0;
+}
+
+static double test_width(const descent *s, size_t i) {
+  return TEST_WIDTH * s->shared->noise.size * s->shared->scale[i];
+}
+
+static int spans_zero(const descent *s, size_t i) {
+  const domain *d = &s->run->domain;
+  return s->shared->scale[i] > 0 && lower_of(d, i) < -test_width(s, i) &&
+         upper_of(d, i) > test_width(s, i);
+}
+
+void zero_test_propose(const descent *s) {
+  run *r = s->run;
+  batch *b = &r->batch;
+  int k = 0;
+  for (size_t test = 0; test < ZERO_TESTS; test++) {
+    const size_t i = (2 * test + 1) * r->domain.n / (2 * ZERO_TESTS);
+    if (!spans_zero(s, i)) continue;
+    b->members[k] = (int)i + 1;
+    for (int side = -1; side <= 1; side++)
+      if (side != 0 || r->x[i] != 0) batch_add(b, k, side * test_width(s, i) - r->x[i]);
+    k++;
+  }
+  b->basis = BASIS_AXES;
+  b->columns = b->directions = k;
+  b->span = 1;
+}
+
+void zero_test_take(const descent *s) {
+  const run *r = s->run;
+  int kinked = 0;
+  const batch *b = &r->batch;
+  for (int k = 0, j = 0; k < b->directions; k++) {
+    const int has_centre = j + 2 < b->count && b->direction[j + 2] == k;
+    const double v[] = {b->values[j], has_centre ? b->values[j + 1] : r->value,
+                        b->values[j + 1 + has_centre]};
+    const double bend = v[0] + v[2] - 2 * v[1];
+    j += 2 + has_centre;
+    kinked |= isfinite(bend) && bend > BEND_OVER_SLOPE * fabs(v[2] - v[0]) &&
+              bend > BEND_OVER_NOISE * noise_level(&s->shared->noise, r);
+  }
+  for (size_t i = 0; i < r->domain.n; i++) r->batch.sticky[i] = kinked && spans_zero(s, i);
+}

@@ -1,0 +1,120 @@
+/* The policy never looks at the budget, so a longer run only continues a shorter one. */
+#include "auto/policy.h"
+
+#include "auto/descent/descent.h"
+#include "auto/quadratic/quadratic.h"
+#include "auto/residuals/residuals.h"
+#include "auto/restarts/restarts.h"
+#include "auto/sampling/sampling.h"
+#include "auto/shared/progress.h"
+#include "auto/subspaces/subspaces.h"
+#include "auto/survey/survey.h"
+#include "auto/verdict/verdict.h"
+#include "probes/linearised.h"
+
+/* Up to this many variables, fitting a quadratic costs little beside an evaluation's worth. */
+#define FEW_VARIABLES LARGEST_GUESS
+/* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
+#define MANY_VARIABLES 128
+/* Under noise, a covariance can be learnt in time for this many variables; above, random steps gain
+   more. */
+#define LEARNABLE_UNDER_NOISE 12
+
+#define ANY (-1)
+
+const strategy *const strategies[STRATEGIES] = {
+    [SURVEY] = &survey_strategy,       [QUADRATIC] = &quadratic_strategy,
+    [RESIDUALS] = &residuals_strategy, [SUBSPACES] = &subspaces_strategy,
+    [DESCENT] = &descent_strategy,     [SAMPLING] = &sampling_strategy,
+    [VERDICT] = &verdict_strategy,     [RESTARTS] = &restarts_strategy};
+
+static int is_quasi_newton(const handover *h) {
+  return h->run->settings.method == METHOD_QUASI_NEWTON;
+}
+
+static int has_descended(const handover *h) { return h->has_scales; }
+
+/* Only a descent makes use of linearised constraints. */
+static int affords_gradient(const handover *h) {
+  const run *r = h->run;
+  return may_leave_subspaces(&r->settings) && (is_quasi_newton(h) || r->domain.n < MANY_VARIABLES ||
+                                               h->has_scales || linearised_rows(r) > 0);
+}
+
+/* The quadratic takes one point at a time, and needs every variable free of constraints. */
+static int has_few_variables(const handover *h) {
+  const run *r = h->run;
+  int suits = affords_gradient(h) && r->domain.n <= FEW_VARIABLES && r->settings.width == 1 &&
+              !r->feasibility.constraints;
+  for (size_t i = 0; suits && i < r->domain.n; i++) suits = unit_of(&r->domain, i) > 0;
+  return suits;
+}
+
+/* The named losses are convex, and their model has no maximum. */
+static int has_residuals(const handover *h) {
+  const settings *set = &h->run->settings;
+  return set->method == METHOD_AUTO && !set->has_prox && set->directions == HASHED &&
+         set->loss.kind != NO_LOSS && (!set->maximize || set->loss.kind == LOSS_FUNCTION);
+}
+
+static int is_wide(const handover *h) {
+  return !is_quasi_newton(h) && h->run->domain.n > LEARNABLE_UNDER_NOISE;
+}
+
+static int model_holds(const handover *h) { return h->model_holds; }
+
+static int is_quiet(const handover *h) { return !is_noisy(h); }
+
+static int is_global(const handover *h) { return h->run->settings.global; }
+
+/* clang-format off */
+static const transition policy[] = {
+  {NO_STRATEGY, NEW_RUN,                has_residuals,     RESIDUALS, AFRESH},
+  {NO_STRATEGY, NEW_RUN,                has_few_variables, QUADRATIC, AFRESH},
+  {NO_STRATEGY, NEW_RUN,                NULL,              SURVEY,    AFRESH},
+  {NO_STRATEGY, OLD_RUN,                model_holds,       RESIDUALS, AFRESH},
+  {NO_STRATEGY, OLD_RUN,                has_descended,     DESCENT,   DESCENT_IN_SCALE},
+  {NO_STRATEGY, OLD_RUN,                NULL,              SURVEY,    AFRESH},
+  {QUADRATIC,   QUADRATIC_DONE,         NULL,              SURVEY,    AFRESH},
+  {SURVEY,      SURVEY_READY,           affords_gradient,  DESCENT,   AFRESH},
+  {SURVEY,      SURVEY_READY,           NULL,              SUBSPACES, AFRESH},
+  {SURVEY,      SURVEY_ROUGH,           is_wide,           SUBSPACES, SUBSPACES_UNDER_NOISE},
+  {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_UNDER_NOISE},
+  {SURVEY,      SURVEY_SMOOTH,          NULL,              VERDICT,   ON_STALL},
+  {RESIDUALS,   RESIDUALS_UNFIT,        NULL,              SURVEY,    AFRESH},
+  {RESIDUALS,   ANY,                    is_global,         RESTARTS,  AFRESH},
+  {RESIDUALS,   RESIDUALS_VANISHED,     NULL,              VERDICT,   ON_EXACT_FIT},
+  {RESIDUALS,   RESIDUALS_RETURNED,     NULL,              VERDICT,   ON_RETURN},
+  {RESIDUALS,   RESIDUALS_STALLED,      NULL,              SURVEY,    SURVEY_AFTER_SEARCH},
+  {SUBSPACES,   SUBSPACES_SPENT,        NULL,              DESCENT,   AFRESH},
+  {SUBSPACES,   SUBSPACES_RETURNED,     NULL,              VERDICT,   ON_RETURN},
+  {SUBSPACES,   SUBSPACES_STALLED,      NULL,              VERDICT,   ON_FAILURE},
+  {SUBSPACES,   SUBSPACES_FLAT,         NULL,              VERDICT,   ON_NO_CHANGE},
+  {DESCENT,     ANY,                    is_global,         RESTARTS,  AFRESH},
+  {DESCENT,     DESCENT_RETURNED,       is_quiet,          VERDICT,   ON_RETURN},
+  {DESCENT,     ANY,                    NULL,              SURVEY,    SURVEY_AFTER_SEARCH},
+  {SAMPLING,    SAMPLING_CLEAR,         NULL,              DESCENT,   AFRESH},
+  {SAMPLING,    ANY,                    is_global,         RESTARTS,  AFRESH},
+  {SAMPLING,    SAMPLING_SETTLED,       NULL,              VERDICT,   ON_SETTLING},
+  {SAMPLING,    SAMPLING_STALLED,       NULL,              VERDICT,   ON_FAILURE},
+  {VERDICT,     TRIAL_BY_STEPS,         NULL,              SUBSPACES, SUBSPACES_PUSHED},
+  {VERDICT,     TRIAL_BY_MODEL,         NULL,              RESIDUALS, RESIDUALS_PUSHED},
+  {VERDICT,     TRIAL_BY_DESCENT,       NULL,              DESCENT,   DESCENT_PUSHED},
+  {VERDICT,     TRIAL_BY_RANKS,         NULL,              SAMPLING,  AFRESH},
+  {VERDICT,     TRIAL_FAR_AROUND,       NULL,              SAMPLING,  SAMPLING_WIDELY},
+  {VERDICT,     LOWER_ALONG_VARIABLE,   model_holds,       RESIDUALS, AFRESH},
+  {VERDICT,     ANY,                    NULL,              DESCENT,   AFRESH},
+  {RESTARTS,    RESTART_FOR_POPULATION, NULL,              SAMPLING,  SAMPLING_GLOBALLY},
+  {RESTARTS,    RESTART_FOR_DESCENT,    model_holds,       RESIDUALS, AFRESH},
+  {RESTARTS,    RESTART_FOR_DESCENT,    NULL,              DESCENT,   AFRESH},
+};
+/* clang-format on */
+
+const transition *policy_next(strategy_id from, int ending, const handover *h) {
+  static const transition unforeseen = {.to = VERDICT, .opening = ON_NO_CHANGE};
+  for (const transition *t = policy; t < policy + sizeof policy / sizeof *policy; t++)
+    if (t->from == from && (t->ending == ending || t->ending == ANY) &&
+        (!t->condition || t->condition(h)))
+      return t;
+  return &unforeseen;
+}

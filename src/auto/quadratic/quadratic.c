@@ -1,0 +1,261 @@
+#include "auto/quadratic/quadratic.h"
+
+#include "auto/shared/progress.h"
+#include "auto/shared/scales.h"
+#include "host/host.h"
+#include "kernels/blas.h"
+#include "numerics/quadratic_model.h"
+#include "probes/sweep.h"
+
+/* The shares and factors here were tuned together, on the problems of More and Wild and of NIST
+   from jittered starts. The first probes are this share of each variable's size, and the first
+   radius this multiple of their combined length. */
+#define FIRST_PROBE 0.2
+#define FIRST_RADIUS 2.5
+/* The first axes even out this power of the probes' changes, within a limit. */
+#define EVENING_POWER 0.3
+#define MOST_UNEVEN 100
+/* No step moves a variable by more than this share of its size, or it might land on a plateau. */
+#define LONGEST_MOVE 0.33
+/* A step that achieves less than the first share of its prediction has failed, and the radius then
+   shrinks; after one that achieves the second, it grows. It never falls by more than the last. */
+#define POOR 0.15
+#define GOOD 0.7
+#define AFTER_FAILURE 0.9
+#define AFTER_FAIR 1.1
+#define AFTER_GOOD 2.2
+#define STEEPEST_FALL 0.4
+/* After a failure, a slope with more than this doubt is probed at so many radii. If there is none,
+   the radius is to blame, and shrinks again. */
+#define DOUBTFUL 4
+#define EXPLORED_RADII 1.2
+#define WITHOUT_DOUBT 0.8
+/* A value this many times further off than any in the model would swamp it, and is left out. */
+#define WILD 10
+/* A model that promises nothing is checked at ever smaller radii, down to this share of the
+ * longest. */
+#define CHECK_RATIO 10
+#define CHECKED_RADIUS 1e-3
+#define SMALLEST_RADIUS 1e-8
+#define MOST_STEPS_EACH 100
+/* When fewer than this share of recent steps came within half of their prediction, a line is tested
+   for a kink: a fourth difference above the second share of the second. */
+#define INACCURATE 0.33
+#define KINKED 0.2
+/* For BFGS, curvatures count as at least this share of the slope over the radius, and steps are
+   made longer by the factor, since it corrects a metric that is too large the more quickly. */
+#define LEAST_CURVATURE 0.07
+#define BOLDER 2
+
+typedef enum { SWEEPING, STEPPING, EXPLORING, TESTING } trust_phase;
+
+typedef struct {
+  quadratic_model model;
+  sweep sweep;
+  int phase;
+  double radius, longest, steps;
+  /* The running share of steps that came near their prediction. */
+  double accuracy;
+  /* The step being tried, along the model's axes, and under TESTING its value. */
+  double *step, step_value;
+  double *point;
+} trust;
+
+static void open_fields(void *self, handover *h) {
+  trust *t = self;
+  run *r = h->run;
+  handover_need_scales(h);
+  quadratic_open(&t->model, r->store, r->domain.machine.kernels, r->domain.n, r->x, &r->value);
+  sweep_open(&t->sweep, store_within(r->store, "trust."), r->domain.n, h->has_mattered);
+  store_int(r->store, "trust.phase", &t->phase, SWEEPING, SWEEPING, TESTING);
+  store_real(r->store, "trust.radius", &t->radius, 0);
+  store_real(r->store, "trust.longest", &t->longest, 0);
+  store_real(r->store, "trust.steps", &t->steps, 0);
+  store_real(r->store, "trust.accuracy", &t->accuracy, 1);
+  store_real(r->store, "trust.step_value", &t->step_value, 0);
+  t->step = store_reals(r->store, "trust.step", r->domain.n);
+  t->point = host_memory(r->domain.n, sizeof(double));
+}
+
+static int begin(void *self, handover *h, int how) {
+  trust *t = self;
+  (void)how;
+  h->run->stage = STAGE_TRUST_REGION;
+  handover_reset_scales(h);
+  for (size_t i = 0; i < h->run->domain.n; i++) {
+    h->scale[i] = FIRST_PROBE * first_size(h, i);
+    sweep_plan(&t->sweep, h->run, i, h->scale[i], 1);
+  }
+  return GOING;
+}
+
+static void propose(void *self, handover *h) {
+  const trust *t = self;
+  batch *b = &h->run->batch;
+  if (t->phase == SWEEPING) {
+    sweep_propose(&t->sweep, h->run);
+    return;
+  }
+  quadratic_move(&t->model, t->step, batch_line(b));
+  batch_add(b, 0, t->phase == TESTING ? -1 : 1);
+  if (t->phase != TESTING) return;
+  batch_add(b, 0, -0.5);
+  batch_add(b, 0, 0.5);
+}
+
+static void restrain_step(trust *t, const handover *h) {
+  const run *r = h->run;
+  const domain *d = &r->domain;
+  double *move = t->point, excess = 1;
+  quadratic_move(&t->model, t->step, move);
+  for (size_t i = 0; i < d->n; i++)
+    excess = fmax(excess, fabs(move[i]) / (LONGEST_MOVE * fmax(fabs(r->x[i]), first_size(h, i))));
+  vector_scale(t->step, 1 / excess, d->n);
+  int held = 0;
+  for (size_t i = 0; d->lower && i < d->n; i++) {
+    const double wanted = move[i] / excess;
+    move[i] = clamp(wanted, d->lower[i] - r->x[i], d->upper[i] - r->x[i]);
+    held |= move[i] != wanted;
+  }
+  if (held) quadratic_step(&t->model, move, t->step);
+}
+
+static int explore(trust *t, const handover *h) {
+  const quadratic_model *m = &t->model;
+  const double slope = vector_dot(&h->run->domain.machine, m->blind, m->slopes, m->n);
+  for (size_t k = 0; k < m->n; k++)
+    t->step[k] = (slope > 0 ? -t->radius : t->radius) * m->blind[k] * EXPLORED_RADII;
+  restrain_step(t, h);
+  t->phase = EXPLORING;
+  return GOING;
+}
+
+static int plan(trust *t, const handover *h, int failed) {
+  quadratic_model *m = &t->model;
+  if (!quadratic_fit(m, t->radius) || t->steps > MOST_STEPS_EACH * (double)(m->n + 1) ||
+      t->radius < SMALLEST_RADIUS * t->longest)
+    return QUADRATIC_DONE;
+  t->longest = fmax(t->longest, t->radius);
+  if (failed && quadratic_doubt(m) > DOUBTFUL) return explore(t, h);
+  if (failed) t->radius *= WITHOUT_DOUBT;
+  quadratic_minimise(m, t->radius, t->step);
+  restrain_step(t, h);
+  t->phase = STEPPING;
+  const double gain = -quadratic_change(m, t->step);
+  if (gain > least_gain(h, noise_level(&h->noise, h->run))) return GOING;
+  const int doubtful = quadratic_doubt(m) > DOUBTFUL;
+  if (gain < 0 || (!doubtful && t->radius < CHECKED_RADIUS * t->longest)) return QUADRATIC_DONE;
+  if (!doubtful) t->radius /= CHECK_RATIO;
+  return explore(t, h);
+}
+
+static int is_telling(double change) { return change > 0 && isfinite(change); }
+
+/* Returns whether any probe changed the value. */
+static int even_out_scales(const trust *t, handover *h) {
+  const size_t n = h->run->domain.n;
+  const double limit = log(MOST_UNEVEN);
+  double mean = 0, count = 0;
+  for (size_t i = 0; i < n; i++)
+    if (is_telling(sweep_change(&t->sweep, i)))
+      mean += (log(sweep_change(&t->sweep, i)) - mean) / ++count;
+  for (size_t i = 0; i < n; i++)
+    if (is_telling(sweep_change(&t->sweep, i)))
+      h->scale[i] *=
+          exp(EVENING_POWER * clamp(mean - log(sweep_change(&t->sweep, i)), -limit, limit));
+  return count > 0;
+}
+
+static void add_probe(trust *t, const run *r, size_t i, double move, double rise) {
+  if (move == 0 || !isfinite(rise)) return;
+  vector_copy(&r->domain.machine, t->point, r->x, r->domain.n);
+  t->point[i] += move;
+  quadratic_add(&t->model, t->point, r->value + rise);
+}
+
+static int take_sweep(trust *t, handover *h) {
+  const sweep *w = &t->sweep;
+  quadratic_model *m = &t->model;
+  if (!even_out_scales(t, h)) return QUADRATIC_DONE;
+  quadratic_reset(m, h->scale);
+  for (size_t i = 0; i < m->n; i++) {
+    add_probe(t, h->run, i, w->up[i], w->change_up[i]);
+    add_probe(t, h->run, i, -w->down[i], w->change_down[i]);
+    const double bend = 2 * (slope_above(w, i) - slope_below(w, i)) / (w->up[i] + w->down[i]);
+    if (isfinite(bend)) m->curvatures[i] = bend * h->scale[i] * h->scale[i];
+  }
+  t->radius = t->longest = FIRST_RADIUS * sqrt((double)m->n);
+  return plan(t, h, 0);
+}
+
+/* Poor predictions also come from a curved valley, where the model is still the best tool. */
+static int take_test(trust *t, const handover *h) {
+  const double *v = h->run->batch.values, centre = h->run->value;
+  const double second = t->step_value + v[0] - 2 * centre;
+  const double fourth = t->step_value + v[0] - 4 * (v[1] + v[2]) + 6 * centre;
+  if (!(-fourth < KINKED * fabs(second) && isfinite(fourth))) return QUADRATIC_DONE;
+  t->accuracy = 1;
+  return plan(t, h, 1);
+}
+
+/* Moves there if it is lower. Returns whether the model has taken it in. */
+static int learn_point(trust *t, run *r, double predicted) {
+  quadratic_model *m = &t->model;
+  const double value = r->batch.values[0];
+  double spread = fabs(predicted);
+  for (int j = 0; j < m->count; j++) spread = fmax(spread, fabs(m->values[j] - r->value));
+  if (!(value - r->value < WILD * spread)) return 0;
+  batch_point(&r->batch, 0, t->point);
+  if (value < r->value) {
+    quadratic_add(m, r->x, r->value);
+    quadratic_shift(m, t->step);
+    vector_copy(&r->domain.machine, r->x, t->point, m->n);
+    r->value = value;
+  } else {
+    quadratic_add(m, t->point, value);
+  }
+  return 1;
+}
+
+static int take_step(trust *t, handover *h) {
+  run *r = h->run;
+  const size_t n = r->domain.n;
+  const double predicted = quadratic_change(&t->model, t->step);
+  const double ratio = (r->batch.values[0] - r->value) / predicted;
+  const double length = scaled_distance(t->step, NULL, NULL, n), least = STEEPEST_FALL * t->radius;
+  const int learnt = learn_point(t, r, predicted);
+  /* An iteration is about as much work as one of the other stages'. */
+  if (fmod(++t->steps, (double)n) == 0) run_end_iteration(r);
+  if (!learnt) t->radius = fmin(t->radius, length) / 2;
+  if (!learnt || t->phase == EXPLORING) return plan(t, h, 0);
+  t->accuracy += ((fabs(ratio - 1) < 0.5) - t->accuracy) / (2 * (double)(n + 2));
+  t->radius = ratio < POOR ? AFTER_FAILURE * fmax(length, least)
+                           : fmax(least, (ratio < GOOD ? AFTER_FAIR : AFTER_GOOD) * length);
+  if (!(ratio < 0 && t->accuracy < INACCURATE)) return plan(t, h, ratio < POOR);
+  t->step_value = r->batch.values[0];
+  t->phase = TESTING;
+  return GOING;
+}
+
+static void hand_on_metric(trust *t, handover *h) {
+  const quadratic_model *m = &t->model;
+  const double least = LEAST_CURVATURE * scaled_distance(m->slopes, NULL, NULL, m->n) / t->radius;
+  handover_reset_scales(h);
+  h->has_guess = m->n <= LARGEST_GUESS;
+  for (size_t k = 0; k < m->n && h->has_guess; k++) {
+    const double curvature = fmax(fabs(m->curvatures[k]), least);
+    for (size_t i = 0; i < m->n; i++) t->point[i] = m->axes[k * m->n + i] / h->scale[i];
+    h->has_guess = isfinite(BOLDER / curvature) != 0;
+    blas_symmetric_update(h->guess, m->n, BOLDER / curvature / 2, t->point, t->point);
+  }
+}
+
+static int take(void *self, handover *h) {
+  trust *t = self;
+  if (t->phase == SWEEPING) return sweep_take(&t->sweep, h->run) ? take_sweep(t, h) : GOING;
+  const int outcome = t->phase == TESTING ? take_test(t, h) : take_step(t, h);
+  if (outcome == QUADRATIC_DONE) hand_on_metric(t, h);
+  return outcome;
+}
+
+const strategy quadratic_strategy = {sizeof(trust), open_fields, begin, propose, take};

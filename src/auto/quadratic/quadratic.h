@@ -1,0 +1,14 @@
+/* The start for few variables: steps to the minimum of a quadratic model within a trusted radius,
+   as in Powell's NEWUOA (2006). A step costs one evaluation, and needs no knowledge of the noise.
+ */
+#ifndef ZOSUB_QUADRATIC_H
+#define ZOSUB_QUADRATIC_H
+
+#include "auto/shared/strategy.h"
+
+/* It has converged, or has met a kink, a bound or noise; and it hands on its curvature. */
+enum { QUADRATIC_DONE = 1 };
+
+extern const strategy quadratic_strategy;
+
+#endif

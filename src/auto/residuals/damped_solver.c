@@ -1,0 +1,148 @@
+#include "auto/residuals/damped_solver.h"
+
+#include "auto/shared/progress.h"
+#include "host/host.h"
+#include "kernels/blas.h"
+#include "probes/linearised.h"
+
+#include <string.h>
+
+/* As a share of the least gain that counts. */
+#define NEGLIGIBLE 1e-3
+
+static int has_rows(loss l) { return l.kind != LOSS_SQUARES && l.kind != LOSS_FUNCTION; }
+
+/* Most sittings of ask and tell find no step, so the memory waits for the first. */
+static void make_room(damped_solver *d, const jacobian *j, loss l, size_t n) {
+  const size_t edge = (size_t)j->columns + 2;
+  subproblem_open(&d->subproblem, edge - 1, (has_rows(l) ? j->rows : 0) + j->constraint_rows);
+  d->stretch = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(double));
+  d->column = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(int));
+  d->factors = host_memory(j->constraint_rows, sizeof(double));
+  d->lower = host_memory(edge, sizeof(double));
+  d->upper = host_memory(edge, sizeof(double));
+  d->work = host_memory(edge, sizeof(double));
+  d->change = host_memory(j->rows, sizeof(double));
+  d->triangle = host_memory(edge * edge, sizeof(double));
+  d->block = host_memory((edge > ROW_BLOCK ? edge : ROW_BLOCK) * edge, sizeof(double));
+  d->matrix = host_memory(j->rows * (size_t)j->columns, sizeof(double));
+}
+
+/* Squares depend on the rows only through the triangle of [J r]. */
+static void add_squares(const damped_solver *d) {
+  const damped_model *m = &d->model;
+  const size_t edge = m->columns + 1;
+  for (size_t first = 0; first < m->rows; first += ROW_BLOCK) {
+    const size_t count = smaller_size(ROW_BLOCK, m->rows - first);
+    for (size_t k = 0; k < edge; k++) {
+      const double *column = k < m->columns ? m->matrix + k * m->rows : m->residuals;
+      for (size_t i = 0; i < count; i++) d->block[k * count + i] = sqrt(2) * column[first + i];
+    }
+    lapack_absorb_rows(d->triangle, edge, d->block, count, 0, d->work);
+    host_poll();
+  }
+}
+
+static void add_curvature(const damped_solver *d, const curvature *c, const double *weight) {
+  const size_t n = c->size, edge = d->subproblem.size + 1;
+  vector_fill(d->block, 0, n * edge);
+  for (size_t k = 0; k < d->model.columns; k++)
+    for (size_t i = 0; i < n; i++) d->block[k * n + i] = c->root[k * n + i] / weight[k];
+  lapack_absorb_rows(d->triangle, edge, d->block, n, 0, d->work);
+}
+
+static void add_rows(damped_solver *d, loss l) {
+  const damped_model *m = &d->model;
+  subproblem *p = &d->subproblem;
+  for (size_t k = 0; k < m->columns; k++)
+    memcpy(p->matrix + k * p->rows, m->matrix + k * m->rows, m->rows * sizeof(double));
+  memcpy(p->values, m->residuals, m->rows * sizeof(double));
+  vector_fill(p->below, slope_below_zero(l), m->rows);
+  vector_fill(p->above, slope_above_zero(l), m->rows);
+}
+
+/* The largest residual is one more variable, which the rows keep above them all. Their multipliers
+   add up to 1, so any steeper slope does that. */
+static void add_ceiling(damped_solver *d) {
+  const damped_model *m = &d->model;
+  subproblem *p = &d->subproblem;
+  const double unit =
+      scaled_distance(m->matrix, NULL, NULL, m->rows * m->columns) / sqrt((double)m->rows);
+  double largest = -INFINITY;
+  for (size_t i = 0; i < m->rows; i++) largest = fmax(largest, m->residuals[i]);
+  for (size_t i = 0; i < m->rows; i++) p->values[i] -= largest;
+  vector_fill(p->below, 0, m->rows);
+  vector_fill(p->above, 2, m->rows);
+  vector_fill(p->matrix + m->columns * p->rows, -unit, m->rows);
+  p->slope[m->columns] = unit;
+}
+
+static void add_constraints(damped_solver *d, const jacobian *j, run *r, const double *weight) {
+  subproblem *p = &d->subproblem;
+  feasibility_linearise(&r->feasibility, NULL, r->gate.evaluations);
+  for (int k = 0; k < j->columns; k++) {
+    const size_t i = member_index(j->deck.members[k]);
+    d->column[i] = k;
+    d->stretch[i] = k < j->known ? unit_of(&r->domain, i) / weight[k] : 0;
+  }
+  linearised_pose(p, r, d->column, d->stretch, d->factors);
+  d->model.constraints = j->constraint_rows;
+  d->model.stride = p->rows;
+  d->model.normals = p->matrix + p->loss_rows;
+  d->model.levels = p->values + p->loss_rows;
+  d->model.sides = p->below + p->loss_rows;
+}
+
+void damped_pose(damped_solver *d, const jacobian *j, const handover *h, const double *weight,
+                 const double *residuals, const curvature *c) {
+  const run *r = h->run;
+  const loss l = r->settings.loss;
+  const size_t columns = (size_t)j->known;
+  subproblem *p = &d->subproblem;
+  if (!d->matrix) make_room(d, j, l, r->domain.n);
+  d->model = (damped_model){.rows = j->rows,
+                            .columns = columns,
+                            .matrix = d->matrix,
+                            .residuals = residuals,
+                            .lower = d->lower,
+                            .upper = d->upper};
+  subproblem_begin(p, columns + (l.kind == LOSS_MAX), has_rows(l) ? j->rows : 0,
+                   j->constraint_rows);
+  p->negligible = NEGLIGIBLE * least_gain(h, noise_level(&h->noise, r));
+  for (size_t k = 0; k < columns; k++) {
+    const double *column = jacobian_column(j, (int)k);
+    for (size_t i = 0; i < j->rows; i++) d->matrix[k * j->rows + i] = column[i] / weight[k];
+    jacobian_limits(j, r, (int)k, d->lower + k, d->upper + k);
+    p->lower[k] = d->lower[k] *= weight[k];
+    p->upper[k] = d->upper[k] *= weight[k];
+  }
+  vector_fill(d->triangle, 0, (p->size + 1) * (p->size + 1));
+  if (l.kind == LOSS_SQUARES) add_squares(d);
+  if (has_rows(l)) add_rows(d, l);
+  if (l.kind == LOSS_MAX) add_ceiling(d);
+  if (j->constraint_rows > 0) add_constraints(d, j, h->run, weight);
+  if (c) add_curvature(d, c, weight);
+}
+
+double damped_solve(damped_solver *d, const jacobian *j, const run *r, double damping,
+                    double length) {
+  damped_model *m = &d->model;
+  subproblem *p = &d->subproblem;
+  const size_t edge = p->size + 1;
+  m->damping = damping;
+  m->length = p->length = length;
+  if (r->settings.loss.kind == LOSS_FUNCTION)
+    return r->value - r->hooks.minimise_model(r->hooks.self, m, p->solution);
+  vector_fill(d->block, 0, edge * edge);
+  for (size_t k = 0; k < m->columns; k++) d->block[k * edge + k] = sqrt(damping);
+  memcpy(p->factor, d->triangle, edge * edge * sizeof(double));
+  lapack_absorb_rows(p->factor, edge, d->block, edge, 1, d->work);
+  subproblem_solve(p);
+  vector_step(&r->domain.machine, d->change, m->residuals, -1, j->residuals, j->rows);
+  blas_add_applied(m->matrix, m->rows, m->columns, m->rows, 0, 1, p->solution, d->change);
+  return loss_fall(r->settings.loss, j->residuals, d->change, m->rows);
+}
+
+double damped_slope(const damped_solver *d, const jacobian *j, loss l, size_t i) {
+  return has_rows(l) ? d->subproblem.multipliers[i] : 2 * (j->residuals[i] + d->change[i]);
+}

@@ -1,0 +1,152 @@
+#include "auto/residuals/jacobian.h"
+
+#include "auto/shared/progress.h"
+#include "auto/shared/scales.h"
+#include "probes/linearised.h"
+
+#include <string.h>
+
+/* Relative to a variable: the root of epsilon. */
+#define WIDTH 1.5e-8
+/* A variable that has come near zero still counts as this share of its first size. */
+#define OF_FIRST_SIZE 0.1
+/* A square random matrix is all but singular, so a subspace has this many columns for each
+   residual, and a few more. It is used only if it saves this share of the probes. */
+#define COLUMNS_FOR_A_ROW 1.25
+#define SPARE_COLUMNS 4
+#define LEAST_SAVING 0.5
+#define ALWAYS_WHOLE 32
+/* Doubles that the matrix may fill, and the columns at which a step takes many seconds. */
+#define ROOM 1e7
+#define MOST_COLUMNS 1000
+
+static int affordable_columns(const run *r, double free) {
+  const double rows = r->residuals.length, enough = COLUMNS_FOR_A_ROW * rows + SPARE_COLUMNS;
+  const int saves = free > ALWAYS_WHOLE && enough < (1 - LEAST_SAVING) * free;
+  return (int)clamp(fmin(ROOM / rows, MOST_COLUMNS), 1, saves ? enough : free);
+}
+
+void jacobian_open(jacobian *j, run *r) {
+  store *st = r->store;
+  int free = 0;
+  for (size_t i = 0; i < r->domain.n; i++) free += unit_of(&r->domain, i) > 0;
+  j->rows = (size_t)r->residuals.length;
+  j->columns = affordable_columns(r, free);
+  j->is_whole = j->columns == free;
+  j->constraint_rows = j->is_whole ? linearised_rows(r) : 0;
+  deck_open(&j->deck, r, "jacobian.members", "jacobian.count");
+  store_int(st, "jacobian.known", &j->known, 0, 0, j->columns);
+  store_flag(st, "jacobian.is_retrying", &j->is_retrying);
+  j->residuals = store_reals(st, "jacobian.residuals", j->rows);
+  j->matrix = store_reals(st, "jacobian.matrix", j->rows * (size_t)j->columns);
+  j->size = store_reals(st, "jacobian.size", (size_t)j->columns);
+  if (!j->is_whole && j->deck.count == free) return;
+  j->deck.count = 0;
+  for (size_t i = 0; i < r->domain.n; i++)
+    if (unit_of(&r->domain, i) > 0) j->deck.members[j->deck.count++] = (int)i + 1;
+}
+
+void jacobian_begin(jacobian *j) { j->known = j->is_retrying = 0; }
+
+static group column_group(const jacobian *j, int k) { return deck_part(&j->deck, k, j->columns); }
+
+/* +1 if the variable can only rise, -1 if it can only fall, and otherwise 0. */
+static int inward_side(const run *r, size_t i) {
+  return (r->x[i] <= lower_of(&r->domain, i)) - (r->x[i] >= upper_of(&r->domain, i));
+}
+
+/* Variables on a bound go last and face inward, so that the other groups are free both ways. */
+static void deal(jacobian *j, run *r) {
+  int *members = j->deck.members;
+  deck_deal(&j->deck, r, (int)fmin(j->columns, r->settings.block), NULL);
+  for (int k = j->deck.count - 1, last = k; k >= 0; k--) {
+    const size_t i = member_index(members[k]);
+    if (inward_side(r, i) == 0) continue;
+    members[k] = members[last];
+    members[last--] = inward_side(r, i) * (int)(i + 1);
+  }
+}
+
+void jacobian_limits(const jacobian *j, const run *r, int k, double *lower, double *upper) {
+  const domain *d = &r->domain;
+  const group g = column_group(j, k);
+  const size_t i = member_index(j->deck.members[g.first + g.size - 1]);
+  *lower = j->is_whole         ? (lower_of(d, i) - r->x[i]) / unit_of(d, i)
+           : inward_side(r, i) ? 0
+                               : -INFINITY;
+  *upper = j->is_whole ? (upper_of(d, i) - r->x[i]) / unit_of(d, i) : INFINITY;
+}
+
+static double size_of(const jacobian *j, const handover *h, group g) {
+  const run *r = h->run;
+  double sum = 0;
+  for (int k = g.first; k < g.first + g.size; k++) {
+    const size_t i = member_index(j->deck.members[k]);
+    sum += fabs(r->x[i]) / unit_of(&r->domain, i);
+  }
+  const size_t i = member_index(j->deck.members[g.first]);
+  const double first = j->is_whole ? first_size(h, i) / unit_of(&r->domain, i) : h->noise.size;
+  return sum > 0 ? fmax(sum / g.size, OF_FIRST_SIZE * first) : first;
+}
+
+static double width_of(const jacobian *j, const run *r, int k, double least) {
+  const double width = fmax(WIDTH, least) * j->size[k];
+  double lower, upper;
+  jacobian_limits(j, r, k, &lower, &upper);
+  const int rises = (upper >= width || upper >= -lower) != (j->is_retrying && k == j->known);
+  return rises ? fmin(width, upper) : fmax(-width, lower);
+}
+
+void jacobian_propose(jacobian *j, handover *h, int last, double least_width) {
+  run *r = h->run;
+  batch *b = &r->batch;
+  if (!j->is_whole && j->known == 0 && !j->is_retrying) deal(j, r);
+  const int span = (j->deck.count + j->columns - 1) / j->columns;
+  const int room = j->is_retrying ? 1 : (int)fmin(groups_room(r, span), r->residuals.slots);
+  if (j->constraint_rows > 0) feasibility_linearise(&r->feasibility, NULL, r->gate.evaluations);
+  groups_begin(b, span);
+  b->may_break = j->constraint_rows > 0;
+  for (int k = j->known; k < last && b->count < room; k++) {
+    const group g = column_group(j, k);
+    j->size[k] = size_of(j, h, g);
+    memcpy(groups_add(b), j->deck.members + g.first, (size_t)g.size * sizeof(int));
+    batch_add(b, b->directions - 1, width_of(j, r, k, least_width));
+  }
+}
+
+/* A column that is not finite on either side is left at zero. */
+void jacobian_take(jacobian *j, const run *r) {
+  const batch *b = &r->batch;
+  for (int probe = 0; probe < b->count && probe < r->residuals.slots && j->known < j->columns;
+       probe++) {
+    const double *moved = residuals_of(&r->residuals, probe), width = b->scale[probe];
+    const int is_usable = isfinite(b->values[probe]) && width != 0;
+    j->is_retrying = !is_usable && !j->is_retrying;
+    if (j->is_retrying) return;
+    double *column = jacobian_column(j, j->known++);
+    for (size_t i = 0; i < j->rows; i++)
+      column[i] = is_usable ? (moved[i] - j->residuals[i]) / width : 0;
+  }
+}
+
+double jacobian_norm(const jacobian *j, int k) {
+  return scaled_distance(jacobian_column(j, k), NULL, NULL, j->rows);
+}
+
+int jacobian_sees_zero(const jacobian *j) {
+  double leverage = 0;
+  for (int k = 0; k < j->known; k++) leverage = hypot(leverage, jacobian_norm(j, k) * j->size[k]);
+  return scaled_distance(j->residuals, NULL, NULL, j->rows) <= rounding_of(leverage);
+}
+
+void jacobian_expand(const jacobian *j, const run *r, const double *step, double *move) {
+  vector_fill(move, 0, r->domain.n);
+  for (int k = 0; k < j->known; k++) {
+    const group g = column_group(j, k);
+    for (int at = g.first; at < g.first + g.size; at++) {
+      const int member = j->deck.members[at];
+      const size_t i = member_index(member);
+      move[i] = move_within_box(r, i, (member > 0 ? step[k] : -step[k]) * unit_of(&r->domain, i));
+    }
+  }
+}

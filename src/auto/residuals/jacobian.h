@@ -1,0 +1,49 @@
+/* A linear model of the residuals, by differences. Its columns are the free variables or, if those
+   are too many, groups of them with random signs. */
+#ifndef ZOSUB_JACOBIAN_H
+#define ZOSUB_JACOBIAN_H
+
+#include "auto/shared/handover.h"
+#include "probes/groups.h"
+
+typedef struct {
+  size_t rows;
+  /* The columns that there are, and how many of the first are known. */
+  int columns, known;
+  /* Whether each column is one variable. */
+  int is_whole;
+  /* The rows that linearised constraints add to a step's subproblem. If there are none, the probes
+     are repaired, and the model is one of the repaired objective. */
+  size_t constraint_rows;
+  /* Column k is part k of this. */
+  deck deck;
+  /* The residuals at the iterate, and their slopes in the units of parscale. */
+  double *residuals, *matrix;
+  /* For each column, the typical size of its variables. */
+  double *size;
+  /* Whether the next column is being probed again, on its other side. */
+  int is_retrying;
+} jacobian;
+
+void jacobian_open(jacobian *j, run *r);
+/* Forgets every column. */
+void jacobian_begin(jacobian *j);
+/* Probes columns up to `last`, each by at least this share of its size. */
+void jacobian_propose(jacobian *j, handover *h, int last, double least_width);
+void jacobian_take(jacobian *j, const run *r);
+
+double jacobian_norm(const jacobian *j, int k);
+/* Whether the residuals are no more than rounding the variables would leave. */
+int jacobian_sees_zero(const jacobian *j);
+
+/* The range of steps along column k that the bounds allow. In a group, a variable that is not yet
+   on its bound is left for the box to stop. */
+void jacobian_limits(const jacobian *j, const run *r, int k, double *lower, double *upper);
+/* The move in the variables for a step along the known columns. */
+void jacobian_expand(const jacobian *j, const run *r, const double *step, double *move);
+
+static inline double *jacobian_column(const jacobian *j, int k) {
+  return j->matrix + (size_t)k * j->rows;
+}
+
+#endif

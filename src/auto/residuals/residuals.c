@@ -1,0 +1,288 @@
+#include "auto/residuals/residuals.h"
+
+#include "auto/residuals/model_step.h"
+#include "auto/shared/progress.h"
+#include "auto/shared/scales.h"
+
+#include <string.h>
+
+/* As shares of each variable's size. */
+#define FIRST_RADIUS 0.3
+#define PUSH 0.01
+/* The share of its predicted fall that a step needs to be taken, and not to shrink the radius; that
+   at which the radius grows; and the distance from 1 within which it grows fast. */
+#define ACCEPTABLE 0.01
+#define POOR 0.25
+#define GOOD 0.7
+#define EXACT 0.1
+#define SHRINKAGE 0.5
+#define GROWTH 2
+#define FAST_GROWTH 4
+/* A mended model is taken afresh once it promises less than this share of the last gain. */
+#define WORN_OUT 0.01
+/* A step that bends away from the model is corrected for that, if the correction keeps this share
+   of its promise and is no more than so many times as long; and again while the shortfall shrinks.
+ */
+#define KEPT_PROMISE 0.3
+#define LONGEST_CORRECTION 2
+#define CLOSING 0.6
+/* A smooth model is not this wrong over so short a share of a variable, so many times. */
+#define WRONG 0.1
+#define SHORT 1e-3
+#define MOST_MISSES 3
+/* A Jacobian is idle if it gains less than this share of the value, or of the decrease so far. In a
+   subspace the share is what a whole gradient might gain for as many evaluations. A model in a
+   subspace, or of wide differences, is only rough, and gets fewer. */
+#define IDLE_GAIN 1e-3
+#define MOST_IDLE 10
+#define MOST_IDLE_IF_ROUGH 2
+/* A long Jacobian gets a step on its first so many columns, and each time that those have doubled.
+ */
+#define FIRST_PREVIEW 32
+/* Wide differences, as a share of a variable, see through noise and rounding. */
+#define WIDE 0.03
+
+typedef enum { AT_BASE, PUSHING, DIFFERENCING, PREVIEWING, STEPPING, CORRECTING } fit_phase;
+
+typedef struct {
+  jacobian jacobian;
+  model_step step;
+  int phase;
+  /* Whether the model is of differences at this very point, and whether those are wide. */
+  int is_fresh, is_wide;
+  /* The short steps that it has missed, and the idle Jacobians in a row. */
+  int misses, idle;
+  double radius, damping;
+  /* The step that is being corrected: its length, its predicted fall, and the share of that by
+     which it last fell short. */
+  double first_length, first_fall, shortfall;
+  /* The value when the last Jacobian was taken, and what the last step gained. */
+  double differenced_at, gain;
+} fitter;
+
+static void open_fields(void *self, handover *h) {
+  fitter *f = self;
+  store *st = h->run->store;
+  jacobian_open(&f->jacobian, h->run);
+  model_step_open(&f->step, &f->jacobian, h->run);
+  store_int(st, "fit.phase", &f->phase, AT_BASE, AT_BASE, CORRECTING);
+  store_flag(st, "fit.is_fresh", &f->is_fresh);
+  store_flag(st, "fit.is_wide", &f->is_wide);
+  store_int(st, "fit.misses", &f->misses, 0, 0, MOST_MISSES);
+  store_int(st, "fit.idle", &f->idle, 0, 0, MOST_IDLE);
+  store_real(st, "fit.radius", &f->radius, 0);
+  store_real(st, "fit.damping", &f->damping, 0);
+  store_real(st, "fit.first_length", &f->first_length, 0);
+  store_real(st, "fit.first_fall", &f->first_fall, 0);
+  store_real(st, "fit.shortfall", &f->shortfall, 0);
+  store_real(st, "fit.differenced_at", &f->differenced_at, 0);
+  store_real(st, "fit.gain", &f->gain, 0);
+}
+
+static void set_out(fitter *f, fit_phase phase) {
+  f->step.curvature.has_slopes = f->misses = f->idle = 0;
+  f->radius = f->damping = f->gain = 0;
+  f->differenced_at = INFINITY;
+  f->phase = phase;
+}
+
+/* A model that missed, or saw nothing, tries wide differences before it gives way. */
+static int yield(fitter *f, handover *h) {
+  const int widens = !f->is_wide && (f->misses > 0 || f->gain == 0);
+  run_return_to_best(h->run);
+  h->model_holds = 0;
+  if (!widens) return RESIDUALS_UNFIT;
+  f->is_wide = 1;
+  set_out(f, AT_BASE);
+  model_step_forget(&f->step, &f->jacobian);
+  return GOING;
+}
+
+static int refresh(fitter *f, handover *h) {
+  const run *r = h->run;
+  const jacobian *j = &f->jacobian;
+  const double share = j->is_whole ? IDLE_GAIN : fmin(2.0 * j->columns / j->deck.count, 0.5);
+  const double scale = fmin(fabs(r->value), r->gate.start_value - r->value);
+  f->idle = f->differenced_at - r->value < share * scale ? f->idle + 1 : 0;
+  if (f->idle >= (j->is_whole && !f->is_wide ? MOST_IDLE : MOST_IDLE_IF_ROUGH)) return yield(f, h);
+  f->differenced_at = r->value;
+  jacobian_begin(&f->jacobian);
+  f->phase = DIFFERENCING;
+  return GOING;
+}
+
+static void move_to_probe(fitter *f, handover *h) {
+  run *r = h->run;
+  batch_point(&r->batch, 0, r->x);
+  memcpy(f->jacobian.residuals, residuals_of(&r->residuals, 0), f->jacobian.rows * sizeof(double));
+  h->lowest = r->value = r->batch.values[0];
+}
+
+static void plan_push(const fitter *f, handover *h) {
+  const jacobian *j = &f->jacobian;
+  for (int k = 0; k < j->columns; k++) {
+    const size_t i = member_index(j->deck.members[k]);
+    h->scale[i] = PUSH * j->size[k] * unit_of(&h->run->domain, i);
+  }
+}
+
+static int begin(void *self, handover *h, int how) {
+  fitter *f = self;
+  run *r = h->run;
+  h->run->stage = STAGE_RESIDUAL_MODEL;
+  const int is_after_start = r->gate.evaluations == 1 && r->batch.count == 1;
+  if (!is_after_start) run_return_to_best(r);
+  if (how == RESIDUALS_PUSHED) {
+    plan_push(f, h);
+  } else {
+    trial_cancel(h);
+    if (f->jacobian.is_whole || r->settings.global) handover_reset_scales(h);
+    model_step_forget(&f->step, &f->jacobian);
+  }
+  f->is_wide = r->settings.noise > 0;
+  h->model_holds = !f->is_wide;
+  set_out(f, how == RESIDUALS_PUSHED ? PUSHING : AT_BASE);
+  if (!is_after_start) return GOING;
+  move_to_probe(f, h);
+  return refresh(f, h);
+}
+
+static int next_stop(const jacobian *j) {
+  int columns = FIRST_PREVIEW;
+  while (columns <= j->known) columns *= 2;
+  return 2 * columns <= j->columns ? columns : j->columns;
+}
+
+static int is_negligible(const model_step *m, const handover *h) {
+  return m->fall + m->forgone <= stall_gain(h, noise_level(&h->noise, h->run));
+}
+
+/* Residuals that are heading for zero are followed, however little is left of them. */
+static int is_worth_trying(const fitter *f, const handover *h) {
+  const model_step *m = &f->step;
+  const double value = fabs(h->run->value);
+  if (!(m->length > 0 && isfinite(m->length) && m->fall > 0)) return 0;
+  if (f->phase == CORRECTING)
+    return m->length < LONGEST_CORRECTION * f->first_length &&
+           m->fall > KEPT_PROMISE * f->first_fall;
+  if (is_negligible(m, h)) return 2 * m->fall > value && (f->is_fresh || f->gain > value);
+  return f->is_fresh || m->fall > WORN_OUT * fmin(f->gain, value);
+}
+
+static void propose(void *self, handover *h) {
+  fitter *f = self;
+  jacobian *j = &f->jacobian;
+  batch *b = &h->run->batch;
+  if (f->phase == AT_BASE) {
+    batch_add(b, NONE, 0);
+  } else if (f->phase == PUSHING) {
+    draw_push(h);
+    batch_add(b, 0, 1);
+  } else if (f->phase == DIFFERENCING) {
+    jacobian_propose(j, h, next_stop(j), f->is_wide ? WIDE : 0);
+  } else {
+    if (f->phase == CORRECTING)
+      model_step_correct(&f->step, j, h, f->damping, f->first_length);
+    else
+      model_step_find(&f->step, j, h, f->radius > 0 ? f->radius : FIRST_RADIUS * f->step.reach,
+                      f->damping);
+    if (!is_worth_trying(f, h)) return;
+    jacobian_expand(j, h->run, f->step.step, batch_line(b));
+    batch_add(b, 0, 1);
+  }
+}
+
+static int take_differences(fitter *f, handover *h) {
+  jacobian *j = &f->jacobian;
+  const int stop = next_stop(j);
+  jacobian_take(j, h->run);
+  if (j->known < stop) return GOING;
+  model_step_weigh(&f->step, j);
+  f->is_fresh = 1;
+  f->phase = stop < j->columns ? PREVIEWING : STEPPING;
+  if (f->phase == PREVIEWING) return GOING;
+  curvature_learn(&f->step.curvature, j, f->step.weight);
+  if (f->radius == 0) f->radius = FIRST_RADIUS * f->step.reach;
+  return GOING;
+}
+
+/* No loss but these three is known to be least at zero. */
+static int is_exact(const fitter *f, const handover *h) {
+  const run *r = h->run;
+  const loss_kind kind = r->settings.loss.kind;
+  const double tolerance = pow(r->settings.tolerance, kind == LOSS_SQUARES ? 2 : 1);
+  return kind != LOSS_MAX && kind != LOSS_FUNCTION && !f->is_wide &&
+         r->value <= tolerance * r->gate.start_value && jacobian_sees_zero(&f->jacobian);
+}
+
+static int settle(fitter *f, handover *h) {
+  const int has_held = f->jacobian.is_whole && f->misses == 0 && f->gain > 0 && !f->is_wide;
+  return is_exact(f, h) ? RESIDUALS_VANISHED : has_held ? RESIDUALS_STALLED : yield(f, h);
+}
+
+static int shrink(fitter *f) {
+  f->radius = SHRINKAGE * fmin(f->radius, f->first_length);
+  f->phase = STEPPING;
+  return GOING;
+}
+
+static int accept(fitter *f, handover *h, double ratio) {
+  run *r = h->run;
+  const double length = f->step.length;
+  if (ratio > GOOD)
+    f->radius = fmax(f->radius, (fabs(ratio - 1) < EXACT ? FAST_GROWTH : GROWTH) * length);
+  if (ratio < POOR && f->is_fresh) f->radius = SHRINKAGE * fmin(f->radius, length);
+  f->gain = r->value - r->batch.values[0];
+  model_step_learn(&f->step, &f->jacobian, f->is_fresh);
+  f->is_fresh = 0;
+  f->phase = STEPPING;
+  move_to_probe(f, h);
+  run_end_iteration(r);
+  if (is_exact(f, h)) return RESIDUALS_VANISHED;
+  if (f->jacobian.is_whole && has_returned(h, h->scale, 1)) return RESIDUALS_RETURNED;
+  return ratio < POOR || f->step.is_curved ? refresh(f, h) : GOING;
+}
+
+static int take_step(fitter *f, handover *h) {
+  const run *r = h->run;
+  model_step *m = &f->step;
+  const int is_first = f->phase == STEPPING;
+  if (r->batch.count == 0)
+    return !is_first ? shrink(f) : f->is_fresh ? settle(f, h) : refresh(f, h);
+  if (is_first) {
+    f->damping = m->damping;
+    f->first_length = m->length;
+    f->first_fall = m->fall;
+    f->shortfall = INFINITY;
+  }
+  const double gain = r->value - r->batch.values[0], ratio = gain / f->first_fall;
+  const double error = model_step_error(m, &f->jacobian, r);
+  if (f->is_fresh && is_first) {
+    if (is_negligible(m, h) && ratio < POOR) return settle(f, h);
+    model_step_compare(m, gain);
+    const int is_short = model_step_share(m, &f->jacobian) < (f->is_wide ? WIDE : SHORT);
+    f->misses += is_short && !(error < WRONG) && !(f->is_wide && ratio > POOR);
+    if (f->misses >= MOST_MISSES) return yield(f, h);
+  }
+  if (ratio > ACCEPTABLE) return accept(f, h, ratio);
+  if (!f->is_fresh) return refresh(f, h);
+  if (!(error < 1 && 1 - ratio < CLOSING * f->shortfall)) return shrink(f);
+  f->shortfall = 1 - ratio;
+  f->phase = CORRECTING;
+  return GOING;
+}
+
+static int take(void *self, handover *h) {
+  fitter *f = self;
+  if (f->phase == DIFFERENCING) return take_differences(f, h);
+  if (f->phase >= STEPPING) return take_step(f, h);
+  if (f->phase == PREVIEWING) {
+    f->phase = DIFFERENCING;
+    return GOING;
+  }
+  if (!isfinite(h->run->batch.values[0])) return yield(f, h);
+  move_to_probe(f, h);
+  return refresh(f, h);
+}
+
+const strategy residuals_strategy = {sizeof(fitter), open_fields, begin, propose, take};

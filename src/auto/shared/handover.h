@@ -1,0 +1,51 @@
+/* All that the strategies of the default method hand each other. The point itself, its value and
+   the best point so far are the run's. */
+#ifndef ZOSUB_HANDOVER_H
+#define ZOSUB_HANDOVER_H
+
+#include "probes/noise.h"
+
+/* A first step, as a share of a typical variable, for want of anything better. */
+#define FIRST_STEP 0.1
+/* The most variables for which a strategy can hand on what it has learnt of the curvature. */
+#define LARGEST_GUESS 16
+
+typedef struct {
+  run *run;
+  /* Any strategy may measure it again. */
+  noise_estimate noise;
+
+  /* Whether the vectors below exist. A run that never affords a gradient does without them. */
+  int has_scales;
+  /* Each variable's natural unit: parscale at first, and then as a strategy has measured it. */
+  double *scale;
+  /* Where the first strategy that needed these took over. */
+  double *origin;
+  /* Whether moving a variable by itself has ever changed the value. */
+  int *has_mattered;
+
+  /* For the next descent: the typical length of a random step in the units of parscale, or 0; and a
+     guess at the inverse Hessian, as an upper triangle. */
+  double step_length;
+  int has_guess;
+  double *guess;
+  /* For the next population under `global`: its size, as a multiple of the usual one. */
+  double population;
+  /* Whether the model of a composite objective's residuals has held so far. */
+  int model_holds;
+
+  /* For the verdict: the lowest value of the search now under way. From it: how many searches in a
+     row have neither confirmed nor improved the answer, and its own record, for trial.h to ask. */
+  double lowest;
+  int failures;
+  struct anchor *anchor;
+} handover;
+
+void handover_open(handover *h, run *r);
+/* Makes sure of the vectors, with the iterate as their origin if they are new, and sets the units
+   to those of parscale. */
+void handover_reset_scales(handover *h);
+/* Makes sure of them, and leaves any units that there are. */
+void handover_need_scales(handover *h);
+
+#endif

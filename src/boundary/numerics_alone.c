@@ -1,0 +1,136 @@
+/* Entry points through which the tests reach the parts of numerics/ by themselves. Each takes a
+   list of plain arrays, with the kernel and the threads. */
+#include "boundary/entry.h"
+#include "boundary/saved_state.h"
+#include "boundary/values.h"
+#include "host/host.h"
+#include "numerics/gaussian.h"
+#include "numerics/inverse_hessian.h"
+#include "numerics/line_search.h"
+#include "numerics/noise_table.h"
+#include "numerics/quadratic_model.h"
+#include "numerics/subproblem.h"
+
+#include <string.h>
+
+#define LARGEST 10000
+
+static size_t size_in(SEXP given, const char *name) {
+  return (size_t)list_int(given, name, 0, LARGEST);
+}
+
+static void copy_in(double *to, SEXP given, const char *name, size_t count) {
+  if (count > 0) memcpy(to, list_reals(given, name, count), count * sizeof(double));
+}
+
+/* The arrays one after another. */
+static SEXP joined(const double *first, size_t count, const double *second, size_t more) {
+  SEXP out = Rf_allocVector(REALSXP, (R_xlen_t)(count + more));
+  memcpy(REAL(out), first, count * sizeof(double));
+  memcpy(REAL(out) + count, second, more * sizeof(double));
+  return out;
+}
+
+/* The solution, and the multipliers. */
+static SEXP try_subproblem(SEXP given, store *s, const machine *m, size_t n) {
+  const size_t rows = size_in(given, "rows");
+  const size_t losses = (size_t)list_int(given, "loss_rows", 0, (int)rows);
+  subproblem p;
+  (void)s, (void)m;
+  subproblem_open(&p, n, rows);
+  subproblem_begin(&p, n, losses, rows - losses);
+  copy_in(p.factor, given, "factor", (n + 1) * (n + 1));
+  copy_in(p.slope, given, "slope", n);
+  copy_in(p.lower, given, "lower", n);
+  copy_in(p.upper, given, "upper", n);
+  copy_in(p.matrix, given, "matrix", rows * n);
+  copy_in(p.values, given, "values", rows);
+  copy_in(p.below, given, "below", rows);
+  copy_in(p.above, given, "above", rows);
+  p.length = 1;
+  p.negligible = 0;
+  subproblem_solve(&p);
+  return joined(p.solution, n, p.multipliers, rows);
+}
+
+/* The inverse Hessian times a vector, and its factor, after the pairs. */
+static SEXP try_metric(SEXP given, store *s, const machine *m, size_t n) {
+  const size_t pairs = size_in(given, "pairs");
+  const double *steps = list_reals(given, "steps", n * pairs);
+  const double *changes = list_reals(given, "changes", n * pairs);
+  double *out = host_memory(n, sizeof(double));
+  metric h;
+  metric_open(&h, s, m, n);
+  for (size_t k = 0; k < pairs; k++) metric_learn(&h, steps + k * n, changes + k * n);
+  if (h.pairs > 0) metric_apply(&h, list_reals(given, "vector", n), out);
+  return joined(out, n, &h.factor, 1);
+}
+
+/* The move of the mean, sigma and the covariance, after one generation that is in order of rank. */
+static SEXP try_gaussian(SEXP given, store *s, const machine *m, size_t n) {
+  const int size = list_int(given, "size", 2, LARGEST);
+  int *order = host_memory((size_t)size, sizeof(int));
+  double *move = host_memory(n + 1, sizeof(double));
+  gaussian g;
+  gaussian_open(&g, s, m, n, 1);
+  gaussian_reset(&g, 1);
+  for (int k = 0; k < size; k++) order[k] = k;
+  gaussian_learn(&g, &(ranking){list_reals(given, "draws", n * (size_t)size), order, size, size},
+                 move);
+  move[n] = g.sigma;
+  return joined(move, n + 1, g.covariance, n * n);
+}
+
+/* The move from zero to the model's minimum within the radius, and the change that it predicts. */
+static SEXP try_quadratic(SEXP given, store *s, const machine *m, size_t n) {
+  const size_t count = size_in(given, "count");
+  const double *points = list_reals(given, "points", n * count), zero = 0;
+  double *step = host_memory(n, sizeof(double)), *move = host_memory(n, sizeof(double));
+  quadratic_model q;
+  quadratic_open(&q, s, m->kernels, n, host_memory(n, sizeof(double)), &zero);
+  vector_fill(move, 1, n);
+  quadratic_reset(&q, move);
+  for (size_t j = 0; j < count; j++)
+    quadratic_add(&q, points + j * n, list_reals(given, "values", count)[j]);
+  for (size_t fits = size_in(given, "fits"); fits > 0; fits--) quadratic_fit(&q, 1);
+  quadratic_minimise(&q, list_real(given, "radius"), step);
+  quadratic_move(&q, step, move);
+  const double change = quadratic_change(&q, step);
+  return joined(move, n, &change, 1);
+}
+
+/* The best step, the chosen one and the number of trials, on the R function `along`. */
+static SEXP try_line(SEXP given, store *s, const machine *m, size_t n) {
+  const line_request request = {list_real(given, "slope"), list_real(given, "first"), 1e-12,
+                                list_real(given, "overshoot")};
+  double step = 0, value = 0, trials = 0;
+  line_search l;
+  (void)s, (void)m;
+  line_start(&l, 0, request);
+  do {
+    line_choose(&l, &step, 1);
+    SEXP arguments = PROTECT(Rf_list1(Rf_ScalarReal(step)));
+    value = Rf_asReal(call_function(list_element(given, "along"), arguments));
+    UNPROTECT(1);
+    trials++;
+  } while (!line_learn(&l, &(line_trials){&step, &value, 1}, n));
+  return joined((double[]){l.best.t, l.chosen.t}, 2, &trials, 1);
+}
+
+static SEXP try_noise(SEXP given, store *s, const machine *m, size_t n) {
+  (void)s, (void)m;
+  return Rf_ScalarReal(table_noise(list_reals(given, "values", n), (int)n));
+}
+
+SEXP zosub_numerics(SEXP given) {
+  static const char *const names[] = {"subproblem", "metric", "gaussian", "quadratic",
+                                      "line",       "noise",  NULL};
+  static SEXP (*const parts[])(SEXP, store *, const machine *, size_t) = {
+      try_subproblem, try_metric, try_gaussian, try_quadratic, try_line, try_noise};
+  const machine m = list_machine(given);
+  store *s = store_open(R_NilValue, PROTECT(new_keeper()));
+  SEXP out = parts[list_choice(given, "part", names)](given, s, &m,
+                                                      (size_t)list_int(given, "n", 1, LARGEST));
+  UNPROTECT(1);
+  return out;
+}

@@ -1,0 +1,33 @@
+/* The fields of the store that R may use. tools/layers.R holds R/ to this list.
+
+     start                 given by R with a new run, and then dropped
+     generator.position    the run's own random stream
+     run.x                 the iterate
+     run.value             the latest value at or around it
+     run.iterations
+     run.seconds
+     run.status            a run_status
+     run.seeks_start       1 until a start that has to be moved has been found
+     run.wanted            how many points are waiting for their values, whatever the budget
+     gate.evaluations
+     gate.not_finite
+     gate.start_value      infinite before the first; values have the sign of a minimisation
+     gate.best
+     gate.best_value
+     gate.best_violation
+     residuals.length      of a composite objective's vectors, once one is known
+     history.rows          see history.h
+     history.table
+     history.stages
+     history.spent
+     history.recent
+     findings.spent        see findings.h
+     findings.noise
+     findings.runaway
+     findings.steep
+     findings.steep_count
+     findings.steep_gain
+
+   Fields that are opened outside auto/, and those of auto/shared/handover.c, last from one format
+   to the next: R/migrate.R must carry any change to them. Those of the strategies are dropped from
+   a state in an older format, so a change to them needs only a new format number. */

@@ -1,0 +1,30 @@
+#include "driver/stages.h"
+
+const stage_label stage_labels[MOST_STAGES] = {
+    [STAGE_NOISE] = {"noise", UNCOUNTED},
+    [STAGE_FIRST_STEP] = {"first step", FOR_SUBSPACES},
+    [STAGE_RANDOM_STEPS] = {"random steps", FOR_SUBSPACES},
+    [STAGE_ZERO_TEST] = {"zero test", FOR_DESCENT},
+    [STAGE_BFGS] = {"BFGS", FOR_DESCENT},
+    [STAGE_FILTERING] = {"implicit filtering", FOR_DESCENT},
+    [STAGE_RESTART] = {"restart", FOR_DESCENT},
+    [STAGE_TRUST_REGION] = {"trust region", FOR_DESCENT},
+    [STAGE_START] = {"start", UNCOUNTED},
+    [STAGE_CMA_ES] = {"CMA-ES", FOR_CMA_ES},
+    [STAGE_POLL] = {"poll", FOR_DESCENT},
+    [STAGE_PLATEAU_SEARCH] = {"plateau search", FOR_DESCENT},
+    [STAGE_GLOBAL_RESTART] = {"global restart", UNCOUNTED},
+    [STAGE_RAY_TEST] = {"ray test", FOR_DESCENT},
+    [STAGE_GROUP_SPLITTING] = {"group splitting", FOR_SUBSPACES},
+    [STAGE_DIAGONAL_STEP] = {"diagonal step", FOR_SUBSPACES},
+    [STAGE_KEPT_SUBSPACE] = {"kept subspace", FOR_SUBSPACES},
+    [STAGE_RANK_TEST] = {"rank test", FOR_SUBSPACES},
+    [STAGE_RESIDUAL_MODEL] = {"residual model", FOR_MODEL},
+    [STAGE_FEASIBLE_DESCENT] = {"feasible descent", FOR_DESCENT},
+    /* Only in the histories of earlier versions. */
+    [3] = {"coordinate blocks", FOR_SUBSPACES},
+    [8] = {"noise", UNCOUNTED},
+    [9] = {"noise", UNCOUNTED},
+    [10] = {"noise", UNCOUNTED},
+    [21] = {"noise", UNCOUNTED},
+    [28] = {"noise", UNCOUNTED}};

@@ -1,0 +1,78 @@
+#include "probes/linearised.h"
+
+/* The variables, and the entries of the rows, at which a subproblem takes about a second. */
+#define MOST_VARIABLES 400
+#define MOST_ENTRIES 1e6
+
+/* Side 1 is the upper end, which also serves an equality, and -1 the lower. */
+static int has_side(const constraints *c, size_t i, int side) {
+  return side > 0 ? isfinite(c->upper[i]) != 0 : isfinite(c->lower[i]) && c->lower[i] < c->upper[i];
+}
+
+size_t linearised_rows(const run *r) {
+  const constraints *c = r->feasibility.constraints;
+  size_t rows = 0;
+  for (size_t i = 0; c && i < constraint_count(c); i++)
+    rows += (size_t)(has_side(c, i, 1) + has_side(c, i, -1));
+  return r->domain.n <= MOST_VARIABLES && (double)rows * (double)r->domain.n <= MOST_ENTRIES ? rows
+                                                                                             : 0;
+}
+
+static row row_of(const run *r, size_t i) {
+  return row_at(r->feasibility.constraints, r->feasibility.normals, r->domain.n, i);
+}
+
+/* Returns the factor that gives the row norm 1, or 0 if it has no length. */
+static double pose_row(subproblem *p, size_t at, row a, int side, const int *column,
+                       const double *stretch) {
+  double norm = 0;
+  for (size_t k = 0; k < p->size; k++) p->matrix[k * p->rows + at] = 0;
+  for (size_t k = 0; k < a.count; k++) norm = hypot(norm, a.value[k] * stretch[row_column(a, k)]);
+  const double factor = norm > 0 && isfinite(1 / norm + norm) ? side / norm : 0;
+  for (size_t k = 0; k < a.count && factor != 0; k++) {
+    const size_t i = row_column(a, k);
+    if (stretch[i] != 0)
+      p->matrix[(size_t)column[i] * p->rows + at] = factor * a.value[k] * stretch[i];
+  }
+  return factor;
+}
+
+/* The iterate counts as feasible, so no row asks for what rounding has left over. */
+void linearised_pose(subproblem *p, const run *r, const int *column, const double *stretch,
+                     double *factors) {
+  const feasibility *f = &r->feasibility;
+  const constraints *c = f->constraints;
+  size_t at = p->loss_rows;
+  for (size_t i = 0; at < p->rows; i++) {
+    const double level =
+        i < c->linear ? row_dot(row_of(r, i), r->x) : f->base_levels[i - c->linear];
+    for (int side = -1; side <= 1; side += 2) {
+      if (!has_side(c, i, side)) continue;
+      const double factor = factors[at - p->loss_rows] =
+          pose_row(p, at, row_of(r, i), side, column, stretch);
+      const int is_equality = c->lower[i] == c->upper[i];
+      const double excess = factor * (level - (side > 0 ? c->upper[i] : c->lower[i]));
+      p->values[at] = factor == 0 ? -1 : is_equality ? 0 : fmin(excess, 0);
+      p->below[at] = is_equality && factor != 0 ? -1 : 0;
+      p->above[at++] = 1;
+    }
+  }
+}
+
+void linearised_multipliers(const subproblem *p, const run *r, const double *factors,
+                            double *multipliers) {
+  const constraints *c = r->feasibility.constraints;
+  for (size_t i = 0, k = 0; i < constraint_count(c); i++) {
+    multipliers[i] = 0;
+    for (int side = -1; side <= 1; side += 2) {
+      if (!has_side(c, i, side)) continue;
+      multipliers[i] += factors[k] * p->multipliers[p->loss_rows + k];
+      k++;
+    }
+  }
+}
+
+void add_forces(const run *r, const double *multipliers, size_t first, double *out) {
+  for (size_t i = first; i < constraint_count(r->feasibility.constraints); i++)
+    row_add(row_of(r, i), multipliers[i], out);
+}

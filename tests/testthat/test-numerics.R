@@ -1,0 +1,159 @@
+# The parts of src/numerics by themselves, each against something independent.
+
+alone <- function(part, n, ...) .Call(C_numerics, c(list(part = part, n = n, ...), machine()))
+
+# Rows of norm 1 that are at most 0 at u = 0, the first `equal` of them equalities.
+drawn_rows <- function(count, n, equal) {
+  rows <- matrix(rnorm(count * n), count)
+  is_equal <- seq_len(count) <= equal
+  rows <- rows / sqrt(rowSums(rows^2))
+  list(matrix = rows, values = -rexp(count) * !is_equal, below = 0 - is_equal)
+}
+
+test_that("the subproblem's solution and multipliers are quadprog's", {
+  skip_if_not_installed("quadprog")
+  for (seed in 1:40) {
+    set.seed(seed)
+    n <- sample(2:12, 1)
+    count <- sample(2 * n, 1)
+    equal <- sample(0:min(count, n - 1), 1)
+    rows <- drawn_rows(count, n, equal)
+    factor <- chol(crossprod(matrix(rnorm((n + 3) * (n + 1)), n + 3)))
+    slope <- 5 * rnorm(n)
+    box <- list(lower = -rexp(n), upper = rexp(n))
+    found <- do.call(alone, c(rows, box, list(
+      part = "subproblem", n = n, rows = count, loss_rows = 0, factor = factor, slope = slope,
+      above = rep(1, count)
+    )))
+    whole <- crossprod(factor)
+    exact <- quadprog::solve.QP(
+      whole[1:n, 1:n], -slope - whole[1:n, n + 1], cbind(-t(rows$matrix), diag(n), -diag(n)),
+      c(rows$values, box$lower, -box$upper), equal
+    )
+    expect_equal(found[1:n], exact$solution, tolerance = 1e-5)
+    expect_lt(max(abs(abs(found[-(1:n)]) - abs(exact$Lagrangian[1:count]))), 1e-4)
+  }
+})
+
+test_that("its least sum of kinked rows is lpSolve's", {
+  skip_if_not_installed("lpSolve")
+  for (seed in 1:40) {
+    set.seed(seed)
+    n <- sample(8, 1)
+    count <- n + sample(20, 1)
+    rows <- matrix(rnorm(count * n), count)
+    values <- rt(count, 2)
+    tau <- runif(1, 0.1, 0.9)
+    u <- alone(
+      "subproblem", n,
+      rows = count, loss_rows = count, factor = diag(1e-7, n + 1), slope = numeric(n),
+      lower = rep(-0.5, n), upper = rep(Inf, n), matrix = rows, values = values,
+      below = rep(tau - 1, count), above = rep(tau, count)
+    )[1:n]
+    z <- values + rows %*% u
+    exact <- lpSolve::lp(
+      "min", c(numeric(n), rep(c(tau, 1 - tau), each = count)),
+      cbind(-rows, diag(count), -diag(count)), "=", values - rowSums(rows) / 2
+    )
+    expect_equal(sum(z * (tau - (z < 0))), exact$objval, tolerance = 1e-8)
+    expect_gte(min(u), -0.5)
+  }
+})
+
+# The inverse Hessian, as a function that multiplies by it, after one more pair.
+after_bfgs <- function(times, s, y) {
+  force(times)
+  function(v) {
+    w <- times(v - y * sum(s * v) / sum(s * y))
+    w + s * (sum(s * v) - sum(y * w)) / sum(s * y)
+  }
+}
+
+test_that("the metric follows the formula of BFGS, whole or in limited memory", {
+  for (n in c(7, 1001)) {
+    set.seed(n)
+    steps <- matrix(rnorm(4 * n), n)
+    changes <- steps * runif(n, 1, 30) * rep(c(1, 0.1, 3, 1), each = n)
+    vector <- rnorm(n)
+    found <- alone("metric", n, pairs = 4, steps = steps, changes = changes, vector = vector)
+    first <- sum(steps[, 1] * changes[, 1]) / sum(changes[, 1]^2)
+    times <- local({
+      factor <- if (n > 1000) found[n + 1] else first
+      function(v) factor * v
+    })
+    for (k in 1:4) {
+      times <- local({
+        before <- times
+        s <- steps[, k]
+        y <- changes[, k]
+        # A whole matrix that a pair finds too small is first scaled up.
+        factor <- if (n > 1000) 1 else max(1, sum(s * y) / sum(y * before(y)))
+        after_bfgs(function(v) factor * before(v), s, y)
+      })
+    }
+    expect_equal(found[1:n], times(vector))
+  }
+})
+
+test_that("a generation of CMA-ES follows Hansen's tutorial", {
+  set.seed(1)
+  n <- 5
+  size <- 8
+  draws <- matrix(rnorm(n * size), n)
+  found <- alone("gaussian", n, size = size, draws = draws)
+  raw <- log((size + 1) / 2) - log(1:size)
+  positive <- prop.table(pmax(raw, 0))
+  mu <- 1 / sum(positive^2)
+  move <- drop(draws %*% positive)
+  c_sigma <- (mu + 2) / (n + mu + 5)
+  expected <- sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n^2))
+  length <- sqrt(c_sigma * (2 - c_sigma) * mu * sum(move^2)) / expected
+  expect_equal(found[1:(n + 1)], c(move, exp(c_sigma / (1 + c_sigma) * (length - 1))))
+  c_path <- (4 + mu / n) / (n + 4 + 2 * mu / n)
+  c_1 <- 2 / ((n + 1.3)^2 + mu)
+  c_mu <- 2 * (mu - 1.75 + 1 / mu) / ((n + 2)^2 + mu)
+  negative <- -min(1 + c_1 / c_mu, (1 - c_1 - c_mu) / (n * c_mu)) * prop.table(pmin(raw, 0))
+  weights <- positive + negative * n / colSums(draws^2)
+  covariance <- (1 - c_1 - c_mu * (1 + sum(negative))) * diag(n) +
+    c_1 * c_path * (2 - c_path) * mu * tcrossprod(move) + c_mu * draws %*% (weights * t(draws))
+  upper <- upper.tri(covariance, diag = TRUE)
+  expect_equal(found[-(1:(n + 1))][upper], covariance[upper])
+})
+
+test_that("the quadratic model recovers a quadratic, and steps to its minimum", {
+  for (seed in 1:10) {
+    set.seed(seed)
+    hessian <- crossprod(matrix(rnorm(18), 6))
+    slope <- rnorm(3) / 10
+    points <- matrix(rnorm(36), 3) / 2
+    values <- colSums(points * (slope + hessian %*% points / 2))
+    found <- alone(
+      "quadratic", 3,
+      count = 12, points = points, values = values, fits = 30, radius = 100
+    )
+    least <- -solve(hessian, slope)
+    expect_equal(found, c(least, sum(slope * least) / 2), tolerance = 1e-3)
+  }
+})
+
+test_that("the line search gains much of what there is in few trials, from any guess", {
+  lines <- list(function(t) (t - 1)^2 - 1, function(t) abs(2 * t - 1) - 1)
+  for (along in lines) {
+    found <- vapply(10^seq(-4, 2, by = 0.1), FUN.VALUE = numeric(3), function(first) {
+      alone("line", 20, along = along, slope = -2, first = first, overshoot = 0.2)
+    })
+    expect_lt(mean(along(found[1, ])), -0.85)
+    expect_lt(max(along(found[2, ])), 0)
+    expect_lt(mean(found[3, ]), 10)
+  }
+})
+
+test_that("third differences measure known noise, whatever quadratic lies under it", {
+  set.seed(1)
+  trend <- 1e3 * (1:8 - 3)^2 + 50 * 1:8
+  levels <- replicate(4000, alone("noise", 8, values = trend + rnorm(8, sd = 0.01)))
+  expect_equal(sqrt(mean(levels^2)), 0.01, tolerance = 0.03)
+  rounded <- replicate(4000, alone("noise", 8, values = round(runif(1) + trend * runif(1, 1, 2))))
+  expect_equal(sqrt(mean(rounded^2)), sqrt(1 / 12), tolerance = 0.03)
+  expect_identical(alone("noise", 8, values = trend), 0)
+})
