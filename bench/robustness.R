@@ -12,14 +12,6 @@ for (file in c(sets, "solvers", "tables")) {
 # Peers are stopped by an error when their budget is spent.
 options(warn = -1, show.error.messages = FALSE)
 
-in_parallel <- function(items, work) {
-  with_jit <- function(item) {
-    compiler::enableJIT(3)
-    work(item)
-  }
-  simplify2array(parallel::mclapply(items, with_jit, mc.cores = 2))
-}
-
 nist_section <- function() {
   fitters <- list(
     zosub = function(start, fn) zosub::zosub_optimize(start, fn),

@@ -105,3 +105,12 @@ best_power_of_ten <- function(p, budget, seed) {
   scores <- sapply(-7:2, at_power)
   scores[, which.min(scores["score", ])]
 }
+
+# Runs on two cores. A forked process has to be told to compile its closures.
+in_parallel <- function(items, work) {
+  with_jit <- function(item) {
+    compiler::enableJIT(3)
+    work(item)
+  }
+  simplify2array(parallel::mclapply(items, with_jit, mc.cores = 2))
+}

@@ -8,6 +8,7 @@
 #include "numerics/inverse_hessian.h"
 #include "numerics/line_search.h"
 #include "numerics/noise_table.h"
+#include "numerics/polyhedron.h"
 #include "numerics/quadratic_model.h"
 #include "numerics/subproblem.h"
 
@@ -53,7 +54,27 @@ static SEXP try_subproblem(SEXP given, store *s, const machine *m, size_t n) {
   return joined(p.solution, n, p.multipliers, rows);
 }
 
-/* The inverse Hessian times a vector, and its factor, after the pairs. */
+/* The nearest point, and the multipliers. The first `equal` rows are equalities. */
+static SEXP try_polyhedron(SEXP given, store *s, const machine *m, size_t n) {
+  const size_t rows = size_in(given, "rows"), equal = size_in(given, "equal");
+  const double *normals = list_reals(given, "normals", n * rows);
+  double *point = host_memory(n, sizeof(double));
+  double *multipliers = host_memory(rows, sizeof(double));
+  polyhedron p;
+  (void)s;
+  polyhedron_open(&p, m->kernels, n, rows);
+  polyhedron_begin(&p, n);
+  for (size_t i = 0; i < rows; i++) {
+    memcpy(polyhedron_next(&p), normals + i * n, n * sizeof(double));
+    polyhedron_add(&p, list_reals(given, "limits", rows)[i], i < equal);
+  }
+  copy_in(point, given, "point", n);
+  polyhedron_project(&p, point);
+  for (size_t i = 0; i < rows; i++) multipliers[i] = polyhedron_multiplier(&p, i);
+  return joined(point, n, multipliers, rows);
+}
+
+/* The inverse Hessian times a vector, and its factor, after the pairs and any dilation. */
 static SEXP try_metric(SEXP given, store *s, const machine *m, size_t n) {
   const size_t pairs = size_in(given, "pairs");
   const double *steps = list_reals(given, "steps", n * pairs);
@@ -62,6 +83,8 @@ static SEXP try_metric(SEXP given, store *s, const machine *m, size_t n) {
   metric h;
   metric_open(&h, s, m, n);
   for (size_t k = 0; k < pairs; k++) metric_learn(&h, steps + k * n, changes + k * n);
+  if (list_has(given, "dilated") && h.pairs > 0 && h.memory == 0)
+    metric_dilate(&h, list_reals(given, "dilated", n), list_real(given, "shrinkage"));
   if (h.pairs > 0) metric_apply(&h, list_reals(given, "vector", n), out);
   return joined(out, n, &h.factor, 1);
 }
@@ -102,7 +125,7 @@ static SEXP try_quadratic(SEXP given, store *s, const machine *m, size_t n) {
 /* The best step, the chosen one and the number of trials, on the R function `along`. */
 static SEXP try_line(SEXP given, store *s, const machine *m, size_t n) {
   const line_request request = {list_real(given, "slope"), list_real(given, "first"), 1e-12,
-                                list_real(given, "overshoot")};
+                                list_real(given, "overshoot"), 0};
   double step = 0, value = 0, trials = 0;
   line_search l;
   (void)s, (void)m;
@@ -123,10 +146,10 @@ static SEXP try_noise(SEXP given, store *s, const machine *m, size_t n) {
 }
 
 SEXP zosub_numerics(SEXP given) {
-  static const char *const names[] = {"subproblem", "metric", "gaussian", "quadratic",
-                                      "line",       "noise",  NULL};
+  static const char *const names[] = {"subproblem", "metric", "gaussian",   "quadratic",
+                                      "line",       "noise",  "polyhedron", NULL};
   static SEXP (*const parts[])(SEXP, store *, const machine *, size_t) = {
-      try_subproblem, try_metric, try_gaussian, try_quadratic, try_line, try_noise};
+      try_subproblem, try_metric, try_gaussian, try_quadratic, try_line, try_noise, try_polyhedron};
   const machine m = list_machine(given);
   store *s = store_open(R_NilValue, PROTECT(new_keeper()));
   SEXP out = parts[list_choice(given, "part", names)](given, s, &m,

@@ -7,15 +7,15 @@
 #define BROKEN_PIVOT 1e-6
 #define LEAST_PIVOT 1e-16
 
+/* Row by row, since the entries of a row do not wait for each other as those of a column do. */
 int cholesky(const kernel_table *k, const double *a, double factor, size_t n, double *u) {
-  for (size_t j = 0; j < n; j++) {
-    double *column = u + j * n;
-    const double *wanted = a + j * n, diagonal = factor * wanted[j];
-    for (size_t i = 0; i < j; i++)
-      column[i] = (factor * wanted[i] - k->dot(u + i * n, column, i)) / u[i * n + i];
-    const double pivot = diagonal - k->dot(column, column, j);
+  for (size_t i = 0; i < n; i++) {
+    double *column = u + i * n;
+    const double diagonal = factor * a[i * n + i], pivot = diagonal - k->dot(column, column, i);
     if (!(pivot > -BROKEN_PIVOT * diagonal && diagonal > 0 && isfinite(diagonal))) return 0;
-    column[j] = sqrt(fmax(pivot, LEAST_PIVOT * diagonal));
+    const double root = column[i] = sqrt(fmax(pivot, LEAST_PIVOT * diagonal));
+    for (size_t j = i + 1; j < n; j++)
+      u[j * n + i] = (factor * a[j * n + i] - k->dot(column, u + j * n, i)) / root;
   }
   return 1;
 }

@@ -76,6 +76,13 @@ void metric_guess(metric *h, const double *matrix) {
   h->pairs = h->is_guess = 1;
 }
 
+void metric_scale(metric *h, double factor) {
+  h->factor *= factor;
+  if (h->memory || (h->factor > 1 / LARGEST_FACTOR && h->factor < LARGEST_FACTOR)) return;
+  vector_scale(h->matrix, h->factor, h->n * h->n);
+  h->factor = 1;
+}
+
 static void learn_dense(metric *h, const double *s, const double *y, double sy, double yy) {
   const size_t n = h->n;
   double *u = h->scratch;
@@ -96,9 +103,16 @@ static void learn_dense(metric *h, const double *s, const double *y, double sy, 
   /* H += (s u' + u s') / sy is the BFGS update when u = (1 + y'Hy / sy) s / 2 - H y. */
   for (size_t i = 0; i < n; i++) u[i] = ((1 + rescale / ratio) / 2 * s[i] - rescale * u[i]) / sy;
   blas_symmetric_update(h->matrix, n, 1 / h->factor, s, u);
-  if (h->factor > 1 / LARGEST_FACTOR && h->factor < LARGEST_FACTOR) return;
-  vector_scale(h->matrix, h->factor, n * n);
-  h->factor = 1;
+  metric_scale(h, 1);
+}
+
+void metric_dilate(metric *h, const double *y, double shrinkage) {
+  double *u = h->scratch;
+  blas_symmetric_product(h->matrix, h->n, 1, y, u);
+  const double length = vector_dot(h->machine, y, u, h->n);
+  h->is_guess = 0;
+  if (length > 0 && isfinite(1 / length + length))
+    blas_symmetric_update(h->matrix, h->n, (1 / shrinkage - 1) / length / 2, u, u);
 }
 
 static void learn_limited(metric *h, const double *s, const double *y, double sy, double yy) {

@@ -31,6 +31,10 @@ void metric_guess(metric *h, const double *matrix);
 void metric_learn(metric *h, const double *s, const double *y);
 /* The same, given also the slopes at the step's end and the fall in value. It may change y. */
 void metric_learn_step(metric *h, const double *s, double *y, const double *slopes, double fall);
+/* Shrinks H by this factor along a change in the gradient (Shor's space dilation). Only for a whole
+   matrix that holds a pair. */
+void metric_dilate(metric *h, const double *y, double shrinkage);
+void metric_scale(metric *h, double factor);
 /* out = H g. The metric must hold a pair. */
 void metric_apply(const metric *h, const double *g, double *out);
 

@@ -31,6 +31,8 @@
    if it is short of the best step by the other. */
 #define STRAIGHT 0.8
 #define WELL_SHORT 0.95
+/* It is no kink if two parabolas through its points have their minima within this share. */
+#define SAME_PARABOLA 0.03
 /* How near a step must be to a parabola's minimum, and a value to its prediction. */
 #define ROUGH_FIT 0.1
 #define FINE_FIT 1e-3
@@ -47,6 +49,7 @@ void line_open(line_search *l, store *s) {
   store_real(s, "line.first", &l->request.first, 0);
   store_real(s, "line.shortest", &l->request.shortest, 0);
   store_real(s, "line.overshoot", &l->request.overshoot, 0);
+  store_real(s, "line.tolerated", &l->request.tolerated, 0);
   store_real(s, "line.origin_value", &l->origin_value, 0);
   store_real(s, "line.predicted", &l->predicted, 0);
   store_real(s, "line.below", &l->below.t, 0);
@@ -98,7 +101,8 @@ static double inner_step(line_search *l) {
   /* Across one kink, the line through the two outer points meets the first slope right on it. */
   const double kink = (b.value - right * b.t - l->origin_value) / (l->request.slope - right);
   const int is_straight = a.value <= l->origin_value + STRAIGHT * l->request.slope * a.t;
-  if (is_straight && kink > a.t && kink < WELL_SHORT * b.t) return kink;
+  const int is_parabola = fabs(from_slope(l, b) / t - 1) < SAME_PARABOLA;
+  if (is_straight && !is_parabola && kink > a.t && kink < WELL_SHORT * b.t) return kink;
   if (!(t > a.t && t < c.t) || t == b.t)
     return b.t + GOLDEN * (c.t - b.t > b.t - a.t ? c.t - b.t : a.t - b.t);
   l->predicted = a.value + (t - a.t) * (left + curvature * (t - b.t));
@@ -165,6 +169,7 @@ static int finish(line_search *l, line_point chosen) {
 static int has_failed(const line_search *l) {
   const double promised = -l->request.slope * l->request.first;
   return l->above.t <= l->request.shortest ||
+         l->above.value - l->origin_value < l->request.tolerated * l->above.t ||
          (l->rounds >= DOUBTFUL_ROUNDS && l->above.value - l->origin_value <= promised);
 }
 

@@ -15,6 +15,8 @@ typedef struct {
   double first, shortest;
   /* Past a kink, how far beyond the minimum to stop, as a share of the step. */
   double overshoot;
+  /* A first trial may stand though the value has risen, by up to this for each unit of step. */
+  double tolerated;
 } line_request;
 
 typedef struct {

@@ -4,8 +4,7 @@
 #define MOST_VARIABLES 400
 #define MOST_ENTRIES 1e6
 
-/* Side 1 is the upper end, which also serves an equality, and -1 the lower. */
-static int has_side(const constraints *c, size_t i, int side) {
+int has_side(const constraints *c, size_t i, int side) {
   return side > 0 ? isfinite(c->upper[i]) != 0 : isfinite(c->lower[i]) && c->lower[i] < c->upper[i];
 }
 
@@ -18,8 +17,16 @@ size_t linearised_rows(const run *r) {
                                                                                              : 0;
 }
 
-static row row_of(const run *r, size_t i) {
+row linearised_row(const run *r, size_t i) {
   return row_at(r->feasibility.constraints, r->feasibility.normals, r->domain.n, i);
+}
+
+double slack_of(const run *r, size_t i, int side) {
+  const feasibility *f = &r->feasibility;
+  const constraints *c = f->constraints;
+  const double level =
+      i < c->linear ? row_dot(linearised_row(r, i), r->x) : f->base_levels[i - c->linear];
+  return fmax(side > 0 ? c->upper[i] - level : level - c->lower[i], 0);
 }
 
 /* Returns the factor that gives the row norm 1, or 0 if it has no length. */
@@ -40,19 +47,15 @@ static double pose_row(subproblem *p, size_t at, row a, int side, const int *col
 /* The iterate counts as feasible, so no row asks for what rounding has left over. */
 void linearised_pose(subproblem *p, const run *r, const int *column, const double *stretch,
                      double *factors) {
-  const feasibility *f = &r->feasibility;
-  const constraints *c = f->constraints;
+  const constraints *c = r->feasibility.constraints;
   size_t at = p->loss_rows;
   for (size_t i = 0; at < p->rows; i++) {
-    const double level =
-        i < c->linear ? row_dot(row_of(r, i), r->x) : f->base_levels[i - c->linear];
     for (int side = -1; side <= 1; side += 2) {
       if (!has_side(c, i, side)) continue;
       const double factor = factors[at - p->loss_rows] =
-          pose_row(p, at, row_of(r, i), side, column, stretch);
+          pose_row(p, at, linearised_row(r, i), side, column, stretch);
       const int is_equality = c->lower[i] == c->upper[i];
-      const double excess = factor * (level - (side > 0 ? c->upper[i] : c->lower[i]));
-      p->values[at] = factor == 0 ? -1 : is_equality ? 0 : fmin(excess, 0);
+      p->values[at] = factor == 0 ? -1 : is_equality ? 0 : -fabs(factor) * slack_of(r, i, side);
       p->below[at] = is_equality && factor != 0 ? -1 : 0;
       p->above[at++] = 1;
     }
@@ -74,5 +77,5 @@ void linearised_multipliers(const subproblem *p, const run *r, const double *fac
 
 void add_forces(const run *r, const double *multipliers, size_t first, double *out) {
   for (size_t i = first; i < constraint_count(r->feasibility.constraints); i++)
-    row_add(row_of(r, i), multipliers[i], out);
+    row_add(linearised_row(r, i), multipliers[i], out);
 }

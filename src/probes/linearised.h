@@ -9,6 +9,12 @@
    there are none, or if a dense subproblem with them would be too large. */
 size_t linearised_rows(const run *r);
 
+/* Side 1 is the upper end of constraint i, which also serves an equality, and -1 the lower. */
+int has_side(const constraints *c, size_t i, int side);
+row linearised_row(const run *r, size_t i);
+/* How far the iterate is within that end. It counts as feasible, so that is never below 0. */
+double slack_of(const run *r, size_t i, int side);
+
 /* Fills the rows of `p` after its loss rows. Its variable `column[i]` moves variable i by
    `stretch[i]`, and none does if that is 0. `factors` gets what each row was multiplied by. */
 void linearised_pose(subproblem *p, const run *r, const int *column, const double *stretch,

@@ -34,6 +34,10 @@ reading read_kink(double above, double below, double step);
 /* For variable i, when at most one of them is finite. */
 reading read_one_side(const run *r, size_t i, double above, double below);
 
+static inline int is_on_bound(const run *r, size_t i) {
+  return r->x[i] <= lower_of(&r->domain, i) || r->x[i] >= upper_of(&r->domain, i);
+}
+
 static inline int is_on_zero_kink(const run *r, size_t i) {
   return r->batch.sticky[i] && r->x[i] == 0;
 }

@@ -60,6 +60,45 @@ test_that("its least sum of kinked rows is lpSolve's", {
   }
 })
 
+test_that("the nearest point of a polyhedron is quadprog's, with repeated rows too", {
+  skip_if_not_installed("quadprog")
+  for (seed in 1:60) {
+    set.seed(seed)
+    n <- sample(2:15, 1)
+    count <- sample(3 * n, 1)
+    equal <- sample(0:min(count, n - 1), 1)
+    rows <- drawn_rows(count, n, equal)
+    point <- 5 * rnorm(n)
+    exact <- quadprog::solve.QP(diag(n), point, -t(rows$matrix), rows$values, equal)
+    posed <- c(seq_len(count), sample(count, 3, replace = TRUE))
+    units <- 10^runif(count + 3, -6, 6)
+    normals <- t(units * rows$matrix[posed, ])
+    found <- alone(
+      "polyhedron", n,
+      rows = count + 3, equal = equal, normals = normals, limits = -units * rows$values[posed],
+      point = point
+    )
+    multipliers <- found[-(1:n)]
+    expect_equal(found[1:n], exact$solution, tolerance = 1e-8)
+    expect_equal(drop(normals %*% multipliers), point - found[1:n], tolerance = 1e-8)
+    expect_gte(min((units * multipliers)[seq_along(posed) > equal]), -1e-9)
+  }
+})
+
+test_that("dilation shrinks the metric along the change alone, as Shor's formula has it", {
+  set.seed(1)
+  steps <- matrix(rnorm(18), 6)
+  pairs <- list("metric", 6, pairs = 3, steps = steps, changes = steps * runif(6, 1, 30))
+  whole <- function(...) {
+    apply(diag(6), 2, function(v) do.call(alone, c(pairs, list(vector = v, ...)))[1:6])
+  }
+  before <- whole()
+  change <- rnorm(6)
+  image <- before %*% change
+  expected <- before - (1 - 1 / 5) * tcrossprod(image) / sum(change * image)
+  expect_equal(whole(dilated = change, shrinkage = 5), expected)
+})
+
 # The inverse Hessian, as a function that multiplies by it, after one more pair.
 after_bfgs <- function(times, s, y) {
   force(times)

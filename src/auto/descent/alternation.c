@@ -4,6 +4,10 @@
 
 /* A quadratic model has already done what wide differences would. */
 #define WAIT_AFTER_MODEL 8
+/* With so few variables and no noise, a bundle takes in the kinks sooner than wide differences. */
+#define FEW_FOR_BUNDLE 12
+/* A step may gain nothing and still teach much, so the newest has only this weight. */
+#define NEWEST_WEIGHT 0.3
 /* A first trial probes one variable in so many, but at least a few. */
 #define TRIAL_STRIDE 8
 #define FEWEST_IN_TRIAL 4
@@ -33,14 +37,16 @@ void alternation_reset(descent *s) {
   w->stride = (int)clamp((double)r->domain.n / FEWEST_IN_TRIAL, 1, TRIAL_STRIDE);
 }
 
-void alternation_note_bfgs(descent *s, double gain, int blind) {
+void alternation_note_step(descent *s, double gain, int blind) {
   alternation *w = &s->alternation;
   const run *r = s->run;
   for (size_t i = 0; i < r->domain.n; i++) w->trail[i] += TRAIL_PACE * (r->x[i] - w->trail[i]);
-  w->rival_gain = isfinite(w->rival_gain) ? (w->rival_gain + gain) / 2 : gain;
+  w->rival_gain =
+      isfinite(w->rival_gain) ? w->rival_gain + NEWEST_WEIGHT * (gain - w->rival_gain) : gain;
   w->width = 0;
   /* Along parabolas BFGS is at its best, and an interruption would cost it its conjugacy. */
-  if (!s->line.smooth || blind || w->stride > 1) w->wait--;
+  const int may_help = r->domain.n > FEW_FOR_BUNDLE || s->shared->noise.reach > 0;
+  if (blind || (may_help && (!s->line.smooth || w->stride > 1))) w->wait--;
   /* A maximum of many terms falls only when all variables move together. */
   if (blind) w->stride = 1;
 }

@@ -1,14 +1,14 @@
-/* When implicit filtering takes a turn from BFGS. It helps greatly on some objectives and not at
-   all on others, so the two compete for the evaluations. */
+/* When implicit filtering takes a turn from the plain steps. It helps greatly on some objectives
+   and not at all on others, so the two compete for the evaluations. */
 #ifndef ZOSUB_ALTERNATION_H
 #define ZOSUB_ALTERNATION_H
 
 #include "driver/run.h"
 
-/* BFGS steps before the first turn. */
+/* Steps before the first turn. */
 #define FIRST_WAIT 2
 
-/* How BFGS and implicit filtering share the evaluations. */
+/* How the steps and implicit filtering share the evaluations. */
 typedef struct {
   /* A point that lags behind the iterate; the distance between them sets the width. */
   double *trail;
@@ -16,7 +16,7 @@ typedef struct {
   double width;
   /* What each kind of step has lately gained for n evaluations. */
   double gain, rival_gain;
-  /* BFGS steps until the next trial, and between trials. */
+  /* Steps until the next trial, and between trials. */
   double wait, interval;
   /* A first trial probes only every so many variables; 1 for a whole step. */
   int stride;
@@ -28,9 +28,9 @@ typedef struct descent descent;
 
 void alternation_open(alternation *w, run *r);
 void alternation_reset(descent *s);
-/* Notes a BFGS step that has lowered the descent's lowest value by `gain`. It was `blind` if most
+/* Notes a step that has lowered the descent's lowest value by `gain`. It was `blind` if most
    of its slopes were zero. */
-void alternation_note_bfgs(descent *s, double gain, int blind);
+void alternation_note_step(descent *s, double gain, int blind);
 int filtering_is_due(const descent *s);
 
 #endif

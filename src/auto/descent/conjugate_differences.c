@@ -2,12 +2,20 @@
 
 #include "kernels/triangular.h"
 
+#include <string.h>
+
 void conjugate_open(conjugate *w, run *r) {
   const size_t n = r->domain.n;
   if (n > LARGEST_FULL_BASIS) return;
   w->factor = store_reals(r->store, "conjugate.factor", n * n);
   store_real(r->store, "conjugate.width", &w->width, 0);
+  store_flag(r->store, "conjugate.is_lent", &w->is_lent);
   store_flag(r->store, "conjugate.central", &w->central);
+}
+
+void conjugate_lend(conjugate *w, const double *factor, size_t n) {
+  w->is_lent = w->factor && factor;
+  if (w->is_lent) memcpy(w->factor, factor, n * n * sizeof(double));
 }
 
 int conjugate_plan(conjugate *w, const descent *s, const metric *h, double width, int central) {
@@ -23,7 +31,7 @@ int conjugate_plan(conjugate *w, const descent *s, const metric *h, double width
   }
   w->width = width;
   w->central = central;
-  return cholesky(h->machine->kernels, h->matrix, h->factor, n, w->factor);
+  return w->is_lent || cholesky(h->machine->kernels, h->matrix, h->factor, n, w->factor);
 }
 
 void conjugate_propose(const conjugate *w, const descent *s) {

@@ -10,11 +10,15 @@ typedef struct {
   /* The Cholesky factor U of the metric H = U'U, whose rows are the axes; NULL if n is too large.
    */
   double *factor;
+  /* Whether the last direction has left it ready. */
+  int is_lent;
   double width;
   int central;
 } conjugate;
 
 void conjugate_open(conjugate *w, run *r);
+/* After each direction: the factor of the metric, if finding that gave one, or NULL. */
+void conjugate_lend(conjugate *w, const double *factor, size_t n);
 /* Returns whether such probes can be had: the metric must factor, and they must stay in the box. */
 int conjugate_plan(conjugate *w, const descent *s, const metric *h, double width, int central);
 void conjugate_propose(const conjugate *w, const descent *s);

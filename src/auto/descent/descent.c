@@ -1,6 +1,6 @@
 /* The order of the stages. The first descent of a run begins with a test for kinks at zero. Then
-   BFGS takes turns with implicit filtering, and between steps the noise is measured if it is stale.
-   Under constraints the feasible descent stands in for both. */
+   its steps take turns with implicit filtering, unless there are constraints, and between steps the
+   noise is measured if it is stale. */
 #include "auto/descent/descent.h"
 
 #include "auto/descent/room.h"
@@ -9,9 +9,8 @@
 
 typedef struct {
   descent room;
-  /* BFGS or the feasible descent, and the states of that and of implicit filtering. */
-  const stage *main;
-  void *main_self, *filter_self;
+  /* The states of the two stages. */
+  void *steps_self, *filter_self;
   /* Whether it has ever begun without a push. */
   int has_begun;
 } runner;
@@ -37,14 +36,13 @@ static void open_fields(void *self, handover *h) {
   alternation_open(&s->alternation, r);
   s->direction = store_reals(st, "direction", r->domain.n);
   store_flag(st, "has_begun", &t->has_begun);
-  t->main = linearised_rows(r) > 0 ? &feasible_descent : &bfgs;
-  t->main_self = open_stage(t->main, s);
+  t->steps_self = open_stage(&steps, s);
   t->filter_self = open_stage(&implicit_filtering, s);
 }
 
 static int step(runner *t, stage_entry how) {
-  t->room.run->stage = t->main->id;
-  return t->main->begin(t->main_self, &t->room, how);
+  t->room.run->stage = steps.id;
+  return steps.begin(t->steps_self, &t->room, how);
 }
 
 static int next_step(runner *t) {
@@ -54,7 +52,7 @@ static int next_step(runner *t) {
     noise_begin(&s->shared->noise);
     return GOING;
   }
-  if (!filtering_is_due(s)) return step(t, ONWARD);
+  if (!filtering_is_due(s) || linearised_rows(s->run) > 0) return step(t, ONWARD);
   s->run->stage = implicit_filtering.id;
   return implicit_filtering.begin(t->filter_self, s, AFRESH);
 }
@@ -87,7 +85,7 @@ static void propose(void *self, handover *h) {
     implicit_filtering.propose(t->filter_self, &t->room);
     break;
   default:
-    t->main->propose(t->main_self, &t->room);
+    steps.propose(t->steps_self, &t->room);
   }
 }
 
@@ -100,7 +98,7 @@ static int take(void *self, handover *h) {
     return step(t, AFRESH);
   }
   switch (at == STAGE_FILTERING ? implicit_filtering.take(t->filter_self, &t->room)
-                                : t->main->take(t->main_self, &t->room)) {
+                                : steps.take(t->steps_self, &t->room)) {
   case DONE:
     return next_step(t);
   case RESCALED:

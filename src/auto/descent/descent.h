@@ -1,5 +1,5 @@
-/* Quasi-Newton steps on difference gradients, whether the objective is smooth or has kinks, and
-   within any constraints. */
+/* A bundle method in a variable metric, on difference gradients and within any constraints. Where
+   the objective is smooth it is BFGS. */
 #ifndef ZOSUB_DESCENT_H
 #define ZOSUB_DESCENT_H
 

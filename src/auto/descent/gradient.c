@@ -1,5 +1,8 @@
 #include "auto/descent/gradient.h"
 
+#include "host/host.h"
+#include "probes/linearised.h"
+
 #include <float.h>
 
 /* Relative to a variable: near the root of epsilon, with a margin for sums that round worse. */
@@ -10,13 +13,20 @@
 #define FORWARD_CONJUGATE_WIDTH 1.5
 #define CENTRAL_CONJUGATE_WIDTH 6
 /* Factoring the metric can cost as much as a cheap objective, so beyond this many variables it
-   waits for signs of trouble. */
+   waits for signs of trouble, or for kinks, where the direction needs the factor anyway. */
 #define ALWAYS_CONJUGATE 50
+/* Under constraints, which differences break: the widest without noise, relative to a variable. One
+   that has come near zero still counts as the second share of its expected size. */
+#define WIDEST 1e-6
+#define OF_EXPECTED_SIZE 0.1
 
 void gradient_open(gradient *g, run *r) {
   store *s = r->store;
   const size_t n = r->domain.n;
   g->slopes = store_reals(s, "gradient.slopes", n);
+  g->whole = store_reals(s, "gradient.whole", n);
+  g->may_break = linearised_rows(r) > 0;
+  g->signed_width = host_memory(g->may_break ? n : 0, sizeof(double));
   g->restraint = store_ints(s, "gradient.restraint", n);
   g->width = store_reals(s, "gradient.width", n);
   g->kinks = store_reals(s, "gradient.kinks", n);
@@ -24,12 +34,20 @@ void gradient_open(gradient *g, run *r) {
   store_real(s, "gradient.norm", &g->norm, 0);
   store_real(s, "gradient.noise", &g->noise, 0);
   store_flag(s, "gradient.central", &g->central);
+  store_flag(s, "gradient.tests_zeros", &g->tests_zeros);
   conjugate_open(&g->conjugate, r);
   store_int(s, "gradient.is_conjugate", &g->is_conjugate, 0, 0, g->conjugate.factor != NULL);
 }
 
+static double constrained_size(const run *r, size_t i) {
+  return fmax(fabs(r->x[i]), OF_EXPECTED_SIZE * r->feasibility.constraints->sizes[i]);
+}
+
 static void plan(const gradient *g, descent *s) {
   const run *r = s->run;
+  for (size_t i = 0; g->may_break && i < r->domain.n; i++)
+    g->width[i] = fmin(g->width[i], fmax(WIDEST * constrained_size(r, i),
+                                         s->shared->noise.reach * unit_of(&r->domain, i)));
   for (size_t i = 0; i < r->domain.n; i++)
     sweep_plan(&s->sweep, r, i, g->width[i],
                g->central || (is_on_zero_kink(r, i) && g->kinks[i] == 0));
@@ -47,14 +65,18 @@ void gradient_plan_first(gradient *g, descent *s) {
     g->width[i] = restarted
                       ? fmax(RESTART_WIDTH * share, FIRST_WIDTH) * s->shared->scale[i]
                       : fmax(FIRST_WIDTH * size, s->shared->noise.reach * s->shared->scale[i]);
+    if (g->may_break)
+      g->width[i] = fmax(FIRST_WIDTH * constrained_size(r, i),
+                         s->shared->noise.reach * unit_of(&r->domain, i));
     g->share[i] = g->kinks[i] = 0;
   }
   g->central = r->settings.difference == CENTRAL;
-  g->is_conjugate = 0;
+  g->is_conjugate = g->tests_zeros = 0;
   plan(g, s);
 }
 
-void gradient_plan(gradient *g, descent *s, const metric *h, double gain, int central) {
+void gradient_plan(gradient *g, descent *s, const metric *h, double gain, int central,
+                   int is_among_kinks) {
   const run *r = s->run;
   const double n = (double)r->domain.n;
   g->central = central || needs_central(r, gain, g->noise, n);
@@ -64,13 +86,30 @@ void gradient_plan(gradient *g, descent *s, const metric *h, double gain, int ce
   /* Along the metric's axes the curvature is 1, and the same balance gives one width for all. */
   const double width =
       (g->central ? CENTRAL_CONJUGATE_WIDTH : FORWARD_CONJUGATE_WIDTH) * sqrt(g->noise);
-  const int worthwhile =
-      n <= ALWAYS_CONJUGATE || s->shared->noise.reach > 0 || g->central || is_trial(s->shared);
-  g->is_conjugate = worthwhile && conjugate_plan(&g->conjugate, s, h, width, g->central);
+  const int worthwhile = n <= ALWAYS_CONJUGATE || is_among_kinks || s->shared->noise.reach > 0 ||
+                         g->central || is_trial(s->shared);
+  g->is_conjugate =
+      worthwhile && !g->may_break && conjugate_plan(&g->conjugate, s, h, width, g->central);
   if (!g->is_conjugate) plan(g, s);
 }
 
+/* The constraints get the same differences, so that both are read on the same side of any kink. */
+static void linearise_constraints(const gradient *g, const descent *s) {
+  run *r = s->run;
+  const sweep *w = &s->sweep;
+  for (size_t i = 0; i < r->domain.n; i++)
+    g->signed_width[i] = w->up[i] > 0 ? w->up[i] : -w->down[i];
+  feasibility_linearise(&r->feasibility, s->shared->noise.reach > 0 ? NULL : g->signed_width,
+                        r->gate.evaluations);
+}
+
 void gradient_propose(const gradient *g, descent *s) {
+  if (g->tests_zeros) {
+    joint_test_propose(s);
+    return;
+  }
+  if (g->may_break && s->sweep.next == 0) linearise_constraints(g, s);
+  s->run->batch.may_break = g->may_break;
   if (g->is_conjugate)
     conjugate_propose(&g->conjugate, s);
   else
@@ -106,8 +145,10 @@ static void track_shares(gradient *g, size_t n) {
 static void read_sweep(gradient *g, const descent *s, const double *step, double *change) {
   for (size_t i = 0; i < s->run->domain.n; i++) {
     const reading v = read_variable(g, s, i, step[i]);
-    change[i] = step[i] != 0 ? v.arriving * s->shared->scale[i] - g->slopes[i] : 0;
+    const double before = g->may_break ? g->whole[i] : g->slopes[i];
+    change[i] = step[i] != 0 ? v.arriving * s->shared->scale[i] - before : 0;
     g->slopes[i] = v.slope * s->shared->scale[i];
+    g->whole[i] = is_on_bound(s->run, i) ? v.arriving * s->shared->scale[i] : g->slopes[i];
     g->restraint[i] = v.restraint;
   }
 }
@@ -117,7 +158,7 @@ static void read_conjugate(gradient *g, const run *r, double *change) {
   for (size_t i = 0; i < r->domain.n; i++) {
     const double slope = change[i];
     change[i] = slope - g->slopes[i];
-    g->slopes[i] = slope;
+    g->slopes[i] = g->whole[i] = slope;
     g->restraint[i] = 0;
   }
 }
@@ -127,9 +168,11 @@ static double leverage(const gradient *g, const descent *s) {
   const run *r = s->run;
   double squares = 0;
   for (size_t i = 0; i < r->domain.n; i++) {
-    if (g->slopes[i] == 0) continue;
-    const double size = fabs(r->x[i]) + TRACE * fabs(s->shared->origin[i]),
-                 lever = g->slopes[i] * size / s->shared->scale[i];
+    const double slope = g->may_break ? g->whole[i] : g->slopes[i];
+    if (slope == 0) continue;
+    const double size =
+        g->may_break ? constrained_size(r, i) : fabs(r->x[i]) + TRACE * fabs(s->shared->origin[i]);
+    const double lever = slope * size / s->shared->scale[i];
     squares += lever * lever;
   }
   return sqrt(squares);
@@ -142,12 +185,31 @@ static void summarise(gradient *g, const descent *s) {
   track_shares(g, d->n);
 }
 
+/* Whether some variable was probed on one side only, and had no finite value there. */
+static int has_met_wall(const descent *s) {
+  const sweep *w = &s->sweep;
+  for (size_t i = 0; i < s->run->domain.n; i++)
+    if (isinf(slope_above(w, i)) || isinf(slope_below(w, i))) return 1;
+  return 0;
+}
+
 /* Only a sweep can tell which variable leads out of the finite region. */
 int gradient_take(gradient *g, descent *s) {
   const batch *b = &s->run->batch;
-  if (!g->is_conjugate) return sweep_take(&s->sweep, s->run);
-  for (int j = 0; j < b->count; j++) g->is_conjugate &= isfinite(b->values[j]) != 0;
-  if (g->is_conjugate) return 1;
+  if (g->tests_zeros) {
+    joint_test_take(s, g->kinks);
+    g->tests_zeros = 0;
+    return 1;
+  }
+  if (g->is_conjugate) {
+    for (int j = 0; j < b->count; j++) g->is_conjugate &= isfinite(b->values[j]) != 0;
+    if (g->is_conjugate) return 1;
+  } else {
+    if (!sweep_take(&s->sweep, s->run)) return 0;
+    g->tests_zeros = joint_test_suits(s, g->kinks);
+    if (g->tests_zeros) return 0;
+    if (g->central || !has_met_wall(s) || !g->may_break) return 1;
+  }
   g->central = 1;
   plan(g, s);
   return 0;
@@ -159,6 +221,20 @@ void gradient_read(gradient *g, const descent *s, const double *step, double *ch
   else
     read_sweep(g, s, step, change);
   summarise(g, s);
+}
+
+void gradient_note_rest(gradient *g, const descent *s, const double *rest) {
+  const size_t n = s->run->domain.n;
+  g->norm = 0;
+  for (size_t i = 0; i < n; i++) g->norm = s->direction[i] != 0 ? hypot(g->norm, rest[i]) : g->norm;
+  vector_fill(g->share, 1 / (double)n, n);
+}
+
+double gradient_rounding(const gradient *g, const descent *s, const double *step) {
+  double rounding = 0;
+  for (size_t i = 0; !g->is_conjugate && i < s->run->domain.n; i++)
+    if (step[i] != 0) rounding = hypot(rounding, step[i] * s->shared->scale[i] / g->width[i]);
+  return g->noise * rounding;
 }
 
 int gradient_is_blind(const gradient *g, const run *r) {

@@ -8,6 +8,8 @@
 typedef struct {
   /* Slopes in natural units, with 0 for a variable that a bound or a kink holds. */
   double *slopes;
+  /* The same, but a variable on a bound keeps its slope. */
+  double *whole;
   /* For each variable, as in a reading. */
   int *restraint;
   /* The width of each difference, and the running share of each slope in the squared norm. */
@@ -18,6 +20,12 @@ typedef struct {
   /* What rounding and noise leave uncertain in the value. */
   double noise;
   int central;
+  /* Whether the sweep is in, and the joint test of its variables at zero is under way. */
+  int tests_zeros;
+  /* Whether there are linearised constraints, which the probes may break; and room for the widths
+     of their differences. */
+  int may_break;
+  double *signed_width;
   /* Used in place of a sweep where it can be. */
   conjugate conjugate;
   int is_conjugate;
@@ -27,12 +35,18 @@ void gradient_open(gradient *g, run *r);
 /* Plans the first sweep of a descent. */
 void gradient_plan_first(gradient *g, descent *s);
 /* Plans a later one, when steps have been gaining about `gain`. */
-void gradient_plan(gradient *g, descent *s, const metric *h, double gain, int central);
+void gradient_plan(gradient *g, descent *s, const metric *h, double gain, int central,
+                   int is_among_kinks);
 void gradient_propose(const gradient *g, descent *s);
 /* Returns whether all the probes are in. */
 int gradient_take(gradient *g, descent *s);
 /* Then reads them. `step` led here, in natural units; `change` gets the change in the slopes. */
 void gradient_read(gradient *g, const descent *s, const double *step, double *change);
+/* Under constraints: takes the norm that the next widths go by from what these leave of the slopes.
+ */
+void gradient_note_rest(gradient *g, const descent *s, const double *rest);
+/* How much of the change in slope along this step may be rounding or noise. */
+double gradient_rounding(const gradient *g, const descent *s, const double *step);
 /* Whether most free variables had no effect at all on the value. */
 int gradient_is_blind(const gradient *g, const run *r);
 

@@ -12,6 +12,8 @@
 /* The standard deviation of log curvature beyond which the variables count as badly scaled. */
 #define UNEVEN 1
 #define MOST_RESCALING 1e3
+/* Slopes that differ by less than this share may be those of a straight line, and tell no scale. */
+#define CLEAR_BEND 1e-7
 /* The width, as a multiple of the distance lately travelled. */
 #define BREADTH 6
 /* A step shorter than this share of the parabolas' shows that they do not describe the objective.
@@ -70,8 +72,11 @@ static double aim(descent *s) {
 
 static double curvature(const descent *s, size_t i) {
   const sweep *w = &s->sweep;
-  const double bend = (slope_above(w, i) - slope_below(w, i)) / (w->up[i] + w->down[i]);
-  return bend > 0 && isfinite(bend) ? bend * s->shared->scale[i] * s->shared->scale[i] : NAN;
+  const double above = slope_above(w, i), below = slope_below(w, i);
+  const double bend = (above - below) / (w->up[i] + w->down[i]);
+  return above - below > CLEAR_BEND * fabs(above + below) && isfinite(bend)
+             ? bend * s->shared->scale[i] * s->shared->scale[i]
+             : NAN;
 }
 
 typedef struct {
@@ -142,7 +147,7 @@ static stage_outcome take(void *self, descent *s) {
   if (!sweep_take(&s->sweep, s->run)) return GOING;
   const double slope = aim(s);
   if (!(slope < 0 && isfinite(slope))) return settle(w, s, 0);
-  line_begin(&s->line, s->run, (line_request){slope, 1, SHORTEST_STEP, 0});
+  line_begin(&s->line, s->run, (line_request){slope, 1, SHORTEST_STEP, 0, 0});
   f->searching = 1;
   return GOING;
 }

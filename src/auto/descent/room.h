@@ -50,11 +50,17 @@ typedef struct {
   stage_outcome (*take)(void *self, descent *s);
 } stage;
 
-extern const stage bfgs, feasible_descent, implicit_filtering;
+extern const stage steps, implicit_filtering;
 
 /* Whether a test for kinks at zero is worth making; and that test, which takes one batch. */
 int zero_test_suits(const handover *h);
 void zero_test_propose(const descent *s);
 void zero_test_take(const descent *s);
+/* The same for a test, after a sweep, of whether the variables now at zero are each held by a kink
+   of their own. `kinks` has the jump in each one's slope, or 0 if this sweep is the first to show
+   it. */
+int joint_test_suits(const descent *s, const double *kinks);
+void joint_test_propose(const descent *s);
+void joint_test_take(const descent *s, const double *kinks);
 
 #endif

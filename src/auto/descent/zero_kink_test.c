@@ -1,5 +1,8 @@
-/* Tests a few variables for a kink at zero, as an L1 penalty has, and marks all if one shows it. */
+/* Tests a few variables for a kink at zero, as an L1 penalty has, and marks all if one shows it.
+   A penalty on differences or on groups has such kinks too, while several variables are at zero.
+   But those hold each variable alone and not all together, so a second test takes the marks off. */
 #include "auto/descent/room.h"
+#include "probes/slopes.h"
 
 #define ZERO_TESTS 3
 /* With fewer variables, the test would cost more than exact zeros save. */
@@ -9,6 +12,8 @@
 /* A kink bends the values by this share of their slope's change, and this multiple of the noise. */
 #define BEND_OVER_SLOPE 1e-3
 #define BEND_OVER_NOISE 100
+/* Kinks are shared if a move of all together escapes this share of what they cost one by one. */
+#define SHARED 0.2
 
 int zero_test_suits(const handover *h) {
   const run *r = h->run;
@@ -29,8 +34,9 @@ void zero_test_propose(const descent *s) {
   run *r = s->run;
   batch *b = &r->batch;
   int k = 0;
-  for (size_t test = 0; test < ZERO_TESTS; test++) {
-    const size_t i = (2 * test + 1) * r->domain.n / (2 * ZERO_TESTS);
+  const size_t tests = smaller_size(ZERO_TESTS, r->domain.n / FEWEST_TO_STICK);
+  for (size_t test = 0; test < tests; test++) {
+    const size_t i = (2 * test + 1) * r->domain.n / (2 * tests);
     if (!spans_zero(s, i)) continue;
     b->members[k] = (int)i + 1;
     for (int side = -1; side <= 1; side++)
@@ -56,4 +62,38 @@ void zero_test_take(const descent *s) {
               bend > BEND_OVER_NOISE * noise_level(&s->shared->noise, r);
   }
   for (size_t i = 0; i < r->domain.n; i++) r->batch.sticky[i] = kinked && spans_zero(s, i);
+}
+
+static int is_probed_at_zero(const descent *s, size_t i) {
+  return is_on_zero_kink(s->run, i) && isfinite(slope_above(&s->sweep, i));
+}
+
+int joint_test_suits(const descent *s, const double *kinks) {
+  size_t zeros = 0, newly = 0;
+  for (size_t i = 0; i < s->run->domain.n; i++) {
+    zeros += (size_t)is_probed_at_zero(s, i);
+    newly += is_probed_at_zero(s, i) && kinks[i] == 0;
+  }
+  return zeros > 1 && newly > 0;
+}
+
+void joint_test_propose(const descent *s) {
+  double *line = batch_line(&s->run->batch);
+  for (size_t i = 0; i < s->run->domain.n; i++)
+    line[i] = is_probed_at_zero(s, i) ? s->sweep.up[i] : 0;
+  batch_add(&s->run->batch, 0, 1);
+}
+
+void joint_test_take(const descent *s, const double *kinks) {
+  const run *r = s->run;
+  const sweep *w = &s->sweep;
+  double escaped = r->value - r->batch.values[0], cost = 0;
+  for (size_t i = 0; i < r->domain.n; i++) {
+    if (!is_probed_at_zero(s, i)) continue;
+    const double jump = slope_above(w, i) - slope_below(w, i);
+    escaped += w->change_up[i];
+    cost += (isfinite(jump) ? jump : kinks[i]) / 2 * w->up[i];
+  }
+  if (escaped > SHARED * cost && escaped > BEND_OVER_NOISE * noise_level(&s->shared->noise, r))
+    for (size_t i = 0; i < r->domain.n; i++) r->batch.sticky[i] = 0;
 }

@@ -46,8 +46,18 @@
    made longer by the factor, since it corrects a metric that is too large the more quickly. */
 #define LEAST_CURVATURE 0.07
 #define BOLDER 2
+/* From this many variables, a descent is quicker wherever its narrow differences can be trusted. So
+   a line is screened first, at this spacing in each variable's size. It is clean if its fourth
+   difference is less than this share of its rise. */
+#define FEWEST_TO_SCREEN 7
+#define SCREEN_SPACING 0.01
+#define CLEAN 1e-3
+/* Slopes on the two sides of a variable that differ by less than this share show no curvature. */
+#define STRAIGHT 1e-6
+/* Its multiples give each variable a different share of that line. */
+#define GOLDEN 0.618034
 
-typedef enum { SWEEPING, STEPPING, EXPLORING, TESTING } trust_phase;
+typedef enum { SCREENING, SWEEPING, STEPPING, EXPLORING, TESTING } trust_phase;
 
 typedef struct {
   quadratic_model model;
@@ -67,7 +77,7 @@ static void open_fields(void *self, handover *h) {
   handover_need_scales(h);
   quadratic_open(&t->model, r->store, r->domain.machine.kernels, r->domain.n, r->x, &r->value);
   sweep_open(&t->sweep, store_within(r->store, "trust."), r->domain.n, h->has_mattered);
-  store_int(r->store, "trust.phase", &t->phase, SWEEPING, SWEEPING, TESTING);
+  store_int(r->store, "trust.phase", &t->phase, SCREENING, SCREENING, TESTING);
   store_real(r->store, "trust.radius", &t->radius, 0);
   store_real(r->store, "trust.longest", &t->longest, 0);
   store_real(r->store, "trust.steps", &t->steps, 0);
@@ -77,11 +87,8 @@ static void open_fields(void *self, handover *h) {
   t->point = host_memory(r->domain.n, sizeof(double));
 }
 
-static int begin(void *self, handover *h, int how) {
-  trust *t = self;
-  (void)how;
-  h->run->stage = STAGE_TRUST_REGION;
-  handover_reset_scales(h);
+static int begin_sweep(trust *t, handover *h) {
+  t->phase = SWEEPING;
   for (size_t i = 0; i < h->run->domain.n; i++) {
     h->scale[i] = FIRST_PROBE * first_size(h, i);
     sweep_plan(&t->sweep, h->run, i, h->scale[i], 1);
@@ -89,9 +96,38 @@ static int begin(void *self, handover *h, int how) {
   return GOING;
 }
 
+static int begin(void *self, handover *h, int how) {
+  (void)how;
+  h->run->stage = STAGE_TRUST_REGION;
+  handover_reset_scales(h);
+  return h->run->domain.n < FEWEST_TO_SCREEN ? begin_sweep(self, h) : GOING;
+}
+
+/* The line leads to one side only, where the bounds leave more room. */
+static void propose_screen(const handover *h) {
+  run *r = h->run;
+  double *line = batch_line(&r->batch);
+  for (size_t i = 0; i < r->domain.n; i++) {
+    const double up = upper_of(&r->domain, i) - r->x[i], down = r->x[i] - lower_of(&r->domain, i);
+    const double share = 0.5 + fmod(GOLDEN * (double)(i + 1), 1);
+    line[i] = (up >= down ? 1 : -1) * share * SCREEN_SPACING * first_size(h, i);
+  }
+  for (int k = 1; k <= 4; k++) batch_add(&r->batch, 0, k);
+}
+
+static int is_clean(const run *r) {
+  const double *v = r->batch.values;
+  const double fourth = r->value + v[3] - 4 * (v[0] + v[2]) + 6 * v[1];
+  return fabs(fourth) < CLEAN * (fabs(v[1] - r->value) + fabs(v[3] - v[1]));
+}
+
 static void propose(void *self, handover *h) {
   const trust *t = self;
   batch *b = &h->run->batch;
+  if (t->phase == SCREENING) {
+    propose_screen(h);
+    return;
+  }
   if (t->phase == SWEEPING) {
     sweep_propose(&t->sweep, h->run);
     return;
@@ -173,10 +209,18 @@ static void add_probe(trust *t, const run *r, size_t i, double move, double rise
   quadratic_add(&t->model, t->point, r->value + rise);
 }
 
+/* Such an objective is made of planes, and the descent's bundle is the model for that. */
+static int is_mostly_straight(const sweep *w, size_t n) {
+  size_t straight = 0;
+  for (size_t i = 0; i < n; i++)
+    straight += fabs(slope_above(w, i) - slope_below(w, i)) < STRAIGHT * fabs(slope_above(w, i));
+  return 2 * straight >= n;
+}
+
 static int take_sweep(trust *t, handover *h) {
   const sweep *w = &t->sweep;
   quadratic_model *m = &t->model;
-  if (!even_out_scales(t, h)) return QUADRATIC_DONE;
+  if (is_mostly_straight(w, m->n) || !even_out_scales(t, h)) return QUADRATIC_DONE;
   quadratic_reset(m, h->scale);
   for (size_t i = 0; i < m->n; i++) {
     add_probe(t, h->run, i, w->up[i], w->change_up[i]);
@@ -252,6 +296,7 @@ static void hand_on_metric(trust *t, handover *h) {
 
 static int take(void *self, handover *h) {
   trust *t = self;
+  if (t->phase == SCREENING) return is_clean(h->run) ? QUADRATIC_DONE : begin_sweep(t, h);
   if (t->phase == SWEEPING) return sweep_take(&t->sweep, h->run) ? take_sweep(t, h) : GOING;
   const int outcome = t->phase == TESTING ? take_test(t, h) : take_step(t, h);
   if (outcome == QUADRATIC_DONE) hand_on_metric(t, h);

@@ -6,7 +6,8 @@
 
 #include "auto/shared/strategy.h"
 
-/* It has converged, or has met a kink, a bound or noise; and it hands on its curvature. */
+/* It has converged, or has met a kink, a bound or noise, and hands on its curvature; or it has
+   found at once that a descent will do better. */
 enum { QUADRATIC_DONE = 1 };
 
 extern const strategy quadratic_strategy;

@@ -8,6 +8,8 @@
 #define LEAST_GAIN 1e-2
 #define LEAST_GAIN_IN_TRIAL 1e-4
 #define NOTICEABLE_NOISE 100
+/* However wild the start, a gain of this multiple of the tolerance of the value is progress. */
+#define MOST_STALL_GAIN 100
 /* In standard deviations of noise: a value below this is zero for all that can be told. */
 #define CLEAR_OF_ZERO 20
 /* Once the value is all but zero, only a gain of this share of it is progress. */
@@ -36,8 +38,10 @@ double stall_gain(const handover *h, double noise) {
   const double tolerance = h->run->settings.tolerance;
   const double least = is_trial(h) ? LEAST_GAIN_IN_TRIAL * tolerance * trial_yardstick(h)
                                    : tolerance * tolerance * decrease_so_far(h);
-  const double creep = has_vanished(h) ? GAIN_OF_VANISHED * fabs(h->run->gate.local_value) : 0;
-  return fmax(fmax(least, creep), least_gain(h, noise));
+  const double size = fabs(h->run->gate.local_value);
+  const double wanted = has_vanished(h) ? fmax(least, GAIN_OF_VANISHED * size)
+                                        : fmin(least, MOST_STALL_GAIN * tolerance * size);
+  return fmax(wanted, least_gain(h, noise));
 }
 
 /* Noise in proportion to the value stays noticeable however far that has fallen, until it vanishes.

@@ -20,6 +20,7 @@
 
 void stride_open(stride *d, store *s) {
   store_real(s, "stride.length", &d->length, 0);
+  store_real(s, "stride.promise", &d->promise, 0);
   store_real(s, "stride.gain", &d->gain, 0);
   store_real(s, "stride.fall", &d->fall, 0);
   store_real(s, "stride.mark", &d->mark, 0);
@@ -31,12 +32,13 @@ void stride_reset(stride *d, const run *r) {
   d->idle = d->gain = 0;
 }
 
-void stride_begin_line(const stride *d, const handover *h, line_search *l, double slope,
-                       double length, double widths) {
+void stride_begin_line(stride *d, const handover *h, line_search *l, double slope, double length,
+                       double widths) {
   const double growth = h->run->settings.width > 1 ? MOST_GROWTH_OF_LADDER : MOST_GROWTH;
   const double first = fmin(1, growth * d->length / length);
   const double shortest = (h->noise.reach > 0 ? CLEARANCE_UNDER_NOISE : CLEARANCE) / widths;
-  line_begin(l, h->run, (line_request){slope, first, shortest, OVERSHOOT});
+  d->promise = -slope;
+  line_begin(l, h->run, (line_request){slope, first, shortest, OVERSHOOT, 0});
 }
 
 void stride_move(stride *d, run *r, const line_search *l, double length) {
@@ -46,18 +48,17 @@ void stride_move(stride *d, run *r, const line_search *l, double length) {
     line_move(l, r);
   }
   d->fall = l->origin_value - r->value;
-  d->gain = fmax(l->origin_value - l->best.value, -l->request.slope * l->chosen.t / 2);
+  d->gain = fmax(l->origin_value - l->best.value, d->promise * l->chosen.t / 2);
 }
 
 /* Near a kink of many faces, the metric may need an iteration for each before a step gains again.
    But when the model itself promises nothing, one look with central differences is enough. */
-void stride_spend_patience(stride *d, const handover *h, const line_search *l, double lowest,
-                           double noise, double n) {
+void stride_spend_patience(stride *d, const handover *h, double lowest, double noise, double n) {
   const double least = stall_gain(h, noise);
   if (lowest < d->mark - least) {
     d->mark = lowest;
     d->idle = 0;
-  } else if (-l->request.slope <= least || is_noisy(h)) {
+  } else if (d->promise <= least || is_noisy(h)) {
     d->idle += HALF_PATIENCE;
   } else {
     d->idle += 1 / (LEAST_PATIENCE + fmin(n, MOST_ADDED_PATIENCE));

@@ -106,7 +106,7 @@ static stage_outcome begin_line(diagonal *d, subspaces *s) {
   double slope = 0;
   for (int k = 0; k < s->contest.steep.count; k++) slope -= d->axes[k].steepness * d->axes[k].step;
   if (!(slope < 0)) return finish(d, s, 0);
-  line_begin(&s->line, s->run, (line_request){slope, 1, SHORTEST_STEP, 0});
+  line_begin(&s->line, s->run, (line_request){slope, 1, SHORTEST_STEP, 0, 0});
   d->phase = SEARCHING;
   return GOING;
 }

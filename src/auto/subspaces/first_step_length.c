@@ -88,7 +88,7 @@ static stage_outcome take_probes(first_step *c, subspaces *s) {
     batch_move(b, k, -slope(c, s, k) / (c->steepness * size), s->workspace);
   const double first = fmax(FIRST_STEP * s->shared->noise.size, distance);
   line_begin(&s->line, r,
-             (line_request){-c->steepness, first, fmin(distance, SHORTEST_STEP * radius), 0});
+             (line_request){-c->steepness, first, fmin(distance, SHORTEST_STEP * radius), 0, 0});
   c->phase = SEARCHING;
   return GOING;
 }

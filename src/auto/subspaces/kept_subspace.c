@@ -194,8 +194,7 @@ static stage_outcome end_line(keeper *q, subspaces *s) {
   stride *d = &q->stride;
   move(q, s);
   contest_credit(s, u->random_axes == 0);
-  stride_spend_patience(d, s->shared, &s->line, s->line.best.value, q->gradient.noise,
-                        u->dimension);
+  stride_spend_patience(d, s->shared, s->line.best.value, q->gradient.noise, u->dimension);
   run_end_iteration(r);
   if (stride_has_stalled(d)) return end_spell(q, s, 1);
   subspace_gradient_plan(&q->gradient, r, u, d->gain, stride_is_in_doubt(d));

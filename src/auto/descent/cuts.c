@@ -1,0 +1,138 @@
+#include "auto/descent/cuts.h"
+
+#include "host/host.h"
+#include "probes/linearised.h"
+
+/* A smooth function leaves its tangent by a quarter as much at half the step. One that misses that
+   by more than this share of the whole counts as kinked. */
+#define UNLIKE_PARABOLA 0.05
+/* As shares of what a step can change a function by: an excess that is left to repair, and how far
+   a plane may lie above the function before that counts as not convex. */
+#define SLIGHT_EXCESS 1e-3
+#define ABOVE_FUNCTION 1e-3
+
+static int end_of(size_t i, int side) { return 2 * (int)i + (side > 0); }
+
+void cuts_open(cuts *c, const descent *s, int room) {
+  const run *r = s->run;
+  const constraints *all = r->feasibility.constraints;
+  const size_t functions = linearised_rows(r) > 0 ? all->nonlinear : 0;
+  const size_t n = functions > 0 ? r->domain.n : 0;
+  store *st = store_within(r->store, "cuts.");
+  bundle_open(&c->planes, st, r->domain.machine.kernels, n, functions > 0 ? room : 0);
+  store_int(st, "rounds", &c->rounds, 0, 0, r->feasibility.repairer.most_gradients);
+  for (int k = 0; k < c->planes.count; k++)
+    if (c->planes.owner[k] < 0 || c->planes.owner[k] > end_of(constraint_count(all) - 1, 1))
+      host_fail("The saved state is damaged: a cut belongs to no constraint.");
+  c->point = host_memory(n, sizeof(double));
+  c->slopes = host_memory(n, sizeof(double));
+  c->levels = host_memory(functions, sizeof(double));
+  c->halfway = host_memory(functions, sizeof(double));
+  c->normals = host_memory(functions * n, sizeof(double));
+}
+
+/* How far a plane with this much room lies below its function at the iterate. */
+static double below_function(const run *r, int end, double room) {
+  return room - slack_of(r, (size_t)end / 2, end % 2 ? 1 : -1);
+}
+
+void cuts_follow(cuts *c, const descent *s, const double *step) {
+  bundle *b = &c->planes;
+  const double length = scaled_distance(step, NULL, NULL, b->n);
+  c->rounds = 0;
+  bundle_move(b, step, 0);
+  for (int k = b->count - 1; k >= 0; k--) {
+    const double reach = length * scaled_distance(bundle_slopes(b, k), NULL, NULL, b->n);
+    if (!(below_function(s->run, b->owner[k], b->depth[k]) >= -ABOVE_FUNCTION * reach))
+      bundle_remove(b, k);
+  }
+}
+
+int cuts_meet(const cuts *c, const descent *s, const gradient *g, size_t i, int side) {
+  const bundle *b = &c->planes;
+  int faces = 0;
+  for (int k = 0; k < b->count; k++) {
+    if (b->owner[k] != end_of(i, side)) continue;
+    double reach = 0;
+    for (size_t j = 0; j < b->n; j++)
+      if (s->shared->scale[j] > 0)
+        reach += fabs(bundle_slopes(b, k)[j]) * g->width[j] / s->shared->scale[j];
+    faces += below_function(s->run, b->owner[k], b->depth[k]) <= reach;
+  }
+  return faces > 1;
+}
+
+static void evaluate_along(const cuts *c, const descent *s, double share, double *levels) {
+  const run *r = s->run;
+  const constraints *all = r->feasibility.constraints;
+  vector_step(&r->domain.machine, c->point, r->x, share, s->direction, r->domain.n);
+  clamp_to_box(&r->domain, c->point);
+  all->evaluate(all->self, c->point, levels);
+}
+
+/* How far function i is out of range at the step's end, if that is more than slight. It is negative
+   below the range. */
+static double excess_at_end(const cuts *c, const descent *s, size_t i) {
+  const run *r = s->run;
+  const constraints *all = r->feasibility.constraints;
+  const size_t at = all->linear + i;
+  const double excess = excess_over(c->levels[i], all->lower[at], all->upper[at]);
+  const row normal = linearised_row(r, at);
+  double reach = 0;
+  for (size_t j = 0; j < r->domain.n; j++) reach += fabs(normal.value[j] * s->direction[j]);
+  return all->lower[at] < all->upper[at] && isfinite(excess) && fabs(excess) > SLIGHT_EXCESS * reach
+             ? excess
+             : 0;
+}
+
+static int runs_into_kink(const cuts *c, const descent *s, size_t i) {
+  const feasibility *f = &s->run->feasibility;
+  const double along = row_dot(linearised_row(s->run, f->constraints->linear + i), s->direction);
+  const double whole = c->levels[i] - f->base_levels[i] - along;
+  const double half = c->halfway[i] - f->base_levels[i] - along / 2;
+  return excess_at_end(c, s, i) != 0 && fabs(half - whole / 4) > UNLIKE_PARABOLA * fabs(whole);
+}
+
+static int add_cut(cuts *c, const descent *s, size_t i) {
+  const run *r = s->run;
+  const size_t n = r->domain.n;
+  const double excess = excess_at_end(c, s, i);
+  const int side = excess > 0 ? 1 : -1, end = end_of(r->feasibility.constraints->linear + i, side);
+  double room = -fabs(excess), reach = 0;
+  for (size_t j = 0; j < n; j++) {
+    const double slope = side * c->normals[i * n + j], change = slope * (c->point[j] - r->x[j]);
+    c->slopes[j] = slope * s->shared->scale[j];
+    room += change;
+    reach += fabs(change);
+  }
+  if (!(below_function(r, end, room) >= -ABOVE_FUNCTION * reach)) return 0;
+  bundle_add(&c->planes, c->slopes, room, end);
+  return 1;
+}
+
+static int any_function(const cuts *c, const descent *s,
+                        int (*holds)(const cuts *c, const descent *s, size_t i)) {
+  for (size_t i = 0; i < s->run->feasibility.constraints->nonlinear; i++)
+    if (holds(c, s, i)) return 1;
+  return 0;
+}
+
+static int is_broken(const cuts *c, const descent *s, size_t i) {
+  return excess_at_end(c, s, i) != 0;
+}
+
+int cuts_tighten(cuts *c, const descent *s) {
+  const feasibility *f = &s->run->feasibility;
+  if (c->planes.room == 0 || c->rounds == f->repairer.most_gradients) return 0;
+  evaluate_along(c, s, 1, c->levels);
+  if (!any_function(c, s, is_broken)) return 0;
+  evaluate_along(c, s, 0.5, c->halfway);
+  if (!any_function(c, s, runs_into_kink)) return 0;
+  evaluate_along(c, s, 1, c->levels);
+  find_normals(&f->repairer, c->point, c->levels, NULL, c->normals);
+  int is_cut = 0;
+  for (size_t i = 0; i < f->constraints->nonlinear; i++)
+    if (runs_into_kink(c, s, i)) is_cut |= add_cut(c, s, i);
+  c->rounds += is_cut;
+  return is_cut;
+}
