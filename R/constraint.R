@@ -33,8 +33,8 @@
 #' `counts` and `maxeval` count calls of `fn` only. A function `g` is called a few times as often,
 #' and much more often if it has kinks; always in this process, even with a `cluster`. Each of its
 #' gradients takes a call for each variable. A matrix is never differenced, so prefer one. And
-#' rather than the largest of several values, return them all: a kink inside `g` can cost ten times
-#' the calls, and many such kinks may leave the last digits out of reach.
+#' rather than the largest of several values, return them all: each kink inside `g` that a step
+#' meets costs another of its gradients, and many such kinks may leave the last digit out of reach.
 #'
 #' With up to 400 variables, and a million entries in the constraints' gradients, each step solves a
 #' dense quadratic programme. Beyond that the usual stages run on repaired probes. A few linear

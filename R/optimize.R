@@ -23,7 +23,8 @@
 #' With `step = "auto"`, these two set their own step.
 #'
 #' `"quasi-newton"` is the default method without its subspaces. In both, if `fn` has kinks at
-#' zero, as an L1 penalty does, variables stop there and come out exactly zero.
+#' zero, as an L1 penalty does, variables stop there and come out exactly zero. That does not hold
+#' where variables share such kinks, as under a penalty on their differences or on groups.
 #'
 #' @section Convergence:
 #' A descent that stalls may only be stuck. So every variable is probed near the best point and far

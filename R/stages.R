@@ -15,7 +15,9 @@
 #'   \item{trust region}{With up to 16 variables, none of them fixed, and no `cluster`, `samples` or
 #'     `constraints`, the run begins with steps to the minimum of a quadratic fitted to the points
 #'     so far, after Powell's NEWUOA. A step costs one evaluation, and moves no variable by more
-#'     than a third of its size. It ends at a minimum, a kink, a bound or noise.}
+#'     than a third of its size. It ends at a minimum, a kink, a bound or noise. Without noise, it
+#'     gives way at once if `fn` looks like a set of planes, or has 7 or more variables and no
+#'     ripples.}
 #'   \item{noise}{Measures the noise in `fn`, random or from rounding, by third differences (More
 #'     and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.}
 #'   \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
@@ -37,14 +39,18 @@
 #'     hashed: each variable falls in one of `samples` buckets with a random sign, which takes few
 #'     random numbers. Other `directions` switch off splitting and the kept subspace. `"subspace"`
 #'     and `"rgf"` keep to this stage.}
-#'   \item{zero test}{Looks for kinks at zero. If there are any, variables stop there.}
-#'   \item{BFGS}{Quasi-Newton steps on difference gradients (limited-memory above 1,000 variables),
-#'     with a line search that steps just past kinks (Lewis and Overton, 2013).}
-#'   \item{feasible descent}{Stands in for BFGS under [constraints][zosub_constraint]. It steps to
-#'     the minimum of a quadratic within the linearised constraints, and repairs each trial point by
-#'     Newton's method on the constraints alone.}
+#'   \item{zero test}{Looks for kinks at zero. If there are any, variables stop there, unless
+#'     several at zero prove to share their kinks, as under a penalty on differences.}
+#'   \item{BFGS}{The descent: steps on difference gradients, with a line search that goes just past
+#'     kinks (Lewis and Overton, 2013). Up to 400 variables, and without noise, it keeps a bundle of
+#'     as many as 128 earlier gradients, and each step allows for the kinks that those reveal. Its
+#'     metric learns by BFGS where `fn` looks smooth, and by space dilation (Shor, 1985) where not.
+#'     Above 1,000 variables the metric has a limited memory.}
+#'   \item{feasible descent}{The same under [constraints][zosub_constraint], which it linearises,
+#'     on each side of any kink that a step would meet. It repairs each trial point by Newton's
+#'     method on the constraints alone.}
 #'   \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
-#'     while it gains more than BFGS. It also reveals badly scaled variables.}
+#'     while it gains more than the descent. It also reveals badly scaled variables.}
 #'   \item{poll}{After a stall, probes each variable near and far, for jumps and flats.}
 #'   \item{plateau search}{Follows each flat variable to where the value changes.}
 #'   \item{restart}{Evens out the variables' scales and pushes the best point away by that much, for
@@ -65,6 +71,8 @@
 #'
 #'   More, J. J. and Wild, S. M. (2011). Estimating computational noise. *SIAM Journal on Scientific
 #'   Computing*, 33(3).
+#'
+#'   Shor, N. Z. (1985). *Minimization Methods for Non-Differentiable Functions*. Springer.
 #' @name zosub-stages
 NULL
 

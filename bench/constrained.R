@@ -128,7 +128,7 @@ writeLines(con = "bench/results/constrained.md", c(
   peers_section("Hard constraints", "Used in the tuning.", hard_constrained_problems()),
   peers_section("Hock and Schittkowski", "Added after the tuning.", hock_schittkowski()),
   peers_section(
-    "More with kinks", "Added after the tuning, though `turned_cube` then showed up two faults.",
+    "More with kinks", "`turned_cube` served in the design of the cuts; the others in no choice.",
     kinked_constrained()
   )
 ))

@@ -20,7 +20,9 @@ not it tries wide differences, which see through noise, and then the other stage
 \item{trust region}{With up to 16 variables, none of them fixed, and no \code{cluster}, \code{samples} or
 \code{constraints}, the run begins with steps to the minimum of a quadratic fitted to the points
 so far, after Powell's NEWUOA. A step costs one evaluation, and moves no variable by more
-than a third of its size. It ends at a minimum, a kink, a bound or noise.}
+than a third of its size. It ends at a minimum, a kink, a bound or noise. Without noise, it
+gives way at once if \code{fn} looks like a set of planes, or has 7 or more variables and no
+ripples.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
 and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.}
 \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
@@ -42,14 +44,18 @@ random steps come back when noise has stalled a descent. Under \code{"auto"} the
 hashed: each variable falls in one of \code{samples} buckets with a random sign, which takes few
 random numbers. Other \code{directions} switch off splitting and the kept subspace. \code{"subspace"}
 and \code{"rgf"} keep to this stage.}
-\item{zero test}{Looks for kinks at zero. If there are any, variables stop there.}
-\item{BFGS}{Quasi-Newton steps on difference gradients (limited-memory above 1,000 variables),
-with a line search that steps just past kinks (Lewis and Overton, 2013).}
-\item{feasible descent}{Stands in for BFGS under \link[=zosub_constraint]{constraints}. It steps to
-the minimum of a quadratic within the linearised constraints, and repairs each trial point by
-Newton's method on the constraints alone.}
+\item{zero test}{Looks for kinks at zero. If there are any, variables stop there, unless
+several at zero prove to share their kinks, as under a penalty on differences.}
+\item{BFGS}{The descent: steps on difference gradients, with a line search that goes just past
+kinks (Lewis and Overton, 2013). Up to 400 variables, and without noise, it keeps a bundle of
+as many as 128 earlier gradients, and each step allows for the kinks that those reveal. Its
+metric learns by BFGS where \code{fn} looks smooth, and by space dilation (Shor, 1985) where not.
+Above 1,000 variables the metric has a limited memory.}
+\item{feasible descent}{The same under \link[=zosub_constraint]{constraints}, which it linearises,
+on each side of any kink that a step would meet. It repairs each trial point by Newton's
+method on the constraints alone.}
 \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
-while it gains more than BFGS. It also reveals badly scaled variables.}
+while it gains more than the descent. It also reveals badly scaled variables.}
 \item{poll}{After a stall, probes each variable near and far, for jumps and flats.}
 \item{plateau search}{Follows each flat variable to where the value changes.}
 \item{restart}{Evens out the variables' scales and pushes the best point away by that much, for
@@ -71,4 +77,6 @@ methods. \emph{Mathematical Programming}, 141.
 
 More, J. J. and Wild, S. M. (2011). Estimating computational noise. \emph{SIAM Journal on Scientific
 Computing}, 33(3).
+
+Shor, N. Z. (1985). \emph{Minimization Methods for Non-Differentiable Functions}. Springer.
 }

@@ -59,8 +59,8 @@ has no value, let it return \code{NA}.
 \code{counts} and \code{maxeval} count calls of \code{fn} only. A function \code{g} is called a few times as often,
 and much more often if it has kinks; always in this process, even with a \code{cluster}. Each of its
 gradients takes a call for each variable. A matrix is never differenced, so prefer one. And
-rather than the largest of several values, return them all: a kink inside \code{g} can cost ten times
-the calls, and many such kinks may leave the last digits out of reach.
+rather than the largest of several values, return them all: each kink inside \code{g} that a step
+meets costs another of its gradients, and many such kinks may leave the last digit out of reach.
 
 With up to 400 variables, and a million entries in the constraints' gradients, each step solves a
 dense quadratic programme. Beyond that the usual stages run on repaired probes. A few linear

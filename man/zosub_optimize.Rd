@@ -79,7 +79,8 @@ evaluations within it can be cheap: see \code{\link[=zosub_linear]{zosub_linear(
 With \code{step = "auto"}, these two set their own step.
 
 \code{"quasi-newton"} is the default method without its subspaces. In both, if \code{fn} has kinks at
-zero, as an L1 penalty does, variables stop there and come out exactly zero.
+zero, as an L1 penalty does, variables stop there and come out exactly zero. That does not hold
+where variables share such kinks, as under a penalty on their differences or on groups.
 }
 
 \section{Convergence}{

@@ -50,6 +50,9 @@ static int has_few_variables(const handover *h) {
   return suits;
 }
 
+/* Noise too faint for its screen still makes the quadratic the better start. */
+static int needs_model(const handover *h) { return h->stood_aside && h->noise.reach > 0; }
+
 /* The named losses are convex, and their model has no maximum. */
 static int has_residuals(const handover *h) {
   const settings *set = &h->run->settings;
@@ -76,6 +79,7 @@ static const transition policy[] = {
   {NO_STRATEGY, OLD_RUN,                has_descended,     DESCENT,   DESCENT_IN_SCALE},
   {NO_STRATEGY, OLD_RUN,                NULL,              SURVEY,    AFRESH},
   {QUADRATIC,   QUADRATIC_DONE,         NULL,              SURVEY,    AFRESH},
+  {SURVEY,      SURVEY_READY,           needs_model,       QUADRATIC, QUADRATIC_UNDER_NOISE},
   {SURVEY,      SURVEY_READY,           affords_gradient,  DESCENT,   AFRESH},
   {SURVEY,      SURVEY_READY,           NULL,              SUBSPACES, AFRESH},
   {SURVEY,      SURVEY_ROUGH,           is_wide,           SUBSPACES, SUBSPACES_UNDER_NOISE},

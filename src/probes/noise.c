@@ -95,6 +95,11 @@ int noise_is_stale(const noise_estimate *e, const run *r) {
          fabs(r->value) < fabs(e->measured_at) / SAME_ORDER;
 }
 
+void noise_forget(noise_estimate *e, run *r) {
+  *e = (noise_estimate){.size = e->size};
+  r->gate.scatter = 0;
+}
+
 double noise_level(const noise_estimate *e, const run *r) {
   /* Mere rounding is not measured again, and shrinks with the value. */
   const int shrunk = e->reach == 0 && fabs(r->value) < fabs(e->measured_at);

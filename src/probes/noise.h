@@ -24,6 +24,8 @@ typedef struct {
 void noise_open(noise_estimate *e, run *r);
 /* Begins a fresh measurement at the present iterate. */
 void noise_begin(noise_estimate *e);
+/* Leaves the run as if it had never measured any. */
+void noise_forget(noise_estimate *e, run *r);
 void noise_propose(noise_estimate *e, run *r);
 /* Returns whether the measurement is complete. */
 int noise_take(noise_estimate *e, run *r);

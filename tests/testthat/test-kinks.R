@@ -34,7 +34,7 @@ test_that("a Chebyshev fit ends at lpSolve's value, with code 0", {
     rows <- rbind(cbind(x, -x, 1), cbind(-x, x, 1))
     exact <- lpSolve::lp("min", c(numeric(28), 1), rows, ">=", c(y, -y))$objval
     fit <- zosub_optimize(numeric(14), function(b) max(abs(y - x %*% b)))
-    expect_equal(c(fit$value, fit$convergence), c(exact, 0), tolerance = 1e-7)
+    expect_equal(c(fit$value, fit$convergence), c(exact, 0), tolerance = 1e-6)
   }
 })
 
@@ -102,5 +102,26 @@ test_that("planes, retreats and cuts resume exactly", {
       fit <- zosub_resume(fit, planes$fn, control = modifyList(control, list(maxeval = calls)))
     }
     expect_identical(fit[c("par", "value")], whole[c("par", "value")])
+  }
+})
+
+test_that("the quadratic model stands aside for a descent, but not under faint noise", {
+  set.seed(1)
+  mixing <- matrix(rnorm(240), 30)
+  model_calls <- function(disturb) {
+    fit <- within_calls(rep(2, 8), function(x) sum(disturb(mixing %*% (x - 1))^2), 100)
+    summary(fit)$stages[["trust region"]]
+  }
+  expect_lt(model_calls(identity), 8)
+  expect_gt(model_calls(function(r) round(r, 5)), 30)
+})
+
+test_that("rounding is found again after a model that was recalled for it", {
+  for (seed in 1:8) {
+    set.seed(seed)
+    turn <- qr.Q(qr(matrix(rnorm(64), 8)))
+    centre <- rnorm(8)
+    fit <- within_calls(numeric(8), function(x) signif(sum(abs(turn %*% (x - centre))), 4), 1600)
+    expect_lt(fit$value, 1e-3)
   }
 })

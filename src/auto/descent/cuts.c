@@ -124,6 +124,7 @@ static int is_broken(const cuts *c, const descent *s, size_t i) {
 int cuts_tighten(cuts *c, const descent *s) {
   const feasibility *f = &s->run->feasibility;
   if (c->planes.room == 0 || c->rounds == f->repairer.most_gradients) return 0;
+  if (!isfinite(natural_distance(s->shared, s->direction, NULL))) return 0;
   evaluate_along(c, s, 1, c->levels);
   if (!any_function(c, s, is_broken)) return 0;
   evaluate_along(c, s, 0.5, c->halfway);

@@ -66,7 +66,7 @@ static int begin(void *self, handover *h, int how) {
   if (how == AFRESH) handover_reset_scales(h);
   trial_cancel(h);
   if (h->has_guess) metric_guess(&t->room.metric, h->guess);
-  h->has_guess = 0;
+  h->has_guess = h->stood_aside = 0;
   if (!is_first || !zero_test_suits(h)) return step(t, AFRESH);
   h->run->stage = STAGE_ZERO_TEST;
   return GOING;

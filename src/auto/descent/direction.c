@@ -1,13 +1,10 @@
 #include "auto/descent/direction.h"
 
+#include "auto/descent/direction_problem.h"
 #include "host/host.h"
-#include "kernels/triangular.h"
 #include "probes/linearised.h"
 
-#include <float.h>
-
-/* Above this many variables, factoring the metric at each step would cost more than most gradients.
- */
+/* Above this many variables, factoring the metric at each step costs more than most gradients. */
 #define MOST_VARIABLES 400
 /* The planes that are kept: one for each variable and a few more, up to a limit. */
 #define SPARE_PLANES 10
@@ -24,12 +21,6 @@
 #define LIFETIME 240
 /* As a share of the drop: how far the newest plane may lie above the point of a retreat. */
 #define ABOVE_RETREAT 0.01
-/* Up to this many variables, one that a bound holds stays in the problem, and may be released. */
-#define MOST_TO_RELEASE 128
-/* The height of the highest plane is one more variable, and gets a slight curvature so that the
-   problem is a projection. This multiple of the squared gradient is the inverse of that curvature.
- */
-#define HEIGHT_FREEDOM 16
 
 void director_open(director *d, const descent *s) {
   const run *r = s->run;
@@ -87,17 +78,6 @@ void director_retreat(director *d, descent *s, const gradient *g, const double *
   r->value = value;
 }
 
-/* Most sittings of ask and tell need no direction, so the memory waits for the first. */
-static void make_room(director *d, const run *r) {
-  const size_t n = r->domain.n, rows = (size_t)(d->planes.room + d->cuts.planes.room) + 1 + 2 * n +
-                                       linearised_rows(r);
-  polyhedron_open(&d->polyhedron, r->domain.machine.kernels, n + 1, rows);
-  d->root = host_memory(n * n, sizeof(double));
-  d->point = host_memory(n + 1, sizeof(double));
-  d->work = host_memory(n, sizeof(double));
-  d->free = host_memory(n, sizeof(size_t));
-}
-
 /* The quasi-Newton step, less any move into a bound or across a kink at zero. Returns whether there
    was none. */
 static int aim_plainly(director *d, const descent *s, const gradient *g, double length) {
@@ -126,30 +106,6 @@ static void weigh_planes(director *d, const gradient *g, double roughness) {
   }
 }
 
-static double height_after_step(const director *d, int k) {
-  const bundle *b = &d->planes;
-  return b->kernels->dot(bundle_slopes(b, k), d->step, b->n) - d->depths[k];
-}
-
-static int is_posed(const director *d, int k) {
-  for (int j = 0; j < d->posed_count; j++)
-    if (d->posed[j] == k) return 1;
-  return 0;
-}
-
-/* Of the planes not yet posed, the one that most belies the promise of the step; or -1. */
-static int highest_plane(const director *d) {
-  int highest = -1;
-  double most = -d->promise;
-  for (int k = 0; k < d->planes.count; k++) {
-    const double height = height_after_step(d, k);
-    if (!(height > most) || is_posed(d, k)) continue;
-    most = height;
-    highest = k;
-  }
-  return highest;
-}
-
 /* Whether the plain step would cross a bound or an earlier plane. */
 static int is_obstructed(const director *d, const descent *s) {
   const run *r = s->run;
@@ -159,165 +115,6 @@ static int is_obstructed(const director *d, const descent *s) {
     if (to < r->domain.lower[i] || to > r->domain.upper[i]) return 1;
   }
   return highest_plane(d) >= 0;
-}
-
-static int is_free(const descent *s, const gradient *g, size_t i) {
-  return s->shared->scale[i] > 0 &&
-         (g->restraint[i] != HELD ||
-          (is_on_bound(s->run, i) && (g->may_break || s->run->domain.n <= MOST_TO_RELEASE)));
-}
-
-/* The factor U of the metric U'U in the free variables. A step is U'z, and is sought in z. */
-static void factor_metric(director *d, const descent *s, const gradient *g, double length) {
-  const metric *h = &s->metric;
-  const size_t n = s->run->domain.n;
-  d->count = 0;
-  for (size_t i = 0; i < n; i++)
-    if (is_free(s, g, i)) d->free[d->count++] = i;
-  const size_t size = d->count;
-  for (size_t j = 0; h->pairs > 0 && j < size; j++)
-    for (size_t i = 0; i <= j; i++) d->root[j * size + i] = h->matrix[d->free[j] * n + d->free[i]];
-  if (h->pairs > 0 && !d->is_unsound &&
-      cholesky(h->machine->kernels, d->root, h->factor, size, d->root)) {
-    d->has_whole_root = size == n;
-    return;
-  }
-  d->is_unsound = h->pairs > 0;
-  const double norm = scaled_distance(g->may_break ? g->whole : g->slopes, NULL, NULL, n);
-  vector_fill(d->root, 0, size * size);
-  for (size_t j = 0; j < size; j++) d->root[j * size + j] = norm > 0 ? sqrt(length / norm) : 1;
-}
-
-/* out = U v, for v over all the variables; and 0 for the height. */
-static void transform(const director *d, const double *v, double *out) {
-  const kernel_table *k = d->polyhedron.kernels;
-  vector_fill(out, 0, d->count + 1);
-  for (size_t j = 0; j < d->count; j++)
-    if (v[d->free[j]] != 0) k->step(out, out, v[d->free[j]], d->root + j * d->count, j + 1);
-}
-
-/* The height is measured from the newest plane, whose own row is the first. */
-static void pose_newest(director *d, const gradient *g) {
-  polyhedron *p = &d->polyhedron;
-  transform(d, g->whole, d->point);
-  const double squared = p->kernels->dot(d->point, d->point, d->count);
-  d->weight = squared > 0 ? sqrt(HEIGHT_FREEDOM * squared) : 1;
-  vector_scale(d->point, -1, d->count);
-  vector_fill(polyhedron_next(p), 0, d->count);
-  polyhedron_next(p)[d->count] = d->point[d->count] = -d->weight;
-  polyhedron_add(p, 0, 0);
-}
-
-static void pose_plane(director *d, const gradient *g, int k) {
-  polyhedron *p = &d->polyhedron;
-  p->kernels->step(d->work, bundle_slopes(&d->planes, k), -1, g->whole, d->planes.n);
-  transform(d, d->work, polyhedron_next(p));
-  polyhedron_next(p)[d->count] = -d->weight;
-  polyhedron_add(p, d->depths[k] - d->newest_depth, 0);
-  d->posed[d->posed_count++] = k;
-}
-
-/* How far variable i may move to one side. A kink at zero, or a wall, closes a side as a bound
- * does.
- */
-static double room_of(const descent *s, const gradient *g, size_t i, int side) {
-  const run *r = s->run;
-  if (g->restraint[i] == -side) return 0;
-  return side > 0 ? upper_of(&r->domain, i) - r->x[i] : r->x[i] - lower_of(&r->domain, i);
-}
-
-static void pose_bounds(director *d, const descent *s, const gradient *g) {
-  polyhedron *p = &d->polyhedron;
-  for (size_t j = 0; j < d->count; j++) {
-    const size_t i = d->free[j];
-    for (int side = -1; side <= 1; side += 2) {
-      if (isinf(room_of(s, g, i, side))) continue;
-      double *normal = polyhedron_next(p);
-      vector_fill(normal, 0, d->count + 1);
-      p->kernels->step(normal, normal, side, d->root + j * d->count, j + 1);
-      polyhedron_add(p, room_of(s, g, i, side) / s->shared->scale[i], 0);
-    }
-  }
-}
-
-/* The iterate counts as feasible, so no row asks for what rounding has left over. */
-static void pose_constraints(director *d, const descent *s, const gradient *g) {
-  const run *r = s->run;
-  const constraints *c = r->feasibility.constraints;
-  for (size_t i = 0; i < constraint_count(c); i++) {
-    for (int side = -1; side <= 1; side += 2) {
-      if (!has_side(c, i, side)) continue;
-      const int is_equality = c->lower[i] == c->upper[i];
-      vector_fill(d->work, 0, r->domain.n);
-      if (!cuts_meet(&d->cuts, s, g, i, side)) row_add(linearised_row(r, i), side, d->work);
-      for (size_t j = 0; j < r->domain.n; j++) d->work[j] *= s->shared->scale[j];
-      transform(d, d->work, polyhedron_next(&d->polyhedron));
-      polyhedron_add(&d->polyhedron, is_equality ? 0 : slack_of(r, i, side), is_equality);
-    }
-  }
-  const bundle *b = &d->cuts.planes;
-  for (int k = 0; k < b->count; k++) {
-    transform(d, bundle_slopes(b, k), polyhedron_next(&d->polyhedron));
-    polyhedron_add(&d->polyhedron, fmax(b->depth[k], 0), 0);
-  }
-}
-
-static void find_step(director *d, const gradient *g) {
-  const kernel_table *k = d->polyhedron.kernels;
-  polyhedron_project(&d->polyhedron, d->point);
-  vector_fill(d->step, 0, d->planes.n);
-  for (size_t j = 0; j < d->count; j++)
-    d->step[d->free[j]] = k->dot(d->root + j * d->count, d->point, j + 1);
-  d->promise = d->newest_depth - k->dot(g->whole, d->step, d->planes.n);
-  for (int j = 0; j < d->posed_count; j++)
-    d->promise = fmin(d->promise, -height_after_step(d, d->posed[j]));
-}
-
-/* Reads the rows in the order in which they were posed. A variable whose bound binds is put on it.
- */
-static void read_solution(director *d, descent *s, const gradient *g) {
-  const run *r = s->run;
-  const polyhedron *p = &d->polyhedron;
-  size_t at = 1;
-  for (size_t i = 0; i < r->domain.n; i++) s->direction[i] = d->step[i] * s->shared->scale[i];
-  for (size_t j = 0; j < d->count; j++) {
-    const size_t i = d->free[j];
-    for (int side = -1; side <= 1; side += 2) {
-      const double room = room_of(s, g, i, side);
-      if (!isinf(room) && (polyhedron_multiplier(p, at++) > 0 || side * s->direction[i] > room))
-        s->direction[i] = side * room * (1 + 4 * DBL_EPSILON);
-    }
-  }
-  const constraints *c = r->feasibility.constraints;
-  for (size_t i = 0; g->may_break && i < constraint_count(c); i++) {
-    d->multipliers[i] = 0;
-    for (int side = -1; side <= 1; side += 2)
-      if (has_side(c, i, side)) d->multipliers[i] += side * polyhedron_multiplier(p, at++);
-  }
-  for (int k = 0; k < d->cuts.planes.count; k++)
-    if (polyhedron_multiplier(p, at++) > 0) d->cuts.planes.idle[k] = 0;
-  d->shaping = 0;
-  for (int j = 0; j < d->posed_count; j++) {
-    if (!(polyhedron_multiplier(p, at++) > 0)) continue;
-    d->shaping++;
-    d->planes.idle[d->posed[j]] = 0;
-  }
-}
-
-/* Few planes bind, and a row costs as much as n of the checks, so each is posed only when needed.
- */
-static void solve(director *d, descent *s, const gradient *g) {
-  polyhedron_begin(&d->polyhedron, d->count + 1);
-  d->posed_count = 0;
-  pose_newest(d, g);
-  pose_bounds(d, s, g);
-  if (g->may_break) pose_constraints(d, s, g);
-  find_step(d, g);
-  for (int k = highest_plane(d); k >= 0; k = highest_plane(d)) {
-    pose_plane(d, g, k);
-    find_step(d, g);
-  }
-  read_solution(d, s, g);
 }
 
 /* Returns whether the quasi-Newton step will do as the direction. */
@@ -340,8 +137,5 @@ void director_aim(director *d, descent *s, const gradient *g, double length, dou
     for (size_t i = 0; i < r->domain.n; i++) s->direction[i] = d->step[i] * s->shared->scale[i];
     return;
   }
-  if (!d->free) make_room(d, r);
-  factor_metric(d, s, g, length);
-  do solve(d, s, g);
-  while (cuts_tighten(&d->cuts, s));
+  solve_for_direction(d, s, g, length);
 }

@@ -37,8 +37,7 @@ void director_open(director *d, const descent *s);
 void director_forget(director *d);
 /* Follows a step to the place of a new gradient, which changed the value by so much. */
 void director_follow(director *d, const descent *s, const double *step, double change);
-/* Moves the iterate from there to a lower point nearby, unless the gradient says too little of it.
- */
+/* Retreats from there to a lower point nearby, unless the gradient says too little of it. */
 void director_retreat(director *d, descent *s, const gradient *g, const double *x, double value);
 /* Sets the descent's direction. Without a metric, a step that nothing stops has this `length`. The
    `roughness` is a learner's. It may be interrupted and called again. */

@@ -42,8 +42,7 @@ void gradient_propose(const gradient *g, descent *s);
 int gradient_take(gradient *g, descent *s);
 /* Then reads them. `step` led here, in natural units; `change` gets the change in the slopes. */
 void gradient_read(gradient *g, const descent *s, const double *step, double *change);
-/* Under constraints: takes the norm that the next widths go by from what these leave of the slopes.
- */
+/* Under constraints, the next widths go by the `rest` of the slopes, which those do not balance. */
 void gradient_note_rest(gradient *g, const descent *s, const double *rest);
 /* How much of the change in slope along this step may be rounding or noise. */
 double gradient_rounding(const gradient *g, const descent *s, const double *step);

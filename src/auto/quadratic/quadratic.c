@@ -63,6 +63,8 @@ typedef struct {
   quadratic_model model;
   sweep sweep;
   int phase;
+  /* Whether nothing has yet spoken against a descent. */
+  int may_stand_aside;
   double radius, longest, steps;
   /* The running share of steps that came near their prediction. */
   double accuracy;
@@ -78,6 +80,7 @@ static void open_fields(void *self, handover *h) {
   quadratic_open(&t->model, r->store, r->domain.machine.kernels, r->domain.n, r->x, &r->value);
   sweep_open(&t->sweep, store_within(r->store, "trust."), r->domain.n, h->has_mattered);
   store_int(r->store, "trust.phase", &t->phase, SCREENING, SCREENING, TESTING);
+  store_flag(r->store, "trust.may_stand_aside", &t->may_stand_aside);
   store_real(r->store, "trust.radius", &t->radius, 0);
   store_real(r->store, "trust.longest", &t->longest, 0);
   store_real(r->store, "trust.steps", &t->steps, 0);
@@ -97,10 +100,14 @@ static int begin_sweep(trust *t, handover *h) {
 }
 
 static int begin(void *self, handover *h, int how) {
-  (void)how;
+  trust *t = self;
+  h->stood_aside = 0;
+  t->may_stand_aside = how != QUADRATIC_UNDER_NOISE;
+  /* The noise at the start may be far more than is left by the time that the model ends. */
+  if (how == QUADRATIC_UNDER_NOISE) noise_forget(&h->noise, h->run);
   h->run->stage = STAGE_TRUST_REGION;
   handover_reset_scales(h);
-  return h->run->domain.n < FEWEST_TO_SCREEN ? begin_sweep(self, h) : GOING;
+  return t->may_stand_aside && h->run->domain.n >= FEWEST_TO_SCREEN ? GOING : begin_sweep(t, h);
 }
 
 /* The line leads to one side only, where the bounds leave more room. */
@@ -220,7 +227,8 @@ static int is_mostly_straight(const sweep *w, size_t n) {
 static int take_sweep(trust *t, handover *h) {
   const sweep *w = &t->sweep;
   quadratic_model *m = &t->model;
-  if (is_mostly_straight(w, m->n) || !even_out_scales(t, h)) return QUADRATIC_DONE;
+  h->stood_aside = t->may_stand_aside && is_mostly_straight(w, m->n);
+  if (h->stood_aside || !even_out_scales(t, h)) return QUADRATIC_DONE;
   quadratic_reset(m, h->scale);
   for (size_t i = 0; i < m->n; i++) {
     add_probe(t, h->run, i, w->up[i], w->change_up[i]);
@@ -296,7 +304,10 @@ static void hand_on_metric(trust *t, handover *h) {
 
 static int take(void *self, handover *h) {
   trust *t = self;
-  if (t->phase == SCREENING) return is_clean(h->run) ? QUADRATIC_DONE : begin_sweep(t, h);
+  if (t->phase == SCREENING) {
+    h->stood_aside = t->may_stand_aside = is_clean(h->run);
+    return h->stood_aside ? QUADRATIC_DONE : begin_sweep(t, h);
+  }
   if (t->phase == SWEEPING) return sweep_take(&t->sweep, h->run) ? take_sweep(t, h) : GOING;
   const int outcome = t->phase == TESTING ? take_test(t, h) : take_step(t, h);
   if (outcome == QUADRATIC_DONE) hand_on_metric(t, h);

@@ -6,6 +6,9 @@
 
 #include "auto/shared/strategy.h"
 
+/* AFRESH, it may stand aside for a descent; but not once noise has been found. */
+enum { QUADRATIC_UNDER_NOISE = 1 };
+
 /* It has converged, or has met a kink, a bound or noise, and hands on its curvature; or it has
    found at once that a descent will do better. */
 enum { QUADRATIC_DONE = 1 };

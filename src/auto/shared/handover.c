@@ -22,6 +22,7 @@ void handover_open(handover *h, run *r) {
   store_real(st, "handover.step_length", &h->step_length, 0);
   store_int(st, "handover.has_guess", &h->has_guess, 0, 0, guessed > 0);
   h->guess = store_reals(st, "handover.guess", guessed * guessed);
+  store_flag(st, "handover.stood_aside", &h->stood_aside);
   store_real(st, "handover.population", &h->population, 0);
   store_flag(st, "handover.model_holds", &h->model_holds);
   store_real(st, "handover.lowest", &h->lowest, INFINITY);

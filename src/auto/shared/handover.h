@@ -39,6 +39,8 @@ typedef struct {
   double lowest;
   int failures;
   struct anchor *anchor;
+  /* Whether the quadratic has stood aside for a descent that is yet to begin. */
+  int stood_aside;
 } handover;
 
 void handover_open(handover *h, run *r);
