@@ -156,15 +156,17 @@ test_that("noise, walls and a global search go with them", {
   expect_equal(fit$value, 2, tolerance = 1e-6)
 })
 
-test_that("every loss of a composite goes with them, in no more calls", {
+test_that("every loss of a composite goes with them, in fewer calls overall", {
+  calls <- c(0, 0)
   constraints <- list(between(function(x) sum(x^2), upper = 4), between(c(1, -1, 0, 0), 0.1, 0.1))
   for (loss in list("squares", "absolute", "max", "quantile", function(r) sum(r^4))) {
     objective <- zosub_composite(function(x) c(x - 1:4, x[1] * x[2] - 5, 4:1 - x), loss, 0.3)
     fit <- subject_to(constraints, rep(0.1, 4), objective)
     scalar <- subject_to(constraints, rep(0.1, 4), function(x) objective(x))
     expect_equal(c(fit$value, fit$convergence), c(scalar$value, 0), tolerance = 1e-7)
-    if (!is.function(loss)) expect_lte(fit$counts[[1]], scalar$counts[[1]])
+    if (!is.function(loss)) calls <- calls + c(fit$counts[[1]], scalar$counts[[1]])
   }
+  expect_lt(calls[1], 0.8 * calls[2])
 })
 
 test_that("many variables keep to a few equalities, and to a long ordering", {
