@@ -77,8 +77,11 @@ values <- c(
   zosub_ask(state), zosub_resume(state, kinked)$value, zosub:::fast_normals(3),
   inherits(try(run(1, function(x) stop("expected")), silent = TRUE), "try-error")
 )
-parallel::stopCluster(cluster)
-stopifnot(all(is.finite(values)))
-cat("Every entry point ran.\n")
-# The forked worker shares this file's position, and its exit can wind that back.
-quit(save = "no")
+# The forked worker shares this file's position, and its exit can wind that back. So nothing more
+# may be read once it stops.
+local({
+  parallel::stopCluster(cluster)
+  stopifnot(all(is.finite(values)))
+  cat("Every entry point ran.\n")
+  quit(save = "no")
+})

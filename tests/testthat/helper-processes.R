@@ -71,3 +71,6 @@ compiled_symbol <- local({
     getNativeSymbolInfo("l1_distance", library)
   }
 })
+
+# Call this before a fork. What mirai has left for the collector is not safe to free in a child.
+collect_before_fork <- function() invisible(gc())

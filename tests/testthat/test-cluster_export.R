@@ -4,6 +4,7 @@ answer_on <- function(cluster, fn, ...) {
 
 test_that("the caller's globals win, and the worker's own are as they were", {
   skip_on_os("windows")
+  collect_before_fork()
   cluster <- with_globals(list(centre = 1, width = 1), parallel::makeForkCluster(2))
   with_cluster(cluster, function(cluster) {
     parallel::clusterEvalQ(cluster, lockBinding("centre", globalenv()))

@@ -84,6 +84,7 @@ test_that("threads do not change a result, and a fork after them does not hang",
   }
   for (mode in every_mode[c(1, 2, 5)]) expect_same_run(go(mode, 2), go(mode, 1))
   skip_on_os("windows")
+  collect_before_fork()
   job <- parallel::mcparallel(go(every_mode$paper_subspace, 2))
   child <- parallel::mccollect(job, wait = FALSE, timeout = 120)
   expect_same_run(child[[1]], go(every_mode$paper_subspace, 2))
