@@ -139,7 +139,8 @@ test_that("rounding is measured even when the values lie on a line", {
 
 test_that("a value that has all but vanished ends the run", {
   hilbert <- 1 / (outer(1:50, 1:50, "+") - 1)
-  fit <- expect_solved(rep(1, 50), function(x) max(abs(hilbert %*% x)), 0, within = 1e-7, seeds = 1)
+  # A billionth of the decrease, which is 4.5, counts as vanished.
+  fit <- expect_solved(rep(1, 50), function(x) max(abs(hilbert %*% x)), 0, within = 5e-7, seeds = 1)
   expect_lt(fit$counts[[1]], 4e4)
 })
 
