@@ -62,11 +62,15 @@ int cuts_meet(const cuts *c, const descent *s, const gradient *g, size_t i, int 
   return faces > 1;
 }
 
-static void evaluate_along(const cuts *c, const descent *s, double share, double *levels) {
+static void place_point(const cuts *c, const descent *s, double share) {
   const run *r = s->run;
-  const constraints *all = r->feasibility.constraints;
   vector_step(&r->domain.machine, c->point, r->x, share, s->direction, r->domain.n);
   clamp_to_box(&r->domain, c->point);
+}
+
+static void evaluate_along(const cuts *c, const descent *s, double share, double *levels) {
+  const constraints *all = s->run->feasibility.constraints;
+  place_point(c, s, share);
   all->evaluate(all->self, c->point, levels);
 }
 
@@ -129,7 +133,7 @@ int cuts_tighten(cuts *c, const descent *s) {
   if (!any_function(c, s, is_broken)) return 0;
   evaluate_along(c, s, 0.5, c->halfway);
   if (!any_function(c, s, runs_into_kink)) return 0;
-  evaluate_along(c, s, 1, c->levels);
+  place_point(c, s, 1);
   find_normals(&f->repairer, c->point, c->levels, NULL, c->normals);
   int is_cut = 0;
   for (size_t i = 0; i < f->constraints->nonlinear; i++)
