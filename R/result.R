@@ -21,6 +21,8 @@ stop_reasons <- list(
   list(code = 6L, message = "no feasible point was found; the least infeasible one breaks")
 )
 
+loose_note <- "the parameters are not unique: the data do not fix them, and others are as good"
+
 # Values are held as for a minimisation, and are infinite before the first.
 user_value <- function(value, setup) replace(value, is.infinite(value), NA) * value_sign(setup)
 
@@ -86,6 +88,9 @@ stop_message <- function(reason, state) {
   }
   if (reason$code == 1 && !is.null(state$search)) {
     return(paste0(reason$message, ", in the search for a feasible start"))
+  }
+  if (reason$code == 0 && isTRUE(state$fields$findings.is_loose == 1)) {
+    return(paste0(reason$message, "; but ", loose_note))
   }
   searched <- state$setup$global && reason$code %in% 1:3
   paste0(if (searched) "the best point that a global search found; ", reason$message)

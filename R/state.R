@@ -2,7 +2,7 @@
 # `fields`; `fn_seed`, where the objective's own random numbers stand; `search`, until a start that
 # had to be moved has its value; and a `checksum` of the rest.
 
-state_format <- 4L
+state_format <- 5L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   domain <- new_domain(par, lower, upper, control$parscale)

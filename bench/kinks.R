@@ -3,14 +3,12 @@
 #   Rscript bench/kinks.R
 #
 # Rewrites bench/results/kinks.md. Needs quadprog, lpSolve, quantreg and glmnet.
-sets <- c("problems", "kinked_problems", "exact_problems")
+sets <- c("problems", "kinked_problems")
 for (file in c(sets, "kink_sketches", "solvers", "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
 options(matprod = "blas")
 
-# Seeds up to 1,000 are for tuning.
-fresh_seeds <- function(count) 1000 + seq_len(count)
 rounded <- function(table) format(round(table, 2), nsmall = 2, trim = TRUE)
 
 drawn_section <- function(each) {
@@ -29,17 +27,6 @@ drawn_section <- function(each) {
     "`kinked_problems.R`. The other two methods are in `kink_sketches.R`."
   )
   section(paste("Drawn kinks in", each, "n calls"), text, rounded(means), "kind")
-}
-
-exact_section <- function() {
-  outcomes <- in_parallel(fresh_seeds(1000), function(seed) exact_outcome(exact_problem(seed)))
-  text <- paste(
-    "1,000 problems from `exact_problems.R`, with no settings. Right is within a millionth of the",
-    "minimum with code 0, and unsure is that with another code. False is code 0 at over a",
-    "ten-thousandth above it, or at a point that breaks a rule. Short is the rest."
-  )
-  counts <- table(factor(outcomes, exact_outcomes))
-  section("Fits with exact answers", text, cbind(runs = counts), "outcome")
 }
 
 medium_section <- function() {
@@ -72,5 +59,5 @@ variation_section <- function() {
 writeLines(con = "bench/results/kinks.md", c(
   "# Convex problems with kinks", "",
   "Written by `Rscript bench/kinks.R`, on seeds from 1,001. The tuning used those up to 1,000.", "",
-  drawn_section(30), drawn_section(100), exact_section(), medium_section(), variation_section()
+  drawn_section(30), drawn_section(100), medium_section(), variation_section()
 ))

@@ -1,5 +1,8 @@
 # The comparison's tables and data profiles.
 
+# Seeds up to 1,000 are for tuning.
+fresh_seeds <- function(count) 1000 + seq_len(count)
+
 # Problems by solvers, averaged over the seeds.
 mean_scores <- function(scores, suite, solvers) {
   rows <- scores[scores$suite == suite, ]

@@ -2,6 +2,7 @@
 
 #include "auto/policy.h"
 #include "auto/shared/scales.h"
+#include "auto/shared/trial.h"
 #include "auto/verdict/verdict.h"
 #include "host/host.h"
 
@@ -56,6 +57,7 @@ static void auto_propose(void *self, run *r) {
 /* A run from an older format has finished the batch that it was saved in. If its best point was
    withdrawn there, the driver takes that as a start. */
 static void take_up(runner *t, run *r) {
+  trial_cancel(&t->shared);
   if (r->settings.global) gate_return_to_best(&r->gate, &r->domain);
   run_return_to_best(r);
   if (!isfinite(r->value)) return;

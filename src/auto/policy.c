@@ -66,7 +66,9 @@ static int is_wide(const handover *h) {
 
 static int model_holds(const handover *h) { return h->model_holds; }
 
-static int is_quiet(const handover *h) { return !is_noisy(h); }
+static int is_quiet(const handover *h) {
+  return !is_noisy(h) && !noise_is_stale(&h->noise, h->run);
+}
 
 static int is_global(const handover *h) { return h->run->settings.global; }
 
@@ -84,30 +86,30 @@ static const transition policy[] = {
   {SURVEY,      SURVEY_READY,           NULL,              SUBSPACES, AFRESH},
   {SURVEY,      SURVEY_ROUGH,           is_wide,           SUBSPACES, SUBSPACES_UNDER_NOISE},
   {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_UNDER_NOISE},
-  {SURVEY,      SURVEY_SMOOTH,          NULL,              VERDICT,   ON_STALL},
+  {SURVEY,      SURVEY_SMOOTH,          NULL,              VERDICT,   AFTER_STALL},
   {RESIDUALS,   RESIDUALS_UNFIT,        NULL,              SURVEY,    AFRESH},
   {RESIDUALS,   ANY,                    is_global,         RESTARTS,  AFRESH},
-  {RESIDUALS,   RESIDUALS_VANISHED,     NULL,              VERDICT,   ON_EXACT_FIT},
-  {RESIDUALS,   RESIDUALS_RETURNED,     NULL,              VERDICT,   ON_RETURN},
-  {RESIDUALS,   RESIDUALS_STALLED,      NULL,              SURVEY,    SURVEY_AFTER_SEARCH},
+  {RESIDUALS,   RESIDUALS_AT_REST,      NULL,              VERDICT,   AFTER_MODEL},
   {SUBSPACES,   SUBSPACES_SPENT,        NULL,              DESCENT,   AFRESH},
-  {SUBSPACES,   SUBSPACES_RETURNED,     NULL,              VERDICT,   ON_RETURN},
-  {SUBSPACES,   SUBSPACES_STALLED,      NULL,              VERDICT,   ON_FAILURE},
-  {SUBSPACES,   SUBSPACES_FLAT,         NULL,              VERDICT,   ON_NO_CHANGE},
+  {SUBSPACES,   SUBSPACES_RETURNED,     NULL,              VERDICT,   AFTER_STEPS},
+  {SUBSPACES,   SUBSPACES_STALLED,      NULL,              VERDICT,   AFTER_FAILURE},
+  {SUBSPACES,   SUBSPACES_FLAT,         NULL,              VERDICT,   AFTER_NO_CHANGE},
   {DESCENT,     ANY,                    is_global,         RESTARTS,  AFRESH},
-  {DESCENT,     DESCENT_RETURNED,       is_quiet,          VERDICT,   ON_RETURN},
+  {DESCENT,     ANY,                    is_correction,     VERDICT,   AFTER_DESCENT},
+  {DESCENT,     DESCENT_AT_REST,        is_quiet,          VERDICT,   AFTER_DESCENT},
   {DESCENT,     ANY,                    NULL,              SURVEY,    SURVEY_AFTER_SEARCH},
   {SAMPLING,    SAMPLING_CLEAR,         NULL,              DESCENT,   AFRESH},
   {SAMPLING,    ANY,                    is_global,         RESTARTS,  AFRESH},
-  {SAMPLING,    SAMPLING_SETTLED,       NULL,              VERDICT,   ON_SETTLING},
-  {SAMPLING,    SAMPLING_STALLED,       NULL,              VERDICT,   ON_FAILURE},
+  {SAMPLING,    SAMPLING_SETTLED,       NULL,              VERDICT,   AFTER_SETTLING},
+  {SAMPLING,    SAMPLING_STALLED,       NULL,              VERDICT,   AFTER_FAILURE},
   {VERDICT,     TRIAL_BY_STEPS,         NULL,              SUBSPACES, SUBSPACES_PUSHED},
   {VERDICT,     TRIAL_BY_MODEL,         NULL,              RESIDUALS, RESIDUALS_PUSHED},
+  {VERDICT,     TRIAL_BY_SAME_MODEL,    NULL,              RESIDUALS, RESIDUALS_RECALLED},
   {VERDICT,     TRIAL_BY_DESCENT,       NULL,              DESCENT,   DESCENT_PUSHED},
+  {VERDICT,     TRIAL_BY_SAME_DESCENT,  NULL,              DESCENT,   DESCENT_RECALLED},
   {VERDICT,     TRIAL_BY_RANKS,         NULL,              SAMPLING,  AFRESH},
   {VERDICT,     TRIAL_FAR_AROUND,       NULL,              SAMPLING,  SAMPLING_WIDELY},
-  {VERDICT,     LOWER_ALONG_VARIABLE,   model_holds,       RESIDUALS, AFRESH},
-  {VERDICT,     ANY,                    NULL,              DESCENT,   AFRESH},
+  {VERDICT,     VERDICT_UNREPEATABLE,   NULL,              SURVEY,    AFRESH},
   {RESTARTS,    RESTART_FOR_POPULATION, NULL,              SAMPLING,  SAMPLING_GLOBALLY},
   {RESTARTS,    RESTART_FOR_DESCENT,    model_holds,       RESIDUALS, AFRESH},
   {RESTARTS,    RESTART_FOR_DESCENT,    NULL,              DESCENT,   AFRESH},
@@ -115,7 +117,7 @@ static const transition policy[] = {
 /* clang-format on */
 
 const transition *policy_next(strategy_id from, int ending, const handover *h) {
-  static const transition unforeseen = {.to = VERDICT, .opening = ON_NO_CHANGE};
+  static const transition unforeseen = {.to = VERDICT, .opening = AFTER_NO_CHANGE};
   for (const transition *t = policy; t < policy + sizeof policy / sizeof *policy; t++)
     if (t->from == from && (t->ending == ending || t->ending == ANY) &&
         (!t->condition || t->condition(h)))

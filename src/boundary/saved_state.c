@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#define MOST_FIELDS 400
+#define MOST_FIELDS 600
 
 /* Exactly one of `real`, `integer` and `vector` is set. */
 typedef struct {

@@ -8,6 +8,9 @@
 
 /* Added to the diagonal for rows of norm 1, so that redundant ones do no harm. */
 #define SHIFT 1e-14
+/* Redundant rows from differences contradict each other a little, so they may keep this share of
+   their first distance. */
+#define LEFT_BY_DIFFERENCES 1e-5
 /* Iterations: so many, and a few for each row that can bind. */
 #define LEAST_ITERATIONS 50
 #define ITERATIONS_EACH 3
@@ -52,8 +55,9 @@ static double boxed(const domain *d, size_t j, double x) {
   return d->lower ? clamp(x, d->lower[j], d->upper[j]) : x;
 }
 
-/* Returns the largest distance, as a share of its row's terms. */
-static double measure(projection *p, size_t rows, const double *x) {
+/* Returns the largest distance, as a share of its row's terms. That of a linearised row is divided
+   by `leniency`. */
+static double measure(projection *p, size_t rows, const double *x, double leniency) {
   double worst = 0;
   for (size_t i = 0; i < rows; i++) {
     const row a = row_of(p, i);
@@ -62,7 +66,8 @@ static double measure(projection *p, size_t rows, const double *x) {
                                  : level - (y > 0 ? p->upper[i] : p->lower[i]);
     const double share = excess == 0 ? 0 : fabs(excess) / row_leverage(a, x, p->constraints->sizes);
     p->distance[i] = p->norm[i] > 0 && (y != 0 || share > AIMED_ROUNDING) ? excess / p->norm[i] : 0;
-    if (!(share <= worst)) worst = isnan(share) ? INFINITY : share;
+    const double counted = i < p->constraints->linear ? share : share / leniency;
+    if (!(counted <= worst)) worst = isnan(counted) ? INFINITY : counted;
   }
   return worst;
 }
@@ -237,7 +242,8 @@ static int project_in_units(projection *p, size_t rows, double *x) {
   const size_t most = LEAST_ITERATIONS + ITERATIONS_EACH * smaller_size(rows, d->n);
   vector_fill(p->multiplier, 0, rows);
   for (size_t i = p->constraints->linear; i < rows; i++) p->norm[i] = row_norm(row_of(p, i), d);
-  double worst = measure(p, rows, x), before = INFINITY;
+  double worst = measure(p, rows, x, 1), before = INFINITY;
+  const double leniency = fmax(1, LEFT_BY_DIFFERENCES * fmin(worst, 1) / ACCEPTED_ROUNDING);
   const double first = largest_of(p->distance, rows);
   for (size_t j = 0; j < d->n; j++) {
     const int outward = d->lower ? (x[j] >= d->upper[j]) - (x[j] <= d->lower[j]) : 0;
@@ -249,7 +255,7 @@ static int project_in_units(projection *p, size_t rows, double *x) {
     choose_rows(p, rows);
     improve(p, x);
     before = worst;
-    worst = measure(p, rows, x);
+    worst = measure(p, rows, x, leniency);
     host_poll();
   }
   return worst <= ACCEPTED_ROUNDING;

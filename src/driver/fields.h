@@ -24,6 +24,7 @@
      findings.spent        see findings.h
      findings.noise
      findings.runaway
+     findings.is_loose
      findings.steep
      findings.steep_count
      findings.steep_gain

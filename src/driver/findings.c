@@ -11,6 +11,7 @@ void findings_open(findings *f, store *s, size_t n) {
   f->spent = store_reals(s, "findings.spent", ACCOUNTS);
   store_real(s, "findings.noise", &f->noise, 0);
   store_int(s, "findings.runaway", &f->runaway, 0, 0, (int)n);
+  store_flag(s, "findings.is_loose", &f->is_loose);
   store_real(s, "findings.steep_gain", &f->steep_gain, 0);
   store_int(s, "findings.steep_count", &f->steep_count, 0, 0, f->steep_room);
   if (f->steep_count > 0) open_steep(f);

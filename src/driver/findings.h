@@ -16,6 +16,8 @@ typedef struct {
   double noise;
   /* A variable that has run off to where the objective ignores it, from 1; or 0. */
   int runaway;
+  /* Whether points far from the answer were found to be as good. */
+  int is_loose;
   /* The few variables that were picked out from many, from 1, and the fall in value that came from
      steps in them alone. `steep` is NULL until there are any. */
   int *steep, steep_count, steep_room;

@@ -19,6 +19,7 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_real(s, "gate.milestone", &g->milestone, INFINITY);
   store_real(s, "gate.improved_at", &g->improved_at, 0);
   store_real(s, "gate.scatter", &g->scatter, 0);
+  store_real(s, "gate.margin", &g->margin, 0);
   store_flag(s, "gate.trusts_estimates", &g->trusts_estimates);
   store_flag(s, "gate.varied", &g->varied);
   g->best = store_reals(s, "gate.best", b->domain->n);
@@ -38,7 +39,7 @@ static int may_be_returned(const gate *g, const batch *b, int probe) {
 static int beats(const gate *g, double best, int is_estimate, double value) {
   if (g->trusts_estimates) return is_estimate;
   if (is_estimate) return value <= best + ESTIMATE_MAY_LOSE_BY * g->scatter;
-  return value < best - PROBE_MUST_WIN_BY * g->scatter;
+  return value < best - PROBE_MUST_WIN_BY * g->scatter - g->margin;
 }
 
 /* A huge constant is how many objectives say that a point is infeasible. */
@@ -69,6 +70,7 @@ void gate_admit(gate *g, batch *b, double value, double violation) {
       !beats(g, g->local_value, probe == b->estimate, value))
     return;
   g->local_value = value;
+  g->margin = 0;
   if (g->local != g->best) g->pending_local = probe;
   if (!beats(g, g->best_value, probe == b->estimate, value)) return;
   note_progress(g, value);

@@ -18,6 +18,9 @@ typedef struct {
   double milestone, improved_at;
   /* The spread of repeated values at one point; 0 for a deterministic objective. */
   double scatter;
+  /* How much lower a value must be to replace the best; 0 again once one has. It keeps the answer
+     from wandering along a flat way on gains that are only rounding. */
+  double margin;
   /* Set when `prox` is more than a projection: values then leave its penalty out and cannot rank
      points, so the method's latest estimate is the answer. */
   int trusts_estimates;

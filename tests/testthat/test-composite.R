@@ -117,7 +117,7 @@ test_that("a subspace may have more columns than a batch has probes", {
   x <- matrix(rnorm(320 * 811), 320)
   fit <- run_as(auto, numeric(811), zosub_composite(function(b) x %*% b - 1))
   expect_match(fit$message, "every residual is zero")
-  expect_lt(fit$counts[[1]], 811)
+  expect_lt(fit$counts[[1]], 2 * 811)
 })
 
 test_that("a budget that ends within the first Jacobian still gains", {

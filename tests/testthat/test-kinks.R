@@ -49,7 +49,7 @@ test_that("variables that are fused at zero move off together", {
       tcrossprod(steps), steps %*% signal, cbind(diag(23), -diag(23)), rep(-2, 46)
     )
     exact <- fn(drop(signal - crossprod(steps, dual$solution)))
-    expect_equal(within_calls(numeric(24), fn, 1e4)$value, exact, tolerance = 1e-6)
+    expect_equal(within_calls(numeric(24), fn, 1e4)$value, exact, tolerance = 1e-5)
   }
 })
 

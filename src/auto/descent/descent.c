@@ -26,8 +26,6 @@ static void open_fields(void *self, handover *h) {
   descent *s = &t->room;
   run *r = h->run;
   store *st = store_within(r->store, "descent.");
-  /* The origin is to be the best point. */
-  if (!h->has_scales) run_return_to_best(r);
   handover_need_scales(h);
   *s = (descent){.shared = h, .run = r};
   sweep_open(&s->sweep, st, r->domain.n, h->has_mattered);
@@ -60,7 +58,11 @@ static int next_step(runner *t) {
 static int begin(void *self, handover *h, int how) {
   runner *t = self;
   const int is_first = !t->has_begun;
-  if (how == DESCENT_PUSHED) return step(t, PUSHED);
+  if (how == DESCENT_RECALLED) return step(t, RECALLED);
+  if (how == DESCENT_PUSHED) {
+    for (size_t i = 0; i < h->run->domain.n; i++) h->scale[i] = trial_push(h, i);
+    return step(t, PUSHED);
+  }
   t->has_begun = 1;
   run_return_to_best(h->run);
   if (how == AFRESH) handover_reset_scales(h);
@@ -105,8 +107,8 @@ static int take(void *self, handover *h) {
     return step(t, IN_NEW_UNITS);
   case STALLED:
     return DESCENT_STALLED;
-  case RETURNED:
-    return DESCENT_RETURNED;
+  case AT_REST:
+    return DESCENT_AT_REST;
   }
   return GOING;
 }

@@ -9,13 +9,15 @@
 enum {
   /* At the best point, in the units that it is handed. */
   DESCENT_IN_SCALE = 1,
-  /* As a trial, from the iterate, which has been pushed by those units. */
-  DESCENT_PUSHED
+  /* As a trial, from the iterate: in the units of the push, or with the units and the metric
+     that it had. */
+  DESCENT_PUSHED,
+  DESCENT_RECALLED
 };
 
 enum {
-  /* The trial is back at the anchor. */
-  DESCENT_RETURNED = 1,
+  /* Its own evidence shows a minimum, or its trial is over. */
+  DESCENT_AT_REST = 1,
   DESCENT_STALLED
 };
 

@@ -19,6 +19,9 @@
    sinks with its age: by all that the value has changed since, times the cube of its age over this.
  */
 #define LIFETIME 240
+/* It also sinks by what its differences may be wrong by: this multiple of the geometric mean of the
+   noise and that change. */
+#define DOUBT 30
 /* As a share of the drop: how far the newest plane may lie above the point of a retreat. */
 #define ABOVE_RETREAT 0.01
 
@@ -33,6 +36,8 @@ void director_open(director *d, const descent *s) {
   d->back = store_reals(st, "back", size);
   store_real(st, "drop", &d->drop, 0);
   store_real(st, "promise", &d->promise, 0);
+  store_real(st, "foresight", &d->foresight, 0);
+  store_real(st, "enclosure", &d->enclosure, 0);
   store_int(st, "shaping", &d->shaping, 0, 0, room);
   store_flag(st, "is_unsound", &d->is_unsound);
   d->multipliers = store_reals(st, "multipliers", linearised_rows(r) > 0 ? constraint_count(c) : 0);
@@ -98,10 +103,12 @@ static int aim_plainly(director *d, const descent *s, const gradient *g, double 
 
 static void weigh_planes(director *d, const gradient *g, double roughness) {
   const bundle *b = &d->planes;
-  const double foresight = FORESIGHT * clamp(roughness / FULL_ROUGHNESS, LEAST_SHARE, 1);
+  const double foresight = d->foresight =
+      FORESIGHT * clamp(roughness / FULL_ROUGHNESS, LEAST_SHARE, 1);
   d->newest_depth = fmax(deepening(d, g->whole), 0) / foresight;
   for (int k = 0; k < b->count; k++) {
-    const double age = b->age[k] / LIFETIME, sunk = b->travel[k] * age * age * age;
+    const double age = b->age[k] / LIFETIME;
+    const double sunk = b->travel[k] * age * age * age + DOUBT * sqrt(g->noise * b->travel[k]);
     d->depths[k] = (fabs(b->depth[k] + deepening(d, bundle_slopes(b, k))) + sunk) / foresight;
   }
 }
@@ -132,6 +139,7 @@ static int aim_freely(director *d, const descent *s, const gradient *g, double l
 void director_aim(director *d, descent *s, const gradient *g, double length, double roughness) {
   const run *r = s->run;
   d->shaping = d->is_unsound = d->has_whole_root = d->posed_count = 0;
+  d->enclosure = 0;
   weigh_planes(d, g, roughness);
   if (aim_freely(d, s, g, length)) {
     for (size_t i = 0; i < r->domain.n; i++) s->direction[i] = d->step[i] * s->shared->scale[i];

@@ -20,6 +20,9 @@ typedef struct {
   int shaping;
   double *multipliers;
   int is_unsound;
+  /* How many times nearer the planes counted than they are, and the share of the promise that is
+     owed to where they meet. That is near 1 when a mixture of them is nearly level. */
+  double foresight, enclosure;
 
   /* Not saved. The variables that may move, and the Cholesky factor of the metric in those. */
   size_t *free, count;

@@ -155,6 +155,7 @@ static void find_step(director *d, const gradient *g) {
   d->promise = d->newest_depth - k->dot(g->whole, d->step, d->planes.n);
   for (int j = 0; j < d->posed_count; j++)
     d->promise = fmin(d->promise, -height_after_step(d, d->posed[j]));
+  d->enclosure = 1 - k->dot(d->point, d->point, d->count) / d->promise;
 }
 
 /* Reads the rows in the order of their posing. A variable whose bound binds is put on it. */

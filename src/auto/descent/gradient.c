@@ -56,14 +56,14 @@ static void plan(const gradient *g, descent *s) {
 void gradient_plan_first(gradient *g, descent *s) {
   const run *r = s->run;
   const int restarted = is_trial(s->shared);
-  /* Before a trial, each scale is measured to change the value by about the yardstick. */
+  /* Before a trial, each push is measured to change the value by about the same rise. */
   const double share =
-      restarted ? sqrt(noise_level(&s->shared->noise, r) / trial_yardstick(s->shared)) : 0;
+      restarted ? sqrt(noise_level(&s->shared->noise, r) / trial_rise(s->shared)) : 0;
   for (size_t i = 0; i < r->domain.n; i++) {
     const double typical = s->shared->noise.size * s->shared->scale[i];
     const double size = r->x[i] == 0 ? typical : fmax(fabs(r->x[i]), TRACE * typical);
     g->width[i] = restarted
-                      ? fmax(RESTART_WIDTH * share, FIRST_WIDTH) * s->shared->scale[i]
+                      ? clamp(RESTART_WIDTH * share, FIRST_WIDTH, 1) * trial_push(s->shared, i)
                       : fmax(FIRST_WIDTH * size, s->shared->noise.reach * s->shared->scale[i]);
     if (g->may_break)
       g->width[i] = fmax(FIRST_WIDTH * constrained_size(r, i),
@@ -108,6 +108,8 @@ void gradient_propose(const gradient *g, descent *s) {
     joint_test_propose(s);
     return;
   }
+  /* Repair may have moved the iterate onto a bound since the probes were planned. */
+  if (s->run->feasibility.constraints && !g->is_conjugate && s->sweep.next == 0) plan(g, s);
   if (g->may_break && s->sweep.next == 0) linearise_constraints(g, s);
   s->run->batch.may_break = g->may_break;
   if (g->is_conjugate)

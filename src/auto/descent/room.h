@@ -28,7 +28,8 @@ typedef enum {
   /* It has changed the variables' natural units. */
   RESCALED,
   STALLED,
-  RETURNED
+  /* Its evidence shows a minimum, or its trial is over. */
+  AT_REST
 } stage_outcome;
 
 /* How a stage begins, if not AFRESH. */
@@ -36,6 +37,8 @@ typedef enum {
   /* From where it left off. */
   ONWARD = 1,
   PUSHED,
+  /* As a trial that keeps what the last descent learnt. */
+  RECALLED,
   /* Afresh, but with the step length that it had. */
   IN_NEW_UNITS
 } stage_entry;

@@ -1,14 +1,15 @@
 /* The descent's own steps: a gradient by differences, a direction from that and the earlier ones,
    and a line search. Under constraints the metric learns from the Lagrangian, and the line search
    is repaired, so values need no penalty. It is DONE after each step. */
-#include "auto/descent/direction.h"
 #include "auto/descent/lessons.h"
+#include "auto/descent/rest.h"
 #include "auto/shared/stride.h"
 #include "host/host.h"
 #include "probes/linearised.h"
 
-/* The first step, in pushes. */
-#define AFTER_PUSH 0.5
+/* The first step of a trial, in pushes: in each variable's own, or in the length of them all. */
+#define AFTER_PUSH 5
+#define AFTER_RECALL 10
 /* Among kinks, a gradient is taken this share of the step beyond the line's minimum, where it shows
    a new face. Above this roughness, the next step then sets out from that minimum again. */
 #define OVERSHOOT 0.6
@@ -18,11 +19,21 @@
 /* A trial that has risen shows a new face too. It stands if the rise, over the promised fall, is
    below the cube of this over the number of variables: with many, a gradient is too dear. */
 #define CHEAP_GRADIENT 12.6
+/* Where planes owe this share of their promise to their meeting, and it is so many times the noise,
+   the first trial goes all the way there. */
+#define ENCLOSED 0.9
+#define CLEAR_PROMISE 1e11
+/* The metric may promise this many times as much across the constraints as along them, and is
+   shrunk there by at most the second factor at a time. */
+#define MOST_ACROSS 1e4
+#define MOST_TAMING 1e3
 
 typedef enum { DIFFERENCING, AIMING, SEARCHING } step_phase;
 
 typedef struct {
   int phase;
+  /* Whether the gradient under way is the first of a trial that keeps the metric. */
+  int is_recalled;
   gradient gradient;
   director director;
   learner learner;
@@ -37,6 +48,7 @@ typedef struct {
   double share, first;
   int has_gained;
   double *lowest, lowest_value;
+  rest rest;
   /* In natural units: the constraints' gradients times their multipliers. */
   double *forces;
   /* Not saved. */
@@ -53,6 +65,7 @@ static void open_fields(void *self, descent *s) {
   learner_open(&q->learner, st);
   stride_open(&q->stride, st);
   store_int(st, "phase", &q->phase, DIFFERENCING, DIFFERENCING, SEARCHING);
+  store_flag(st, "is_recalled", &q->is_recalled);
   store_flag(st, "has_previous", &q->has_previous);
   q->previous = store_reals(st, "previous", n);
   store_real(st, "previous_value", &q->previous_value, 0);
@@ -62,19 +75,27 @@ static void open_fields(void *self, descent *s) {
   store_flag(st, "has_gained", &q->has_gained);
   q->lowest = store_reals(st, "lowest", q->director.planes.room > 0 ? n : 0);
   store_real(st, "lowest_value", &q->lowest_value, INFINITY);
+  rest_open(&q->rest, st, n);
   q->forces = store_reals(st, "forces", q->gradient.may_break ? n : 0);
   q->step = host_memory(n, sizeof(double));
   q->change = host_memory(n, sizeof(double));
   q->slopes = host_memory(q->gradient.may_break ? n : 0, sizeof(double));
 }
 
-static double first_length(const handover *h, stage_entry how) {
+static double first_length(const stepper *q, const handover *h, stage_entry how) {
   if (how == PUSHED) return AFTER_PUSH;
+  if (how == RECALLED) {
+    for (size_t i = 0; i < h->run->domain.n; i++) q->step[i] = trial_push(h, i);
+    return natural_distance(h, q->step, NULL) * AFTER_RECALL;
+  }
   return h->step_length > 0 ? AFTER_RANDOM_STEPS * h->step_length : FIRST_STEP * h->noise.size;
 }
 
+/* No trial keeps the bundle: one plane from differences across a kink can be a false floor, and
+   would lead straight back to it. */
 static stage_outcome begin(void *self, descent *s, stage_entry how) {
   stepper *q = self;
+  const double roughness = q->learner.roughness;
   q->phase = DIFFERENCING;
   if (q->gradient.may_break) s->run->stage = STAGE_FEASIBLE_DESCENT;
   if (how == ONWARD) {
@@ -83,7 +104,7 @@ static stage_outcome begin(void *self, descent *s, stage_entry how) {
     return GOING;
   }
   if (how != IN_NEW_UNITS) {
-    q->stride.length = first_length(s->shared, how);
+    q->stride.length = first_length(q, s->shared, how);
     alternation_reset(s);
   }
   s->shared->lowest = s->run->value;
@@ -92,7 +113,12 @@ static stage_outcome begin(void *self, descent *s, stage_entry how) {
   learner_reset(&q->learner);
   q->has_previous = 0;
   q->lowest_value = INFINITY;
-  if (how != AFRESH || !s->metric.is_guess) metric_forget(&s->metric);
+  rest_reset(&q->rest);
+  q->is_recalled = how == RECALLED;
+  if (how == RECALLED)
+    q->learner.roughness = roughness;
+  else if (how != AFRESH || !s->metric.is_guess)
+    metric_forget(&s->metric);
   gradient_plan_first(&q->gradient, s);
   return GOING;
 }
@@ -147,6 +173,18 @@ static void teach_metric(stepper *q, descent *s) {
   learn_lesson(&q->learner, &s->metric, &last);
 }
 
+/* Among kinks the metric has shrunk with the steps, so a trial sets its size by the rise. */
+static void resize_metric(stepper *q, descent *s) {
+  const size_t n = s->run->domain.n;
+  q->is_recalled = 0;
+  if (s->metric.pairs == 0) return;
+  const double *slopes = q->gradient.may_break ? add_constraints(q, s) : q->gradient.slopes;
+  metric_apply(&s->metric, slopes, q->change);
+  const double promise = vector_dot(&s->run->domain.machine, slopes, q->change, n);
+  const double factor = 2 * trial_climb(s->shared) / promise;
+  if (isfinite(factor) && factor > 0) metric_scale(&s->metric, factor);
+}
+
 static void learn(stepper *q, descent *s) {
   const run *r = s->run;
   const double *scale = s->shared->scale;
@@ -158,6 +196,7 @@ static void learn(stepper *q, descent *s) {
   else if (q->has_previous)
     bundle_add(&q->director.planes, q->gradient.whole, 0, 0);
   gradient_read(&q->gradient, s, q->step, q->change);
+  if (q->is_recalled) resize_metric(q, s);
   if (q->has_previous) {
     teach_metric(q, s);
     director_follow(&q->director, s, q->step, r->value - q->previous_value);
@@ -186,6 +225,17 @@ static double first_slope(const stepper *q, const descent *s) {
   return slope;
 }
 
+/* No step teaches the metric across a constraint that binds, so it grows there without limit. */
+static void tame_metric(const stepper *q, descent *s) {
+  const size_t n = s->run->domain.n;
+  if (s->metric.pairs == 0 || s->metric.memory > 0 || !(q->director.promise > 0)) return;
+  metric_apply(&s->metric, q->forces, q->change);
+  const double across = vector_dot(&s->run->domain.machine, q->forces, q->change, n);
+  const double excess = across / (MOST_ACROSS * q->director.promise);
+  if (excess > 1 && isfinite(excess))
+    metric_dilate(&s->metric, q->forces, fmin(excess, MOST_TAMING));
+}
+
 static stage_outcome begin_line(stepper *q, descent *s) {
   run *r = s->run;
   director *d = &q->director;
@@ -195,6 +245,7 @@ static stage_outcome begin_line(stepper *q, descent *s) {
     find_forces(q, s, q->forces);
     vector_step(&r->domain.machine, q->slopes, q->gradient.whole, 1, q->forces, r->domain.n);
     gradient_note_rest(&q->gradient, s, q->slopes);
+    tame_metric(q, s);
   }
   if (!(slope < 0 && isfinite(slope) && d->promise > 0)) {
     /* Old planes may be wrong, so the gradient alone has the last word. */
@@ -204,7 +255,10 @@ static stage_outcome begin_line(stepper *q, descent *s) {
       return GOING;
     }
     run_end_iteration(r);
-    return STALLED;
+    /* Slopes that lead nowhere are held back by bounds or constraints. */
+    const int is_held_back =
+        (q->gradient.may_break || r->domain.lower) && !gradient_is_blind(&q->gradient, r);
+    return end_at_record(&q->rest, s, is_held_back ? AT_REST : STALLED);
   }
   stride_begin_line(&q->stride, s->shared, &s->line, slope,
                     natural_distance(s->shared, s->direction, NULL), widths_spanned(q, s));
@@ -213,6 +267,9 @@ static stage_outcome begin_line(stepper *q, descent *s) {
     s->line.request.tolerated = pow(CHEAP_GRADIENT / (double)r->domain.n, 3) * d->promise;
     s->line.request.overshoot = OVERSHOOT;
   }
+  if (!q->gradient.may_break && d->shaping > 0 && d->enclosure > ENCLOSED &&
+      d->promise > CLEAR_PROMISE * q->gradient.noise)
+    s->line.request.first = fmax(s->line.request.first, d->foresight);
   s->line.must_cross = q->learner.is_jammed;
   q->phase = SEARCHING;
   return GOING;
@@ -227,6 +284,8 @@ static stage_outcome end_line(stepper *q, descent *s) {
     batch_point_at(&r->batch, 0, l->best.t, q->lowest);
     q->lowest_value = l->best.value;
   }
+  rest_note_line(&q->rest, s);
+  const int is_at_rest = shows_minimum(s, &q->director, lowest, q->gradient.noise);
   stride_move(&q->stride, r, l, natural_distance(h, s->direction, NULL));
   q->stepped_to = r->value;
   q->share = l->chosen.t;
@@ -235,8 +294,11 @@ static stage_outcome end_line(stepper *q, descent *s) {
   h->lowest = fmin(h->lowest, l->best.value);
   stride_spend_patience(&q->stride, h, h->lowest, q->gradient.noise, (double)r->domain.n);
   run_end_iteration(r);
-  if (has_returned(h, h->scale, 1)) return RETURNED;
-  if (stride_has_stalled(&q->stride)) return STALLED;
+  rest *w = &q->rest;
+  if (has_returned(h, w->record, w->record_value)) return end_at_record(w, s, AT_REST);
+  if (is_crawling(w, s, q->learner.roughness)) return end_at_record(w, s, STALLED);
+  if (is_at_rest) return end_at_record(w, s, AT_REST);
+  if (stride_has_stalled(&q->stride)) return end_at_record(w, s, STALLED);
   alternation_note_step(s, lowest - h->lowest, gradient_is_blind(&q->gradient, r));
   return DONE;
 }

@@ -36,6 +36,7 @@ void jacobian_open(jacobian *j, run *r) {
   j->constraint_rows = j->is_whole ? linearised_rows(r) : 0;
   deck_open(&j->deck, r, "jacobian.members", "jacobian.count");
   store_int(st, "jacobian.known", &j->known, 0, 0, j->columns);
+  store_int(st, "jacobian.held", &j->held, 0, 0, j->columns);
   store_flag(st, "jacobian.is_retrying", &j->is_retrying);
   j->residuals = store_reals(st, "jacobian.residuals", j->rows);
   j->matrix = store_reals(st, "jacobian.matrix", j->rows * (size_t)j->columns);
@@ -75,18 +76,24 @@ void jacobian_limits(const jacobian *j, const run *r, int k, double *lower, doub
            : inward_side(r, i) ? 0
                                : -INFINITY;
   *upper = j->is_whole ? (upper_of(d, i) - r->x[i]) / unit_of(d, i) : INFINITY;
+  if (j->held == k + 1) *lower = *upper = 0;
 }
 
-static double size_of(const jacobian *j, const handover *h, group g) {
-  const run *r = h->run;
+static double mean_size(const jacobian *j, const run *r, group g) {
   double sum = 0;
   for (int k = g.first; k < g.first + g.size; k++) {
     const size_t i = member_index(j->deck.members[k]);
     sum += fabs(r->x[i]) / unit_of(&r->domain, i);
   }
+  return sum / g.size;
+}
+
+static double size_of(const jacobian *j, const handover *h, group g) {
+  const run *r = h->run;
   const size_t i = member_index(j->deck.members[g.first]);
   const double first = j->is_whole ? first_size(h, i) / unit_of(&r->domain, i) : h->noise.size;
-  return sum > 0 ? fmax(sum / g.size, OF_FIRST_SIZE * first) : first;
+  const double size = mean_size(j, r, g);
+  return size > 0 ? fmax(size, OF_FIRST_SIZE * first) : first;
 }
 
 static double width_of(const jacobian *j, const run *r, int k, double least) {
@@ -121,7 +128,7 @@ void jacobian_take(jacobian *j, const run *r) {
        probe++) {
     const double *moved = residuals_of(&r->residuals, probe), width = b->scale[probe];
     const int is_usable = isfinite(b->values[probe]) && width != 0;
-    j->is_retrying = !is_usable && !j->is_retrying;
+    j->is_retrying = !is_usable && j->held != j->known + 1 && !j->is_retrying;
     if (j->is_retrying) return;
     double *column = jacobian_column(j, j->known++);
     for (size_t i = 0; i < j->rows; i++)
@@ -133,10 +140,12 @@ double jacobian_norm(const jacobian *j, int k) {
   return scaled_distance(jacobian_column(j, k), NULL, NULL, j->rows);
 }
 
-int jacobian_sees_zero(const jacobian *j) {
+int jacobian_sees_zero(const jacobian *j, const run *r) {
   double leverage = 0;
-  for (int k = 0; k < j->known; k++) leverage = hypot(leverage, jacobian_norm(j, k) * j->size[k]);
-  return scaled_distance(j->residuals, NULL, NULL, j->rows) <= rounding_of(leverage);
+  for (int k = 0; k < j->known; k++)
+    leverage = hypot(leverage, jacobian_norm(j, k) * mean_size(j, r, column_group(j, k)));
+  const double size = scaled_distance(j->residuals, NULL, NULL, j->rows);
+  return size <= rounding_of(leverage) && isfinite(leverage);
 }
 
 void jacobian_expand(const jacobian *j, const run *r, const double *step, double *move) {

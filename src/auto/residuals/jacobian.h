@@ -23,6 +23,8 @@ typedef struct {
   double *size;
   /* Whether the next column is being probed again, on its other side. */
   int is_retrying;
+  /* A column that may not move, from 1; or 0. */
+  int held;
 } jacobian;
 
 void jacobian_open(jacobian *j, run *r);
@@ -34,7 +36,7 @@ void jacobian_take(jacobian *j, const run *r);
 
 double jacobian_norm(const jacobian *j, int k);
 /* Whether the residuals are no more than rounding the variables would leave. */
-int jacobian_sees_zero(const jacobian *j);
+int jacobian_sees_zero(const jacobian *j, const run *r);
 
 /* The range of steps along column k that the bounds allow. In a group, a variable that is not yet
    on its bound is left for the box to stop. */

@@ -6,9 +6,8 @@
 
 #include <string.h>
 
-/* As shares of each variable's size. */
+/* As a share of each variable's size. */
 #define FIRST_RADIUS 0.3
-#define PUSH 0.01
 /* The share of its predicted fall that a step needs to be taken, and not to shrink the radius; that
    at which the radius grows; and the distance from 1 within which it grows fast. */
 #define ACCEPTABLE 0.01
@@ -18,8 +17,11 @@
 #define SHRINKAGE 0.5
 #define GROWTH 2
 #define FAST_GROWTH 4
-/* A mended model is taken afresh once it promises less than this share of the last gain. */
+/* A mended model is taken afresh once it promises less than this share of the last gain, or than
+   the share by which it was then wrong. A fresh one stays so over a step that gains less than the
+   second multiple of the tolerance. */
 #define WORN_OUT 0.01
+#define STILL_FRESH 10
 /* A step that bends away from the model is corrected for that, if the correction keeps this share
    of its promise and is no more than so many times as long; and again while the shortfall shrinks.
  */
@@ -42,7 +44,7 @@
 /* Wide differences, as a share of a variable, see through noise and rounding. */
 #define WIDE 0.03
 
-typedef enum { AT_BASE, PUSHING, DIFFERENCING, PREVIEWING, STEPPING, CORRECTING } fit_phase;
+typedef enum { AT_BASE, DIFFERENCING, PREVIEWING, STEPPING, CORRECTING } fit_phase;
 
 typedef struct {
   jacobian jacobian;
@@ -56,8 +58,9 @@ typedef struct {
   /* The step that is being corrected: its length, its predicted fall, and the share of that by
      which it last fell short. */
   double first_length, first_fall, shortfall;
-  /* The value when the last Jacobian was taken, and what the last step gained. */
-  double differenced_at, gain;
+  /* The value when the last Jacobian was taken, what the last step gained, and the model's error on
+   * it. */
+  double differenced_at, gain, error;
 } fitter;
 
 static void open_fields(void *self, handover *h) {
@@ -77,6 +80,7 @@ static void open_fields(void *self, handover *h) {
   store_real(st, "fit.shortfall", &f->shortfall, 0);
   store_real(st, "fit.differenced_at", &f->differenced_at, 0);
   store_real(st, "fit.gain", &f->gain, 0);
+  store_real(st, "fit.error", &f->error, 0);
 }
 
 static void set_out(fitter *f, fit_phase phase) {
@@ -89,7 +93,9 @@ static void set_out(fitter *f, fit_phase phase) {
 /* A model that missed, or saw nothing, tries wide differences before it gives way. */
 static int yield(fitter *f, handover *h) {
   const int widens = !f->is_wide && (f->misses > 0 || f->gain == 0);
+  if (is_correction(h)) return RESIDUALS_AT_REST;
   run_return_to_best(h->run);
+  trial_cancel(h);
   h->model_holds = 0;
   if (!widens) return RESIDUALS_UNFIT;
   f->is_wide = 1;
@@ -118,30 +124,36 @@ static void move_to_probe(fitter *f, handover *h) {
   h->lowest = r->value = r->batch.values[0];
 }
 
-static void plan_push(const fitter *f, handover *h) {
-  const jacobian *j = &f->jacobian;
-  for (int k = 0; k < j->columns; k++) {
-    const size_t i = member_index(j->deck.members[k]);
-    h->scale[i] = PUSH * j->size[k] * unit_of(&h->run->domain, i);
+static int begin_trial(fitter *f, handover *h, int keeps_model) {
+  run *r = h->run;
+  memcpy(f->jacobian.residuals, residuals_of(&r->residuals, 0), f->jacobian.rows * sizeof(double));
+  f->is_wide = f->is_fresh = 0;
+  set_out(f, STEPPING);
+  if (!keeps_model) {
+    model_step_forget(&f->step, &f->jacobian);
+    return refresh(f, h);
   }
+  f->radius = FIRST_RADIUS * f->step.reach;
+  return GOING;
 }
 
 static int begin(void *self, handover *h, int how) {
   fitter *f = self;
   run *r = h->run;
   h->run->stage = STAGE_RESIDUAL_MODEL;
+  f->jacobian.held = 0;
+  for (int k = 0; how != AFRESH && k < f->jacobian.columns; k++)
+    if (is_held(h, member_index(f->jacobian.deck.members[k]))) f->jacobian.held = k + 1;
+  if (how != AFRESH) return begin_trial(f, h, how == RESIDUALS_RECALLED);
   const int is_after_start = r->gate.evaluations == 1 && r->batch.count == 1;
   if (!is_after_start) run_return_to_best(r);
-  if (how == RESIDUALS_PUSHED) {
-    plan_push(f, h);
-  } else {
-    trial_cancel(h);
-    if (f->jacobian.is_whole || r->settings.global) handover_reset_scales(h);
-    model_step_forget(&f->step, &f->jacobian);
-  }
+  trial_cancel(h);
+  if (f->jacobian.is_whole || r->settings.global) handover_reset_scales(h);
+  model_step_forget(&f->step, &f->jacobian);
   f->is_wide = r->settings.noise > 0;
   h->model_holds = !f->is_wide;
-  set_out(f, how == RESIDUALS_PUSHED ? PUSHING : AT_BASE);
+  h->fits_exactly = 0;
+  set_out(f, AT_BASE);
   if (!is_after_start) return GOING;
   move_to_probe(f, h);
   return refresh(f, h);
@@ -153,6 +165,13 @@ static int next_stop(const jacobian *j) {
   return 2 * columns <= j->columns ? columns : j->columns;
 }
 
+/* No loss but these three is known to be least at zero. */
+static int is_exact(const fitter *f, const handover *h) {
+  const loss_kind kind = h->run->settings.loss.kind;
+  return kind != LOSS_MAX && kind != LOSS_FUNCTION && !f->is_wide &&
+         jacobian_sees_zero(&f->jacobian, h->run);
+}
+
 static int is_negligible(const model_step *m, const handover *h) {
   return m->fall + m->forgone <= stall_gain(h, noise_level(&h->noise, h->run));
 }
@@ -161,12 +180,13 @@ static int is_negligible(const model_step *m, const handover *h) {
 static int is_worth_trying(const fitter *f, const handover *h) {
   const model_step *m = &f->step;
   const double value = fabs(h->run->value);
+  if (f->is_fresh && is_exact(f, h)) return 0;
   if (!(m->length > 0 && isfinite(m->length) && m->fall > 0)) return 0;
   if (f->phase == CORRECTING)
     return m->length < LONGEST_CORRECTION * f->first_length &&
            m->fall > KEPT_PROMISE * f->first_fall;
   if (is_negligible(m, h)) return 2 * m->fall > value && (f->is_fresh || f->gain > value);
-  return f->is_fresh || m->fall > WORN_OUT * fmin(f->gain, value);
+  return f->is_fresh || m->fall > fmin(WORN_OUT, f->error) * fmin(f->gain, value);
 }
 
 static void propose(void *self, handover *h) {
@@ -175,9 +195,6 @@ static void propose(void *self, handover *h) {
   batch *b = &h->run->batch;
   if (f->phase == AT_BASE) {
     batch_add(b, NONE, 0);
-  } else if (f->phase == PUSHING) {
-    draw_push(h);
-    batch_add(b, 0, 1);
   } else if (f->phase == DIFFERENCING) {
     jacobian_propose(j, h, next_stop(j), f->is_wide ? WIDE : 0);
   } else {
@@ -206,18 +223,30 @@ static int take_differences(fitter *f, handover *h) {
   return GOING;
 }
 
-/* No loss but these three is known to be least at zero. */
-static int is_exact(const fitter *f, const handover *h) {
-  const run *r = h->run;
-  const loss_kind kind = r->settings.loss.kind;
-  const double tolerance = pow(r->settings.tolerance, kind == LOSS_SQUARES ? 2 : 1);
-  return kind != LOSS_MAX && kind != LOSS_FUNCTION && !f->is_wide &&
-         r->value <= tolerance * r->gate.start_value && jacobian_sees_zero(&f->jacobian);
+/* The verdict gets the distances at which the variables change the residuals by their own size. */
+static int come_to_rest(const fitter *f, handover *h) {
+  const jacobian *j = &f->jacobian;
+  const double size = scaled_distance(j->residuals, NULL, NULL, j->rows);
+  for (int k = 0; j->is_whole && k < j->columns; k++) {
+    const size_t i = member_index(j->deck.members[k]);
+    h->scale[i] = size / jacobian_norm(j, k) * unit_of(&h->run->domain, i);
+  }
+  return RESIDUALS_AT_REST;
+}
+
+static int sees_all(const jacobian *j) {
+  for (int k = 0; k < j->columns; k++)
+    if (jacobian_norm(j, k) == 0) return 0;
+  return 1;
 }
 
 static int settle(fitter *f, handover *h) {
-  const int has_held = f->jacobian.is_whole && f->misses == 0 && f->gain > 0 && !f->is_wide;
-  return is_exact(f, h) ? RESIDUALS_VANISHED : has_held ? RESIDUALS_STALLED : yield(f, h);
+  const int has_seen = f->gain > 0 || is_trial(h) || sees_all(&f->jacobian);
+  const int has_held = f->jacobian.is_whole && f->misses == 0 && has_seen && !f->is_wide;
+  if (f->jacobian.held) return RESIDUALS_AT_REST;
+  if (!is_correction(h) && h->run->value <= h->run->gate.local_value)
+    h->fits_exactly = is_exact(f, h);
+  return h->fits_exactly || has_held ? come_to_rest(f, h) : yield(f, h);
 }
 
 static int shrink(fitter *f) {
@@ -234,13 +263,14 @@ static int accept(fitter *f, handover *h, double ratio) {
   if (ratio < POOR && f->is_fresh) f->radius = SHRINKAGE * fmin(f->radius, length);
   f->gain = r->value - r->batch.values[0];
   model_step_learn(&f->step, &f->jacobian, f->is_fresh);
-  f->is_fresh = 0;
+  f->is_fresh &=
+      fabs(ratio - 1) < EXACT && f->gain < STILL_FRESH * r->settings.tolerance * fabs(r->value);
   f->phase = STEPPING;
   move_to_probe(f, h);
   run_end_iteration(r);
-  if (is_exact(f, h)) return RESIDUALS_VANISHED;
-  if (f->jacobian.is_whole && has_returned(h, h->scale, 1)) return RESIDUALS_RETURNED;
-  return ratio < POOR || f->step.is_curved ? refresh(f, h) : GOING;
+  if (has_returned(h, r->x, r->value)) return come_to_rest(f, h);
+  return !f->is_fresh && (ratio < POOR || is_exact(f, h) || f->step.is_curved) ? refresh(f, h)
+                                                                               : GOING;
 }
 
 static int take_step(fitter *f, handover *h) {
@@ -256,7 +286,7 @@ static int take_step(fitter *f, handover *h) {
     f->shortfall = INFINITY;
   }
   const double gain = r->value - r->batch.values[0], ratio = gain / f->first_fall;
-  const double error = model_step_error(m, &f->jacobian, r);
+  const double error = f->error = model_step_error(m, &f->jacobian, r);
   if (f->is_fresh && is_first) {
     if (is_negligible(m, h) && ratio < POOR) return settle(f, h);
     model_step_compare(m, gain);

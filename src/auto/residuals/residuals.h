@@ -5,16 +5,12 @@
 
 #include "auto/shared/strategy.h"
 
-/* As a trial, from a push that it makes itself. */
-enum { RESIDUALS_PUSHED = 1 };
+/* As a trial, from the iterate, where the last probe was: with a new model, or the one it had. */
+enum { RESIDUALS_PUSHED = 1, RESIDUALS_RECALLED };
 
 enum {
-  /* Every residual is zero, to rounding. */
-  RESIDUALS_VANISHED = 1,
-  /* The trial is back at the anchor. */
-  RESIDUALS_RETURNED,
-  /* The model held, but offers no more. */
-  RESIDUALS_STALLED,
+  /* The model has held but offers no more, or its trial is over. */
+  RESIDUALS_AT_REST = 1,
   /* It cannot predict even short steps, as at a kink in the residuals, or gains too little. */
   RESIDUALS_UNFIT
 };

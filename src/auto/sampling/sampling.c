@@ -103,6 +103,7 @@ static int begin(void *self, handover *h, int how) {
   run *r = h->run;
   h->run->stage = STAGE_CMA_ES;
   e->how = how;
+  if (how == SAMPLING_UNDER_NOISE) trial_cancel(h);
   run_return_to_best(r);
   vector_copy(&r->domain.machine, e->mean, r->x, r->domain.n);
   for (size_t i = 0; i < r->domain.n; i++)
@@ -229,8 +230,10 @@ static int judge(evolution *e, handover *h) {
     return GOING;
   }
   if (e->how != SAMPLING_UNDER_NOISE &&
-      (e->settled >= SETTLED_GENERATIONS || is_within_rounding(e, h)))
+      (e->settled >= SETTLED_GENERATIONS || is_within_rounding(e, h))) {
+    for (size_t i = 0; i < r->domain.n; i++) r->x[i] = reflected(&r->domain, i, e->mean[i]);
     return SAMPLING_SETTLED;
+  }
   const int may_hand_back = e->how == AFRESH || e->how == SAMPLING_WIDELY;
   if (may_hand_back && e->clear > CLEAR_GENERATIONS + CLEAR_EACH * n && has_improved(h))
     return SAMPLING_CLEAR;

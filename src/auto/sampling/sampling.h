@@ -17,7 +17,7 @@ enum {
 };
 
 enum {
-  /* The population has closed in on one value. */
+  /* The population has closed in on one value, and the iterate is its mean. */
   SAMPLING_SETTLED = 1,
   SAMPLING_STALLED,
   /* The wall, the plateau or the noise is gone, and slopes can be trusted again. */

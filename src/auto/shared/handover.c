@@ -25,6 +25,7 @@ void handover_open(handover *h, run *r) {
   store_flag(st, "handover.stood_aside", &h->stood_aside);
   store_real(st, "handover.population", &h->population, 0);
   store_flag(st, "handover.model_holds", &h->model_holds);
+  store_flag(st, "handover.fits_exactly", &h->fits_exactly);
   store_real(st, "handover.lowest", &h->lowest, INFINITY);
   store_int(st, "handover.failures", &h->failures, 0, 0, INT_MAX - 1);
 }

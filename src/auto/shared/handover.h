@@ -31,8 +31,9 @@ typedef struct {
   double *guess;
   /* For the next population under `global`: its size, as a multiple of the usual one. */
   double population;
-  /* Whether the model of a composite objective's residuals has held so far. */
-  int model_holds;
+  /* Whether the model of a composite objective's residuals has held so far, and whether it has
+     found them all zero at the best point, to rounding. */
+  int model_holds, fits_exactly;
 
   /* For the verdict: the lowest value of the search now under way. From it: how many searches in a
      row have neither confirmed nor improved the answer, and its own record, for trial.h to ask. */

@@ -3,17 +3,17 @@
 #include <float.h>
 
 /* Multiples of the tolerance. Progress is pursued well past it, so that two searches can agree
-   within it: to one share of the value, and in a trial to another of the change that a push causes.
-   Noise above the last hides convergence. */
+   within it. Noise above the second hides convergence. */
 #define LEAST_GAIN 1e-2
-#define LEAST_GAIN_IN_TRIAL 1e-4
 #define NOTICEABLE_NOISE 100
 /* However wild the start, a gain of this multiple of the tolerance of the value is progress. */
 #define MOST_STALL_GAIN 100
 /* In standard deviations of noise: a value below this is zero for all that can be told. */
 #define CLEAR_OF_ZERO 20
-/* Once the value is all but zero, only a gain of this share of it is progress. */
-#define GAIN_OF_VANISHED 0.03
+/* A value is heading for zero below this multiple of the tolerance of the decrease. Only a gain of
+   the second share of it is then progress. */
+#define ALL_BUT_ZERO 0.1
+#define GAIN_NEAR_ZERO 0.03
 /* Generous, since an objective is usually a long sum. */
 #define ROUNDING_ULPS 100
 
@@ -34,23 +34,31 @@ double least_gain(const handover *h, double noise) {
   return fmax(LEAST_GAIN * r->settings.tolerance * scale, GAIN_OVER_NOISE * noise);
 }
 
+static int is_heading_for_zero(const handover *h) {
+  const run *r = h->run;
+  return fabs(r->gate.local_value) <= ALL_BUT_ZERO * r->settings.tolerance * decrease_so_far(h);
+}
+
+/* A search that stops too soon by this only brings the verdict forward. */
 double stall_gain(const handover *h, double noise) {
-  const double tolerance = h->run->settings.tolerance;
-  const double least = is_trial(h) ? LEAST_GAIN_IN_TRIAL * tolerance * trial_yardstick(h)
-                                   : tolerance * tolerance * decrease_so_far(h);
-  const double size = fabs(h->run->gate.local_value);
-  const double wanted = has_vanished(h) ? fmax(least, GAIN_OF_VANISHED * size)
-                                        : fmin(least, MOST_STALL_GAIN * tolerance * size);
+  if (is_trial(h)) return fmax(trial_least_gain(h), GAIN_OVER_NOISE * noise);
+  const double tolerance = h->run->settings.tolerance, size = fabs(h->run->gate.local_value);
+  const double least = tolerance * tolerance * decrease_so_far(h);
+  const double wanted = is_heading_for_zero(h) ? fmax(least, GAIN_NEAR_ZERO * size)
+                                               : fmin(least, MOST_STALL_GAIN * tolerance * size);
   return fmax(wanted, least_gain(h, noise));
+}
+
+int is_noticeable(const handover *h, double size) {
+  return h->noise.reach > 0 &&
+         h->noise.level > NOTICEABLE_NOISE * h->run->settings.tolerance * size;
 }
 
 /* Noise in proportion to the value stays noticeable however far that has fallen, until it vanishes.
  */
 int is_noisy(const handover *h) {
-  const double size = fabs(h->run->gate.local_value), level = h->noise.level;
-  const double noticeable = NOTICEABLE_NOISE * h->run->settings.tolerance;
-  const int is_proportional =
-      level > noticeable * size && size > CLEAR_OF_ZERO * level && !has_vanished(h);
-  return h->noise.reach > 0 &&
-         (level > noticeable * fmax(decrease_so_far(h), TRACE * size) || is_proportional);
+  const double size = fabs(h->run->gate.local_value);
+  const int is_proportional = size > CLEAR_OF_ZERO * h->noise.level && !is_heading_for_zero(h);
+  return is_noticeable(h, is_proportional ? fmin(size, fmax(decrease_so_far(h), TRACE * size))
+                                          : fmax(decrease_so_far(h), TRACE * size));
 }

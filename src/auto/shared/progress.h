@@ -17,6 +17,8 @@ double value_scatter(const handover *h);
 double least_gain(const handover *h, double noise);
 /* The same, but no finer than is worth pursuing when the value is heading for zero. */
 double stall_gain(const handover *h, double noise);
+/* Whether there is noise that hides convergence in a value of this size. */
+int is_noticeable(const handover *h, double size);
 /* Whether noise hides enough of the objective that convergence cannot be shown. */
 int is_noisy(const handover *h);
 

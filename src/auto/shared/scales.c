@@ -4,11 +4,6 @@
 
 #include <float.h>
 
-/* A poll's distance is a share of the way that the variable has come, of its size, or of a typical
-   variable's, whichever is most. */
-#define OF_TRAVEL 0.1
-#define OF_SIZE 0.01
-#define OF_TYPICAL 1e-6
 /* A near search spreads over this share of a far one, and none over more than the share of the box
    that Hansen advises. */
 #define LOCAL_SHARE 0.1
@@ -29,13 +24,9 @@ static double travel_of(const handover *h, size_t i) { return fabs(h->run->x[i] 
 
 double first_size(const handover *h, size_t i) {
   const double unit = unit_of(&h->run->domain, i);
-  return unit == 0 ? 0 : h->origin[i] != 0 ? fabs(h->origin[i]) : h->noise.size * unit;
-}
-
-double poll_scale(const handover *h, size_t i) {
-  const double unit = unit_of(&h->run->domain, i);
-  const double scale = fmax(OF_TRAVEL * travel_of(h, i), OF_SIZE * fabs(h->run->x[i]));
-  return unit == 0 ? 0 : fmax(scale, OF_TYPICAL * h->noise.size * unit);
+  return unit == 0                            ? 0
+         : h->has_scales && h->origin[i] != 0 ? fabs(h->origin[i])
+                                              : h->noise.size * unit;
 }
 
 static double room_of(const handover *h, size_t i) {
@@ -63,14 +54,6 @@ void charge_for_repairs(const handover *h) {
   const double travel = scaled_distance(r->x, h->origin, r->domain.unit, r->domain.n);
   const double fall = fabs(r->gate.start_value - r->value) + TRACE * fabs(r->value);
   r->batch.repair_cost = fall / fmax(travel, TRACE * typical_radius(&h->noise, r));
-}
-
-void draw_push(const handover *h) {
-  run *r = h->run;
-  draw_sign_line(&r->sampler, &r->batch, h->scale);
-  /* Unequal lengths break the ties that equal ones would keep. */
-  for (size_t i = 0; i < r->domain.n; i++)
-    r->batch.dense[i] *= 0.5 + scrambled_share((uint64_t)r->gate.evaluations + i);
 }
 
 double natural_distance(const handover *h, const double *u, const double *v) {

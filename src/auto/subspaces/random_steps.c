@@ -47,19 +47,14 @@
 /* Steps in a row that promise nothing, or are this share of the tolerance, before a stall. */
 #define PATIENCE 8
 #define NEGLIGIBLE_STEP 1e-2
-/* A push is this share of the longest step, and of each variable at least. */
-#define PUSH 0.1
-#define LEAST_PUSH 0.01
-/* Steps close in more slowly than a descent, so they must come this much nearer to the anchor. */
-#define STRICTER_RETURN 10
 /* On rounded values, the evaluations without a record before a descent is tried again: so many for
    each variable, and as many as for a few more. */
 #define IDLE_EACH 20
 #define IDLE_EXTRA 10
 
 typedef struct {
-  /* The length of the last push. */
-  double push;
+  /* Whether there has been a trial before. */
+  int was_pushed;
   /* The running root mean square of the slopes' norm, by which steps are divided. */
   double steepness;
   /* The share of the promised decrease that a step is to achieve. */
@@ -89,7 +84,7 @@ static void open_fields(void *self, subspaces *s) {
   stepper *w = self;
   run *r = s->run;
   store *st = r->store;
-  store_real(st, "random_steps.push", &w->push, 0);
+  store_flag(st, "random_steps.was_pushed", &w->was_pushed);
   store_real(st, "random_steps.steepness", &w->steepness, 0);
   store_real(st, "random_steps.target", &w->target, TARGET_RATIO);
   store_real(st, "random_steps.promised", &w->promised, NAN);
@@ -107,23 +102,11 @@ static void open_fields(void *self, subspaces *s) {
   multipliers_open(&w->multipliers, r);
 }
 
-/* Every variable moves, by a share of its own size at least, so that one which the steps cannot
-   feel fails to come back. */
-static void push(stepper *w, subspaces *s) {
-  run *r = s->run;
-  const domain *d = &r->domain;
-  const double each = PUSH * s->longest_step / sqrt((double)d->n);
-  /* A jam means that the steps shrank faster than this objective allows. */
-  if (w->push > 0) w->target = fmax(w->target / 2, LOWEST_TARGET);
-  vector_copy(&d->machine, s->workspace, r->x, d->n);
-  for (size_t i = 0; i < d->n; i++) {
-    const double move =
-        fmax(each * unit_of(d, i), LEAST_PUSH * fabs(r->x[i])) / (1 + s->shared->failures);
-    r->x[i] += scrambled_share((uint64_t)r->gate.evaluations + i) >= 0.5 ? move : -move;
-  }
-  s->shared->step_length = w->push = scaled_distance(r->x, s->workspace, d->unit, d->n);
-  clamp_to_box(d, r->x);
-  r->prox_step = 0;
+/* Another trial means that the steps shrank faster than this objective allows, and jammed. */
+static void begin_trial(stepper *w, const subspaces *s) {
+  if (w->was_pushed) w->target = fmax(w->target / 2, LOWEST_TARGET);
+  w->was_pushed = 1;
+  s->shared->step_length = trial_breadth(s->shared);
 }
 
 /* Random noise is averaged away for as long as the run lasts, but rounding is not. */
@@ -136,6 +119,7 @@ static void allot_after_record(stepper *w, subspaces *s) {
 }
 
 static void take_over(stepper *w, subspaces *s) {
+  trial_cancel(s->shared);
   run_return_to_best(s->run);
   s->shared->step_length = FIRST_UNDER_NOISE * s->shared->noise.reach;
   allot_after_record(w, s);
@@ -144,7 +128,7 @@ static void take_over(stepper *w, subspaces *s) {
 static stage_outcome begin(void *self, subspaces *s, stage_entry how) {
   stepper *w = self;
   if (how == ONWARD) return GOING;
-  if (how == PUSHED) push(w, s);
+  if (how == PUSHED) begin_trial(w, s);
   if (how == UNDER_NOISE) take_over(w, s);
   if (how != AFRESH) s->hold = 0;
   w->reach = s->shared->noise.reach;
@@ -354,17 +338,15 @@ static stage_outcome take_batch(stepper *w, subspaces *s) {
   for (int j = 0; j < r->batch.count && !r->settings.has_prox; j++)
     if (!isfinite(r->batch.values[j])) w->walled_at = w->steps;
   /* A single step may land near the anchor by luck, or on the same corner of the set. */
-  if (w->steps - w->walled_at >= PATIENCE && w->push > 0 &&
-      has_returned(s->shared, r->domain.unit, w->push / STRICTER_RETURN))
+  if (w->steps - w->walled_at >= PATIENCE && has_returned(s->shared, r->x, s->shared->lowest))
     return RETURNED;
   if (w->idle == PATIENCE) return STALLED;
   if (kept) {
-    trial_note_push(s->shared, value);
     r->value = value;
     advance(w, s);
   } else if (first) {
     run_return_to_best(r);
-    trial_spoil(s->shared);
+    trial_cancel(s->shared);
   } else {
     step_back(w, s);
   }

@@ -6,7 +6,7 @@
 #include "auto/shared/strategy.h"
 
 enum {
-  /* As a trial, from a push that it makes itself. */
+  /* As a trial, from the iterate. */
   SUBSPACES_PUSHED = 1,
   /* To average noise away, for as long as that lasts. */
   SUBSPACES_UNDER_NOISE

@@ -1,98 +1,299 @@
-/* After a stall: makes the best point the anchor, and probes every variable on both sides, far and
-   near. That shows what slopes cannot: a variable that is flat, or a jump right beside the point.
- */
+/* Probes every variable on both sides of the anchor: far, near, and then as often as it takes to
+   find the distance that raises the value by the planned amount. That also shows what slopes
+   cannot: a variable that is flat, a jump right beside the point, or a pole. */
 #include "auto/verdict/room.h"
 #include "host/host.h"
+#include "probes/sweep.h"
 
-/* The near probes' share of the distance, and the share of the far change that a jump keeps. */
-#define NEARER 1e-3
+#include <float.h>
+
+/* The far probes' share of a variable's size, and the share of their change that a jump keeps. */
+#define FAR 0.1
 #define KEPT_BY_JUMP 0.1
-/* Of the far bend, a parabola keeps the square of that share and a kink the share itself. */
-#define KEPT_BY_SMOOTH 3e-5
+#define MOST_SWEEPS 9
+/* Where the far probes' changes are within this factor, one near probe is enough. */
+#define EVEN_SIDES 10
+/* A variable that looked flat is not, if wider probes change the value on each side by at least
+   this share of the other's. */
+#define LEAST_OF_OTHER_SIDE 1e-3
+/* A change within this factor of the planned one will do. */
+#define NEAR_ENOUGH 10
+/* Changes go as a power of the distance. One between the first two, a kink's and a parabola's with
+   some slack, is trusted for up to the factor beyond the probes. Others count as within the rest.
+ */
+#define KINK_POWER 0.9
+#define PARABOLA_POWER 2.3
+#define TRUSTED_BEYOND 100
+#define LEAST_POWER 0.5
+#define MOST_POWER 8
+/* The factor on a distance that has changed nothing, up to so many sizes. Its inverse serves for
+   one that has given no finite value. */
+#define WIDENING 1e3
+#define FARTHEST 1e10
+/* The finest distance, in units of a variable's last place. A change there that is still too large
+   is a pole if it has been creeping down by this factor, and else a jump. */
+#define FINEST_ULPS 1e3
+#define CREEPING 1.01
+
+/* The change in value at a distance. */
+typedef struct {
+  double distance, change;
+} reading;
 
 typedef struct {
-  sweep near;
-  int is_near;
-  double *changes;
+  sweep far, sweep;
+  int sweeps;
+  /* For each variable: its last two readings, the last first, and whether a side has a jump. */
+  reading *readings;
+  int *jumps;
+  double variation;
+  /* Not saved. */
+  double *work;
 } poller;
 
 static void open_fields(void *self, verdict *s) {
   poller *p = self;
-  sweep_open(&p->near, store_within(s->run->store, "poll."), s->run->domain.n, NULL);
-  p->changes = host_memory(s->run->domain.n, sizeof(double));
-  store_flag(s->run->store, "poll.is_near", &p->is_near);
+  store *st = store_within(s->run->store, "poll.");
+  const size_t n = s->run->domain.n;
+  sweep_open(&p->far, store_within(st, "far."), n, NULL);
+  sweep_open(&p->sweep, st, n, NULL);
+  store_int(st, "sweeps", &p->sweeps, 0, 0, MOST_SWEEPS);
+  p->readings = (reading *)store_reals(st, "readings", 4 * n);
+  p->jumps = store_ints(st, "jumps", n);
+  store_real(st, "variation", &p->variation, 0);
+  p->work = host_memory(n, sizeof(double));
+}
+
+static double far_distance(const verdict *s, size_t i) {
+  const domain *d = &s->run->domain;
+  return fmin(FAR * size_at_anchor(s->shared, i), upper_of(d, i) - lower_of(d, i));
 }
 
 static stage_outcome begin(void *self, verdict *s) {
   poller *p = self;
-  const run *r = s->run;
-  p->is_near = 0;
-  drop_anchor(s->shared);
-  s->at_wall = s->has_steps = s->runaway = 0;
-  for (size_t i = 0; i < r->domain.n; i++) {
-    s->shared->scale[i] = poll_scale(s->shared, i);
-    sweep_plan(&s->sweep, r, i, s->shared->scale[i], 1);
-    sweep_plan(&p->near, r, i, NEARER * s->shared->scale[i], 1);
+  p->variation = p->sweeps = 0;
+  for (size_t i = 0; i < s->run->domain.n; i++) {
+    p->readings[2 * i] = p->readings[2 * i + 1] = (reading){0, 0};
+    p->jumps[i] = 0;
+    sweep_plan(&p->far, s->run, i, far_distance(s, i), 1);
   }
   return GOING;
 }
 
+/* The slope at which the run came down would tell of the start, so it serves only at zero. */
+static void charge_at_anchor(const verdict *s) {
+  run *r = s->run;
+  if (!r->feasibility.constraints) return;
+  const double length = scaled_distance(s->anchor->point, NULL, r->domain.unit, r->domain.n);
+  if (length > 0 && s->anchor->value != 0)
+    r->batch.repair_cost = fabs(s->anchor->value) / length;
+  else
+    charge_for_repairs(s->shared);
+}
+
 static void propose(void *self, verdict *s) {
   const poller *p = self;
-  sweep_propose(p->is_near ? &p->near : &s->sweep, s->run);
-  charge_for_repairs(s->shared);
+  sweep_propose(p->sweeps == 0 ? &p->far : &p->sweep, s->run);
+  charge_at_anchor(s);
 }
 
-static double higher_change(const sweep *w, size_t i) {
-  return fmax(w->up[i] > 0 ? w->change_up[i] : 0, w->down[i] > 0 ? w->change_down[i] : 0);
+/* Of the sides that were probed; NaN if neither was. */
+static double larger_change(const sweep *w, size_t i) {
+  return fmax(w->up[i] > 0 ? fabs(w->change_up[i]) : NAN,
+              w->down[i] > 0 ? fabs(w->change_down[i]) : NAN);
 }
 
-static void compare(const sweep *near, verdict *s, size_t i) {
-  sweep *far = &s->sweep;
-  const double height = higher_change(far, i), rounding = rounding_of(s->run->value);
-  s->at_wall |=
-      height > s->shared->anchor->yardstick / 2 && higher_change(near, i) >= KEPT_BY_JUMP * height;
-  if (far->up[i] > 0 && far->down[i] > 0)
-    s->shared->anchor->is_smooth &=
-        near->change_up[i] + near->change_down[i] <=
-        KEPT_BY_SMOOTH * fabs(far->change_up[i] + far->change_down[i]) + rounding;
-  /* Where even a parabola would have shown, the flat is to be followed from the near probes on. */
-  if (sweep_change(near, i) != 0 || !(NEARER * NEARER * sweep_change(far, i) > rounding)) return;
-  far->up[i] = near->up[i];
-  far->down[i] = near->down[i];
-  far->change_up[i] = far->change_down[i] = 0;
+static double smaller_change(const sweep *w, size_t i) {
+  return fmin(w->up[i] > 0 ? fabs(w->change_up[i]) : NAN,
+              w->down[i] > 0 ? fabs(w->change_down[i]) : NAN);
 }
 
-static size_t list_changes(const verdict *s, double *changes) {
+static int has_both_sides(const sweep *w, size_t i) { return w->up[i] > 0 && w->down[i] > 0; }
+
+static reading read_variable(const poller *p, const sweep *w, size_t i) {
+  return (reading){fmax(w->up[i], w->down[i]),
+                   p->jumps[i] ? smaller_change(w, i) : sweep_change(w, i)};
+}
+
+static double median_of_changes(double *changes, size_t n) {
   size_t count = 0;
-  for (size_t i = 0; i < s->run->domain.n; i++) {
-    const double change = sweep_change(&s->sweep, i);
-    if (change > 0 && isfinite(change)) changes[count++] = change;
+  for (size_t i = 0; i < n; i++)
+    if (changes[i] > 0 && isfinite(changes[i])) changes[count++] = changes[i];
+  return count > 0 ? lower_median(changes, count) : 0;
+}
+
+static void take_far(poller *p, const verdict *s) {
+  const size_t n = s->run->domain.n;
+  const double nearer = small_share(s->shared) / FAR;
+  for (size_t i = 0; i < n; i++) {
+    p->readings[2 * i] = read_variable(p, &p->far, i);
+    const double change = p->readings[2 * i].change;
+    if (isfinite(change)) p->variation = fmax(p->variation, change);
+    sweep_plan(&p->sweep, s->run, i, change > 0 ? nearer * p->readings[2 * i].distance : 0, 1);
+    const int is_even = larger_change(&p->far, i) < EVEN_SIDES * smaller_change(&p->far, i);
+    if (is_even && has_both_sides(&p->far, i) && has_both_sides(&p->sweep, i))
+      (p->far.change_up[i] > p->far.change_down[i] ? p->sweep.down : p->sweep.up)[i] = 0;
   }
-  return count;
+  set_yardsticks(s->shared, p->variation);
 }
 
-size_t count_flat(const verdict *s) {
-  const sweep *w = &s->sweep;
-  const double flat = flat_change(s->shared);
-  size_t count = 0;
-  for (size_t i = 0; i < s->run->domain.n; i++)
-    count +=
-        (w->up[i] > 0 && w->change_up[i] <= flat) || (w->down[i] > 0 && w->change_down[i] <= flat);
-  return count;
+/* A variable whose origin is far away can be out of its range on both sides, even at the near
+   probes. So a jump must leave the other side alone. */
+static void look_for_jump(poller *p, verdict *s, size_t i) {
+  const sweep *near = &p->sweep, *far = &p->far;
+  const double height = larger_change(near, i);
+  const int is_kept = height >= KEPT_BY_JUMP * larger_change(far, i) && height > s->anchor->rise;
+  const int is_one_sided = smaller_change(near, i) < KEPT_BY_JUMP * smaller_change(far, i);
+  p->jumps[i] = is_kept && is_one_sided;
+  s->at_wall |= p->jumps[i] || isinf(height);
+  p->readings[2 * i] = read_variable(p, far, i);
+}
+
+static int is_telling(const verdict *s, reading r) {
+  return r.change > rounding_of(s->anchor->value) && isfinite(r.change);
+}
+
+/* A reading that has changed nothing keeps the last one that did, as the other end of a bracket. */
+static void keep_reading(poller *p, const verdict *s, size_t i) {
+  reading *r = p->readings + 2 * i;
+  if (is_telling(s, r[0]) || !is_telling(s, r[1])) r[1] = r[0];
+  r[0] = read_variable(p, &p->sweep, i);
+}
+
+/* NaN unless both readings tell. */
+static double power_of(const verdict *s, const reading *r) {
+  if (!is_telling(s, r[0]) || !is_telling(s, r[1])) return NAN;
+  return (log(r[0].change) - log(r[1].change)) / log(r[0].distance / r[1].distance);
+}
+
+static double likely_power(const verdict *s, const reading *r) {
+  const double power = power_of(s, r);
+  return isfinite(power) ? clamp(power, LEAST_POWER, MOST_POWER) : 2;
+}
+
+static reading last_telling(const verdict *s, const reading *r) {
+  return r[!is_telling(s, r[0]) && is_telling(s, r[1])];
+}
+
+static double distance_for(const verdict *s, const reading *r, double change) {
+  const reading from = last_telling(s, r);
+  if (!is_telling(s, from)) return INFINITY;
+  return from.distance * exp((log(change) - log(from.change)) / likely_power(s, r));
+}
+
+/* A value that has vanished is no measure, and the variables' own sizes take its place. */
+static void plan_rise(poller *p, const verdict *s) {
+  anchor *a = s->anchor;
+  const size_t n = s->run->domain.n;
+  for (size_t i = 0; i < n; i++) p->work[i] = distance_for(s, p->readings + 2 * i, fabs(a->value));
+  note_reaches(s->shared, p->work);
+  set_yardsticks(s->shared, p->variation);
+  if (!a->has_vanished) return;
+  for (size_t i = 0; i < n; i++) {
+    const reading *r = p->readings + 2 * i, from = last_telling(s, r);
+    const double distance = small_share(s->shared) * size_at_anchor(s->shared, i);
+    p->work[i] = from.change * pow(distance / from.distance, likely_power(s, r));
+  }
+  a->rise = median_of_changes(p->work, n);
+}
+
+static int is_within(double ratio, double factor) { return ratio <= factor && ratio >= 1 / factor; }
+
+static int is_trusted(const verdict *s, const reading *r, double distance) {
+  const double power = power_of(s, r);
+  if (is_within(r[0].change / s->anchor->rise, NEAR_ENOUGH)) return 1;
+  return power > KINK_POWER && power < PARABOLA_POWER &&
+         distance < TRUSTED_BEYOND * fmax(r[0].distance, r[1].distance) &&
+         distance > fmin(r[0].distance, r[1].distance) / TRUSTED_BEYOND;
+}
+
+static double wanted_distance(const poller *p, const verdict *s, const reading *r) {
+  const double rise = s->anchor->rise;
+  if (isinf(r[0].change)) {
+    const int has_bracket = is_telling(s, r[1]) && r[1].distance < r[0].distance;
+    return has_bracket ? sqrt(r[0].distance) * sqrt(r[1].distance)
+                       : r[0].distance / pow(WIDENING, p->sweeps);
+  }
+  if (is_telling(s, r[0]))
+    return fmin(distance_for(s, r, rise), WIDENING * WIDENING * r[0].distance);
+  if (!is_telling(s, r[1])) return WIDENING * fmax(r[0].distance, r[1].distance);
+  return r[1].change > rise ? sqrt(r[0].distance) * sqrt(r[1].distance) : distance_for(s, r, rise);
+}
+
+/* Sets the variable's push, and returns whether that has to be tried. */
+static int size_push(const poller *p, verdict *s, size_t i) {
+  const domain *d = &s->run->domain;
+  const anchor *a = s->anchor;
+  const reading *r = p->readings + 2 * i;
+  const double far = a->push[i] = far_distance(s, i);
+  if (far == 0 || a->rise == 0) return 0;
+  const double finest = fmax(FINEST_ULPS * DBL_EPSILON * fabs(a->point[i]), DBL_MIN);
+  const double room = fmax(upper_of(d, i) - a->point[i], a->point[i] - lower_of(d, i));
+  const double widest = fmin(a->has_vanished ? far : FARTHEST * far, room);
+  const double distance = a->push[i] = fmax(fmin(wanted_distance(p, s, r), widest), finest);
+  if (is_trusted(s, r, distance)) return 0;
+  const int is_stuck = is_within(distance / r[0].distance, 2);
+  if (!is_stuck && p->sweeps < MOST_SWEEPS) return 1;
+  if (r[0].change > NEAR_ENOUGH * a->rise && distance == finest) {
+    s->at_wall = 1;
+    s->at_pole |= isfinite(r[0].change) && r[1].change > CREEPING * r[0].change;
+  }
+  return 0;
+}
+
+/* Where even a parabola would have shown at the near probes, the flat begins there. */
+static void note_near_flat(const poller *p, const verdict *s, size_t i) {
+  const double nearer = small_share(s->shared) / FAR, change = sweep_change(&p->far, i);
+  const int is_hidden = !(nearer * nearer * change > rounding_of(s->anchor->value));
+  s->flat[i] = sweep_change(&p->sweep, i) == 0 && !is_hidden ? nearer * far_distance(s, i) : 0;
+}
+
+static int is_merely_wide(const poller *p, const verdict *s, size_t i) {
+  const reading r = p->readings[2 * i];
+  const double least =
+      fmax(level_within(s->shared), LEAST_OF_OTHER_SIDE * larger_change(&p->sweep, i));
+  return r.distance > 2 * far_distance(s, i) && smaller_change(&p->sweep, i) > least &&
+         is_within(r.change / s->anchor->rise, NEAR_ENOUGH * NEAR_ENOUGH);
+}
+
+/* Until now a negative `flat` has marked a variable that is merely wide. At a wall the last digits
+   change any value by much. */
+static stage_outcome conclude(const poller *p, const verdict *s) {
+  for (size_t i = 0; i < s->run->domain.n; i++) {
+    const int is_flat = smaller_change(&p->far, i) <= level_within(s->shared);
+    if (is_flat && s->flat[i] == 0) s->flat[i] = far_distance(s, i);
+    s->flat[i] = fmax(s->flat[i], 0);
+    if (!is_telling(s, last_telling(s, p->readings + 2 * i)) && is_flat)
+      s->anchor->push[i] = far_distance(s, i);
+  }
+  if (s->at_wall && s->anchor->value != 0) s->anchor->has_vanished = 0;
+  return has_improved(s->shared) ? IMPROVED : DONE;
 }
 
 static stage_outcome take(void *self, verdict *s) {
   poller *p = self;
-  if (!sweep_take(p->is_near ? &p->near : &s->sweep, s->run)) return GOING;
-  if (!p->is_near) {
-    measure_yardstick(s->shared, p->changes, list_changes(s, p->changes));
-    p->is_near = 1;
+  const size_t n = s->run->domain.n;
+  if (!sweep_take(p->sweeps == 0 ? &p->far : &p->sweep, s->run)) return GOING;
+  if (p->sweeps++ == 0) {
+    take_far(p, s);
     return GOING;
   }
-  s->shared->anchor->is_smooth = 1;
-  for (size_t i = 0; i < s->run->domain.n; i++) compare(&p->near, s, i);
-  return count_flat(s) > 0 && !has_improved(s->shared) ? FLAT : DONE;
+  for (size_t i = 0; i < n; i++) {
+    if (p->sweeps == 2) note_near_flat(p, s, i);
+    if (isnan(larger_change(&p->sweep, i))) continue;
+    if (p->sweeps == 2) look_for_jump(p, s, i);
+    keep_reading(p, s, i);
+    if (is_merely_wide(p, s, i)) s->flat[i] = -1;
+  }
+  plan_rise(p, s);
+  if (!has_improved(s->shared)) s->run->gate.margin = s->anchor->leeway;
+  int is_open = 0;
+  for (size_t i = 0; i < n; i++) {
+    const int again = size_push(p, s, i);
+    sweep_plan(&p->sweep, s->run, i, again ? s->anchor->push[i] : 0, 1);
+    is_open |= again;
+  }
+  return is_open ? GOING : conclude(p, s);
 }
 
-const stage coordinate_poll = {STAGE_POLL, sizeof(poller), open_fields, begin, propose, take};
+const stage coordinate_poll = {STAGE_POLL, sizeof(poller), open_fields, begin, propose, take, NULL};

@@ -5,30 +5,32 @@
 #include "auto/shared/scales.h"
 #include "auto/shared/strategy.h"
 #include "auto/verdict/anchor.h"
-#include "probes/sweep.h"
 
 typedef struct {
   handover *shared;
   run *run;
-  /* The poll's far probes, on both sides of every variable. */
-  sweep sweep;
-  /* What has been found since the anchor was dropped: a jump beside it, flat steps around it, and a
-     variable that has run off to where the objective ignores it, counting from 1. */
-  int at_wall, has_steps, runaway;
+  anchor *anchor;
+  /* From the poll, for each variable: how far it is flat on some side, or 0. */
+  double *flat;
+  /* What has been found since the anchor was dropped: a jump beside it; that the value still varies
+     in the variables' last digits; flat steps around it; a flat way that is long; and a variable
+     that has lost the effect it had. */
+  int at_wall, at_pole, has_steps, is_loose, has_gone_dead;
+  /* A variable that has run off to where the objective ignores it, counting from 1. */
+  int runaway;
+  /* Whether the trial begins from a long push, which may cross into another basin. */
+  int is_wide;
 } verdict;
-
-/* Whether a variable has run off, or the objective has steps or has never varied. */
-int is_on_plateau(const verdict *s);
-/* The variables that the poll found flat on a side. */
-size_t count_flat(const verdict *s);
 
 /* How a stage ends, if not with GOING. */
 typedef enum {
   DONE = 1,
-  /* The objective is flat here, in some variables or in all. */
-  FLAT,
   /* It has found a point clearly below the anchor. */
-  IMPROVED
+  IMPROVED,
+  /* It has shown nothing. */
+  FAILED,
+  /* A search is to come down from the iterate, and the stage's `resume` is called after that. */
+  CORRECT
 } stage_outcome;
 
 /* As a strategy has them. */
@@ -39,8 +41,23 @@ typedef struct {
   stage_outcome (*begin)(void *self, verdict *s);
   void (*propose)(void *self, verdict *s);
   stage_outcome (*take)(void *self, verdict *s);
+  stage_outcome (*resume)(void *self, verdict *s);
 } stage;
 
-extern const stage coordinate_poll, plateau_search, push, ray_test;
+extern const stage zeroing, coordinate_poll, flat_variables, push, flat_way, slide, repeat;
+
+void open_nothing(void *self, verdict *s);
+
+/* Most stages move the iterate and then ask for its value, so that they see where the bounds, the
+   constraints and `prox` have put it. */
+void move_to(const verdict *s, const double *from, double t, const double *way);
+void propose_iterate(void *self, verdict *s);
+/* Takes that value, and returns how far above the anchor it is. */
+double take_rise(const verdict *s);
+
+/* Sets the pushes without a poll: from the scales that a model has left, or from the anchor's size.
+ */
+void size_pushes_by_model(const verdict *s);
+void size_pushes_by_point(const verdict *s);
 
 #endif

@@ -1,7 +1,10 @@
-/* The only code that may say "converged", or give a run up. A search that stalls proves nothing. So
-   the best point is probed for flats and jumps, and then pushed away for another search, a trial.
-   One that comes back has found a minimum, while one that merely jams on a ridge does so elsewhere.
- */
+/* The only code that may say "converged", or give a run up.
+
+   The test: the best point becomes the anchor, and is pushed in a random direction, each variable
+   by as much as changes the value a little. A search from there, the trial, must come back to the
+   anchor's point and value. If it ends lower, that is the next anchor. If it ends level but
+   elsewhere, it has shown a flat way, which is followed to its ends. If it ends higher, it has
+   shown nothing, and another kind of search is tried. Every yardstick is measured at the anchor. */
 #ifndef ZOSUB_VERDICT_H
 #define ZOSUB_VERDICT_H
 
@@ -9,31 +12,35 @@
 
 /* How the search that is to be judged has ended. */
 enum {
-  /* A trial is back at the answer. */
-  ON_RETURN = 1,
-  /* A search on slopes gains no more, or a population has closed in on one value. */
-  ON_STALL,
-  ON_SETTLING,
+  /* A descent, or the model of the residuals, is at rest, and what it has learnt is still there. */
+  AFTER_DESCENT = 1,
+  AFTER_MODEL,
+  /* A descent gains no more, without knowing why. */
+  AFTER_STALL,
+  /* A population has closed in on the iterate. */
+  AFTER_SETTLING,
+  /* Random steps are at rest. */
+  AFTER_STEPS,
   /* It has failed, in a way that shows nothing. */
-  ON_FAILURE,
-  /* Every residual is zero. */
-  ON_EXACT_FIT,
+  AFTER_FAILURE,
   /* No probe has changed the value. */
-  ON_NO_CHANGE
+  AFTER_NO_CHANGE
 };
 
-/* It either sets the run's verdict, or ends by asking for another search. */
+/* It either sets the run's verdict, or ends by asking for a trial. */
 enum {
-  /* From a lower point that it has found, along one variable or along the way that the run came. */
-  LOWER_ALONG_VARIABLE = 1,
-  LOWER_ALONG_RAY,
-  /* A trial: by random steps, by the model of the residuals, by a descent from the iterate, which
-     has been pushed, or by a population near the answer or far around it. */
-  TRIAL_BY_STEPS,
+  /* From the iterate, whose value is that of the last probe. */
+  TRIAL_BY_STEPS = 1,
   TRIAL_BY_MODEL,
   TRIAL_BY_DESCENT,
+  /* The same, by the search that has just ended, with what it has learnt. */
+  TRIAL_BY_SAME_MODEL,
+  TRIAL_BY_SAME_DESCENT,
+  /* By a population, near the anchor or far around it. */
   TRIAL_BY_RANKS,
-  TRIAL_FAR_AROUND
+  TRIAL_FAR_AROUND,
+  /* Or it has found noise that nothing knew of. */
+  VERDICT_UNREPEATABLE
 };
 
 extern const strategy verdict_strategy;

@@ -1,0 +1,60 @@
+#include "auto/descent/rest.h"
+
+/* Values within so many of the least gains that a descent pursues are the same. */
+#define SAME_WITHIN 30
+/* Planes that owe this share of their promise to where they meet make a floor. With the second
+   share, it is enough that a step has found the lowest value again. */
+#define FLOOR_ENCLOSURE 0.9
+#define REPEAT_ENCLOSURE 0.5
+/* Below this roughness a descent crawls, if so many steps, and so many for each variable, have not
+   gained the share of the value. */
+#define SMOOTH 0.1
+#define CRAWL 30
+#define CRAWL_EACH 3
+#define FAIR_SHARE 1e-3
+
+void rest_open(rest *w, store *st, size_t n) {
+  w->record = store_reals(st, "record", n);
+  store_real(st, "record_value", &w->record_value, INFINITY);
+  store_real(st, "crawl", &w->crawl, 0);
+  store_real(st, "crawl_mark", &w->crawl_mark, INFINITY);
+}
+
+void rest_reset(rest *w) {
+  w->record_value = w->crawl_mark = INFINITY;
+  w->crawl = 0;
+}
+
+/* The promise allows for the multipliers, so a constraint that holds the point back is covered. */
+int shows_minimum(const descent *s, const director *d, double lowest, double noise) {
+  const line_search *l = &s->line;
+  const double same = SAME_WITHIN * stall_gain(s->shared, noise), found = l->best.value;
+  if (!(found > lowest - same && fmin(lowest, found) <= s->run->gate.local_value + same)) return 0;
+  if (d->shaping == 0) return d->promise < same;
+  const double floor = l->origin_value - d->foresight * d->promise;
+  return (d->enclosure > FLOOR_ENCLOSURE && floor > lowest - same) ||
+         (d->enclosure > REPEAT_ENCLOSURE && l->best.t > 0 && found < lowest + same);
+}
+
+void rest_note_line(rest *w, const descent *s) {
+  if (!is_trial(s->shared) || !(s->line.best.value < w->record_value)) return;
+  batch_point_at(&s->run->batch, 0, s->line.best.t, w->record);
+  w->record_value = s->line.best.value;
+}
+
+int is_crawling(rest *w, const descent *s, double roughness) {
+  const double lowest = s->shared->lowest;
+  if (roughness > SMOOTH || lowest < w->crawl_mark - FAIR_SHARE * fabs(lowest)) {
+    w->crawl_mark = lowest;
+    w->crawl = 0;
+  }
+  return ++w->crawl > CRAWL + CRAWL_EACH * (double)s->run->domain.n;
+}
+
+stage_outcome end_at_record(const rest *w, const descent *s, stage_outcome outcome) {
+  run *r = s->run;
+  if (!is_trial(s->shared) || !(w->record_value < r->value)) return outcome;
+  vector_copy(&r->domain.machine, r->x, w->record, r->domain.n);
+  r->value = w->record_value;
+  return outcome;
+}
