@@ -19,7 +19,8 @@
 #'     gives way at once if `fn` looks like a set of planes, or has 7 or more variables and no
 #'     ripples.}
 #'   \item{noise}{Measures the noise in `fn`, random or from rounding, by third differences (More
-#'     and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.}
+#'     and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
+#'     Before code 0, the answer's value must repeat.}
 #'   \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 #'     them into groups with random signs, and keeps halving the group of the greatest slope, so one
 #'     variable costs about `log2(n)` evaluations. A short trial shows whether the gradient is
@@ -45,18 +46,20 @@
 #'     kinks (Lewis and Overton, 2013). Up to 400 variables, and without noise, it keeps a bundle of
 #'     as many as 128 earlier gradients, and each step allows for the kinks that those reveal. Its
 #'     metric learns by BFGS where `fn` looks smooth, and by space dilation (Shor, 1985) where not.
-#'     Above 1,000 variables the metric has a limited memory.}
+#'     Above 1,000 variables the metric has a limited memory. It rests when its model promises no
+#'     more, or a mixture of nearby gradients is level.}
 #'   \item{feasible descent}{The same under [constraints][zosub_constraint], which it linearises,
 #'     on each side of any kink that a step would meet. It repairs each trial point by Newton's
 #'     method on the constraints alone.}
 #'   \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
 #'     while it gains more than the descent. It also reveals badly scaled variables.}
-#'   \item{poll}{After a stall, probes each variable near and far, for jumps and flats.}
-#'   \item{plateau search}{Follows each flat variable to where the value changes.}
-#'   \item{restart}{Evens out the variables' scales and pushes the best point away by that much, for
-#'     the convergence test of [zosub_optimize()].}
-#'   \item{ray test}{Before convergence is claimed, looks farther along the way that the run has
-#'     come, in case the value only fades along it.}
+#'   \item{poll}{Tries variables that are all but zero at zero. Then probes each near and far, for
+#'     the distance that changes the value a little, and for jumps, poles and flats.}
+#'   \item{restart}{Pushes the best point away by those distances, for the convergence test of
+#'     [zosub_optimize()]. The first pushes are longer, and may cross into a lower basin.}
+#'   \item{plateau search}{Follows each flat variable, and any flat way that the test has shown, to
+#'     where the value changes. A floor ends in a sharp edge, and a tail that has only faded does
+#'     not. It also goes on along the way by which a test has come down.}
 #'   \item{CMA-ES}{Adapts a Gaussian distribution from the ranks of values alone (Hansen, 2016),
 #'     with a full covariance up to 128 variables and a diagonal one above. It takes over at a wall,
 #'     on a plateau, when descents keep failing, and under noise with few variables. It hands back

@@ -85,18 +85,22 @@ where variables share such kinks, as under a penalty on their differences or on 
 
 \section{Convergence}{
 
-A descent that stalls may only be stuck. So every variable is probed near the best point and far
-from it, and a fresh search begins from a push away: a descent, or CMA-ES if the probes met a
-wall. Convergence is claimed only when that comes back to the same answer. It is strong evidence
-of a local minimum, though no test on values alone is proof. For the lowest of several minima,
-set \code{control$global}. Residuals that are all zero need no such test.
+A search that comes to rest may only be stuck. So the best point is pushed in a random direction,
+each variable by as much as changes the value a little, and a new search must come back to the
+same point and value. If it ends lower, that point is tested in turn. If it ends level but
+elsewhere, it has shown a flat way, which is followed to its ends, round bends too. If it ends
+higher, another kind of search is tried. Every yardstick is measured at the answer, so a wild
+start does not loosen the test. Residuals that are all zero, to rounding, need no test.
 
-It is never claimed under noticeable noise, nor with a given \code{step}. If a variable has run off to
-where \code{fn} all but ignores it, or \code{fn} is flat between steps, as a count of errors is, wider
-searches follow. When those find nothing lower the run ends with code 3, and the message says
-which it was. The start tells how large each variable is, and finite bounds tell where to look.
-When only some variables run off together, as in a logistic fit with one separated group, that
-can go unnoticed: the value is then right, but those variables are just large numbers.
+Code 0 is strong evidence of a local minimum, though no test on values alone is proof. For the
+lowest of several minima, set \code{control$global}. Where a flat way is long, as in a model with too
+many parameters, the code is 0 and the message says that the parameters are not unique.
+
+Convergence is never claimed under noticeable noise, against a pole, nor with a given \code{step}. If
+variables have run off, alone or together, to where \code{fn} all but ignores them, or \code{fn} is flat
+between steps, as a count of errors is, a wider search follows. When that finds nothing lower the
+run ends with code 3, and the message says which it was. The start tells how large each variable
+is, and finite bounds tell where to look. \code{"subspace"} and \code{"rgf"} follow no flat ways.
 }
 
 \section{Constraints and penalties}{

@@ -71,6 +71,7 @@ values <- c(
   run(1:2, kinked, budget = 14, control = list(constraints = constraints)),
   run(1:3 / 9, sum, budget = if (is_tortured) 6 else 200, control = list(constraints = cube)),
   run(numeric(8), kinked, budget = if (is_tortured) 30 else 600),
+  run(1:2, function(x) exp(-sum(x)) + diff(x)^2 + 1, budget = if (is_tortured) 3 else 900),
   run(1:2, of_own_loss, budget = 4, control = list(constraints = constraints[[2]])),
   zosub_ask(zosub_tell(zosub_state(1:2, constraints = constraints), as.matrix(1:3))),
   vapply(models, function(f) f(zosub_start(f)) + run(zosub_start(f), f, control = paper), 0),

@@ -69,3 +69,12 @@ as_sparse <- function(x) {
 thinned_normals <- function(rows, columns) {
   matrix(stats::rnorm(rows * columns) * (stats::runif(rows * columns) < 0.4), rows)
 }
+
+expect_solved <- function(par, fn, minimum, ..., within = 1e-5, codes = 0, seeds = 1:3) {
+  for (seed in seeds) {
+    fit <- run_as(every_mode$auto, par, fn, ..., seed = seed)
+    testthat::expect_lt(abs(fit$value - minimum), within * max(abs(minimum), 1e-2))
+    testthat::expect_true(fit$convergence %in% codes, label = fit$message)
+  }
+  invisible(fit)
+}

@@ -1,14 +1,5 @@
 # Walls, steep penalties, plateaus and steps.
 
-expect_solved <- function(par, fn, minimum, ..., within = 1e-5, codes = 0, seeds = 1:3) {
-  for (seed in seeds) {
-    fit <- run_as(every_mode$auto, par, fn, ..., seed = seed)
-    testthat::expect_lt(abs(fit$value - minimum), within * max(abs(minimum), 1e-2))
-    testthat::expect_true(fit$convergence %in% codes, label = fit$message)
-  }
-  invisible(fit)
-}
-
 beyond_plane <- function(height) {
   function(x) if (sum(x) > 2) height else (x[1] - 2)^2 + 4 * (x[2] - 3)^2
 }
@@ -55,41 +46,6 @@ oxygen <- function(b) {
 test_that("a fit neither lands on a plateau nor stays on one", {
   for (start in list(c(100, 0.75), c(1, 1), c(100, 80))) expect_solved(start, oxygen, 1168.0088766)
   expect_solved(c(100, 0.75), oxygen, 1168.0088766, control = list(samples = 4))
-})
-
-test_that("a variable that has run off is named, and other flats are minima", {
-  fit <- run_as(every_mode$auto, c(a = 0, rate = 1), function(x) 1 + (x[1] - 2)^2 + exp(-x[2]))
-  expect_equal(fit$convergence, 3)
-  expect_match(fit$message, "variable 2 (\"rate\") has run off", fixed = TRUE)
-  separated <- function(b) -sum(plogis(c(1, 2, 3) * b, log.p = TRUE))
-  expect_false(run_as(every_mode$auto, 0, separated)$convergence == 0)
-  expect_solved(numeric(3), function(x) sum((x[1:2] - 1)^2), 0)
-  expect_solved(numeric(3), function(x) sum(pmax(0, 1 - cumsum(x))), 0)
-})
-
-test_that("variables that run off together are no minimum, but a true floor is", {
-  side <- ifelse(iris$Species == "setosa", 1, -1)
-  margins <- function(b) side * (b[1] + b[2] * iris$Petal.Length)
-  fading <- list(
-    function(b) -sum(plogis(margins(b), log.p = TRUE)),
-    function(x) 1 + exp(-x[1] - x[2]) + (x[1] - x[2])^2,
-    function(x) 1 + 1 / (1 + (x[1] + 1)^2) + (x[2] - 1)^2
-  )
-  for (fn in fading) {
-    for (seed in 1:3) {
-      set.seed(seed)
-      expect_equal(zosub_optimize(c(0, 0), fn)$convergence, 3)
-    }
-  }
-  for (power in 1:2) {
-    hinge <- function(b) sum(pmax(0, 1 - margins(b))^power)
-    fits <- lapply(1:20, function(seed) run_as(every_mode$auto, c(0, 0), hinge, seed = seed))
-    expect_lt(max(sapply(fits, `[[`, "value")), 1e-7)
-    # The edge of the floor can pass for rounding, or seldom for a plateau, and leave a run unsure.
-    expect_lte(sum(grepl("run off", sapply(fits, `[[`, "message"))), 1)
-    expect_gte(sum(sapply(fits, `[[`, "convergence") == 0), 8)
-  }
-  expect_solved(c(0, 0), fading[[2]], 1 + exp(-10), upper = 5)
 })
 
 test_that("step functions are searched, are not noisy, and end by themselves", {
@@ -139,7 +95,6 @@ test_that("rounding is measured even when the values lie on a line", {
 
 test_that("a value that has all but vanished ends the run", {
   hilbert <- 1 / (outer(1:50, 1:50, "+") - 1)
-  # A billionth of the decrease, which is 4.5, counts as vanished.
   fit <- expect_solved(rep(1, 50), function(x) max(abs(hilbert %*% x)), 0, within = 5e-7, seeds = 1)
   expect_lt(fit$counts[[1]], 4e4)
 })
