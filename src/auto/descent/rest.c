@@ -25,9 +25,11 @@ void rest_reset(rest *w) {
   w->crawl = 0;
 }
 
-/* The promise allows for the multipliers, so a constraint that holds the point back is covered. */
+/* The promise allows for the multipliers, so a constraint that holds the point back is covered.
+   Under noise it is no evidence. */
 int shows_minimum(const descent *s, const director *d, double lowest, double noise) {
   const line_search *l = &s->line;
+  if (s->shared->noise.reach > 0) return 0;
   const double same = SAME_WITHIN * stall_gain(s->shared, noise), found = l->best.value;
   if (!(found > lowest - same && fmin(lowest, found) <= s->run->gate.local_value + same)) return 0;
   if (d->shaping == 0) return d->promise < same;

@@ -19,10 +19,6 @@
 /* A trial that has risen shows a new face too. It stands if the rise, over the promised fall, is
    below the cube of this over the number of variables: with many, a gradient is too dear. */
 #define CHEAP_GRADIENT 12.6
-/* Where planes owe this share of their promise to their meeting, and it is so many times the noise,
-   the first trial goes all the way there. */
-#define ENCLOSED 0.9
-#define CLEAR_PROMISE 1e11
 /* The metric may promise this many times as much across the constraints as along them, and is
    shrunk there by at most the second factor at a time. */
 #define MOST_ACROSS 1e4
@@ -267,9 +263,6 @@ static stage_outcome begin_line(stepper *q, descent *s) {
     s->line.request.tolerated = pow(CHEAP_GRADIENT / (double)r->domain.n, 3) * d->promise;
     s->line.request.overshoot = OVERSHOOT;
   }
-  if (!q->gradient.may_break && d->shaping > 0 && d->enclosure > ENCLOSED &&
-      d->promise > CLEAR_PROMISE * q->gradient.noise)
-    s->line.request.first = fmax(s->line.request.first, d->foresight);
   s->line.must_cross = q->learner.is_jammed;
   q->phase = SEARCHING;
   return GOING;

@@ -23,7 +23,8 @@
 
 enum { ZEROING, PUSHING, SLIDING, REPEATING, POLLING, WALKING_VARIABLES, FOLLOWING, STAGES };
 
-static const stage *const stages[STAGES] = {&zeroing, &push, &slide, &repeat, &coordinate_poll, &flat_variables, &flat_way};
+static const stage *const stages[STAGES] = {&zeroing,         &push,           &slide,   &repeat,
+                                            &coordinate_poll, &flat_variables, &flat_way};
 
 typedef struct {
   verdict room;
