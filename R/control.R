@@ -58,6 +58,10 @@
 #'   a value that is not finite, except at the start. The same goes for a constraint's function, a
 #'   `loss` and a `restrict`, and for residuals or values of a constraint that change in number.
 #' @param constraints A [zosub_constraint()], or a list of them, whose names appear in messages.
+#' @param seeds A string, for an `fn` that draws from R's generator. With `"independent"` each call
+#'   draws fresh numbers. With `"common"` the run calls [set.seed()] before each, and gives the
+#'   probes that it compares the same seed, so that most of their noise cancels. See "Noise" in
+#'   [zosub_optimize()].
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -70,7 +74,7 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
                           checkpoint = NULL, ..., global = FALSE, errors = "stop",
-                          constraints = NULL) {
+                          constraints = NULL, seeds = "independent") {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -129,7 +133,8 @@ setting_checks <- list(
   checkpoint = satisfying(function(x) is_string(x) && nzchar(x), "the name of a file"),
   global = check_flag,
   errors = one_of("stop", "reject"),
-  constraints = function(value, name) check_constraints(value, name)
+  constraints = function(value, name) check_constraints(value, name),
+  seeds = one_of("independent", "common")
 )
 
 default_settings <- function() {

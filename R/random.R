@@ -54,6 +54,17 @@ worker_key <- function() {
   c(session_seed()[1] - uniform_kind(session_seed()) + kind_codes$lecuyer, key)
 }
 
+# The code for the session's kinds of generator, which common seeds are to be set in.
+seed_kind <- function() {
+  kind <- session_seed()[1]
+  if (uniform_kind(kind) == kind_codes$user_uniform || normal_kind(kind) == kind_codes$user_normal) {
+    abort("`seeds = \"common\"` cannot be used with a user-supplied generator; see RNGkind().")
+  }
+  kind
+}
+
+has_common_seeds <- function(state) !is.null(state$setup$seed_kind)
+
 # A worker may have an older R, and a hidden state would pass from one evaluation to the next.
 portable_worker_key <- function(key) {
   key[1] <- key[1] %% 100000L

@@ -96,6 +96,12 @@ stop_message <- function(reason, state) {
   paste0(if (searched) "the best point that a global search found; ", reason$message)
 }
 
+# A single value is as far from the mean as the noise is large.
+standard_error <- function(fields) {
+  count <- fields$gate.best_count %||% 0
+  if (count > 0) fields$gate.best_deviation / sqrt(count) else fields$gate.scatter
+}
+
 new_result <- function(state) {
   fields <- state$fields
   points <- point_fields(state)
@@ -120,6 +126,7 @@ new_result <- function(state) {
     noise = fields$findings.noise,
     not_finite = as_count(fields$gate.not_finite),
     violation = fields$gate.best_violation,
+    standard_error = standard_error(fields),
     state = sealed(state)
   ))
 }

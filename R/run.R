@@ -2,7 +2,8 @@
 
 run <- function(state, objective, cluster = NULL) {
   # The objective's draws go on from where they were, and the session's are put back after.
-  restore <- if (is.null(state$fn_seed)) kinds_restorer() else seed_restorer()
+  is_borrowed <- !is.null(state$fn_seed) || has_common_seeds(state)
+  restore <- if (is_borrowed) seed_restorer() else kinds_restorer()
   on.exit(restore())
   if (!is.null(state$fn_seed)) set_session_seed(state$fn_seed)
   ledger <- ledger_of(state)
@@ -33,7 +34,8 @@ watched_advance <- function(state, spec, ledger, loss) {
   saver <- new_checkpointer(state$control$checkpoint, state)
   first_seed <- session_seed()
   result_from <- function(fields) {
-    if (!identical(session_seed(), first_seed)) state$fn_seed <- session_seed()
+    has_drawn <- !has_common_seeds(state) && !identical(session_seed(), first_seed)
+    if (has_drawn) state$fn_seed <- session_seed()
     new_result(advanced(state, fields, ledger))
   }
   tick <- function(fields) {

@@ -10,6 +10,7 @@ new_state <- function(par, method, lower, upper, control, spec = NULL) {
   setup <- new_setup(domain, method, control, spec)
   fields <- list(start = start_in_box(par, domain), generator.position = first_position(setup$rng))
   setup$worker_key <- worker_key()
+  if (control$seeds == "common") setup$seed_kind <- seed_kind()
   state <- list(format = state_format, setup = setup, control = storable(control), fields = fields)
   if (!is.null(domain$lower) && any(fields$start != par)) state <- with_search(state, 0)
   if (is.null(control$constraints)) state else with_constraints(state)

@@ -1,6 +1,7 @@
 /* The policy never looks at the budget, so a longer run only continues a shorter one. */
 #include "auto/policy.h"
 
+#include "auto/averaging/averaging.h"
 #include "auto/descent/descent.h"
 #include "auto/quadratic/quadratic.h"
 #include "auto/residuals/residuals.h"
@@ -16,9 +17,11 @@
 #define FEW_VARIABLES LARGEST_GUESS
 /* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
 #define MANY_VARIABLES 128
-/* Under noise, a covariance can be learnt in time for this many variables; above, random steps gain
-   more. */
-#define LEARNABLE_UNDER_NOISE 12
+/* Noise is heavy if it takes this share of the variables' size to get clear of it. */
+#define HEAVY_REACH 0.3
+/* On rounded values, a covariance can be learnt in time for this many variables; above, random
+   steps gain more. */
+#define LEARNABLE_ON_ROUNDING 12
 
 #define ANY (-1)
 
@@ -26,7 +29,8 @@ const strategy *const strategies[STRATEGIES] = {
     [SURVEY] = &survey_strategy,       [QUADRATIC] = &quadratic_strategy,
     [RESIDUALS] = &residuals_strategy, [SUBSPACES] = &subspaces_strategy,
     [DESCENT] = &descent_strategy,     [SAMPLING] = &sampling_strategy,
-    [VERDICT] = &verdict_strategy,     [RESTARTS] = &restarts_strategy};
+    [VERDICT] = &verdict_strategy,     [RESTARTS] = &restarts_strategy,
+    [AVERAGING] = &averaging_strategy};
 
 static int is_quasi_newton(const handover *h) {
   return h->run->settings.method == METHOD_QUASI_NEWTON;
@@ -61,8 +65,25 @@ static int has_residuals(const handover *h) {
 }
 
 static int is_wide(const handover *h) {
-  return !is_quasi_newton(h) && h->run->domain.n > LEARNABLE_UNDER_NOISE;
+  return !is_quasi_newton(h) && h->run->domain.n > LEARNABLE_ON_ROUNDING;
 }
+
+/* An average of points that have been through `prox` has not. Random steps keep to a given `mu`. */
+static int is_random(const handover *h) {
+  const settings *set = &h->run->settings;
+  return h->run->gate.scatter > 0 && h->noise.reach > 0 && !set->has_prox &&
+         (!set->has_mu || may_leave_subspaces(set));
+}
+
+/* Faint noise leaves the first calls to the searches that are made for none. They would gain
+   nothing from common seeds. */
+static int is_very_random(const handover *h) {
+  const run *r = h->run;
+  return is_random(h) && (r->settings.has_common_seeds || !may_leave_subspaces(&r->settings) ||
+                          h->noise.reach > HEAVY_REACH * typical_radius(&h->noise, r));
+}
+
+static int is_averaged(const handover *h) { return h->run->gate.wants_means; }
 
 static int model_holds(const handover *h) { return h->model_holds; }
 
@@ -77,15 +98,19 @@ static const transition policy[] = {
   {NO_STRATEGY, NEW_RUN,                has_residuals,     RESIDUALS, AFRESH},
   {NO_STRATEGY, NEW_RUN,                has_few_variables, QUADRATIC, AFRESH},
   {NO_STRATEGY, NEW_RUN,                NULL,              SURVEY,    AFRESH},
+  {NO_STRATEGY, OLD_RUN,                is_averaged,       AVERAGING, AFRESH},
   {NO_STRATEGY, OLD_RUN,                model_holds,       RESIDUALS, AFRESH},
   {NO_STRATEGY, OLD_RUN,                has_descended,     DESCENT,   DESCENT_IN_SCALE},
   {NO_STRATEGY, OLD_RUN,                NULL,              SURVEY,    AFRESH},
+  {NO_STRATEGY, NOISE_HAS_BEGUN,        NULL,              SURVEY,    AFRESH},
   {QUADRATIC,   QUADRATIC_DONE,         NULL,              SURVEY,    AFRESH},
+  {SURVEY,      SURVEY_READY,           is_very_random,    AVERAGING, AFRESH},
   {SURVEY,      SURVEY_READY,           needs_model,       QUADRATIC, QUADRATIC_UNDER_NOISE},
   {SURVEY,      SURVEY_READY,           affords_gradient,  DESCENT,   AFRESH},
   {SURVEY,      SURVEY_READY,           NULL,              SUBSPACES, AFRESH},
-  {SURVEY,      SURVEY_ROUGH,           is_wide,           SUBSPACES, SUBSPACES_UNDER_NOISE},
-  {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_UNDER_NOISE},
+  {SURVEY,      SURVEY_ROUGH,           is_random,         AVERAGING, AFRESH},
+  {SURVEY,      SURVEY_ROUGH,           is_wide,           SUBSPACES, SUBSPACES_ON_ROUNDING},
+  {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_ON_ROUNDING},
   {SURVEY,      SURVEY_SMOOTH,          NULL,              VERDICT,   AFTER_STALL},
   {RESIDUALS,   RESIDUALS_UNFIT,        NULL,              SURVEY,    AFRESH},
   {RESIDUALS,   ANY,                    is_global,         RESTARTS,  AFRESH},
@@ -110,6 +135,9 @@ static const transition policy[] = {
   {VERDICT,     TRIAL_BY_RANKS,         NULL,              SAMPLING,  AFRESH},
   {VERDICT,     TRIAL_FAR_AROUND,       NULL,              SAMPLING,  SAMPLING_WIDELY},
   {VERDICT,     VERDICT_UNREPEATABLE,   NULL,              SURVEY,    AFRESH},
+  {AVERAGING,   AVERAGING_CLEAR,        NULL,              SURVEY,    AFRESH},
+  {AVERAGING,   AVERAGING_SPENT,        NULL,              RESTARTS,  AFRESH},
+  {RESTARTS,    ANY,                    is_averaged,       AVERAGING, AFRESH},
   {RESTARTS,    RESTART_FOR_POPULATION, NULL,              SAMPLING,  SAMPLING_GLOBALLY},
   {RESTARTS,    RESTART_FOR_DESCENT,    model_holds,       RESIDUALS, AFRESH},
   {RESTARTS,    RESTART_FOR_DESCENT,    NULL,              DESCENT,   AFRESH},

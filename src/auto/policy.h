@@ -15,11 +15,12 @@ typedef enum {
   SAMPLING,
   VERDICT,
   RESTARTS,
+  AVERAGING,
   STRATEGIES
 } strategy_id;
 
 /* The endings of NO_STRATEGY. */
-enum { NEW_RUN = 1, OLD_RUN };
+enum { NEW_RUN = 1, OLD_RUN, NOISE_HAS_BEGUN };
 
 extern const strategy *const strategies[STRATEGIES];
 

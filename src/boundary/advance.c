@@ -9,6 +9,8 @@
 #include "host/host.h"
 #include "paper/paper.h"
 
+#include <limits.h>
+
 #define MOST_DIRECTIONS 100000000
 
 static loss read_loss(SEXP setup) {
@@ -23,6 +25,8 @@ static settings read_settings(SEXP setup, size_t n) {
   static const char *const directions[] = {"gaussian", "sphere", "sign", "hashed", NULL};
   static const char *const differences[] = {"central", "forward", "either", NULL};
   static const char *const generators[] = {"R", "fast", NULL};
+  const int is_common = list_has(setup, "seed_kind");
+  const int *key = is_common ? list_ints(setup, "worker_key", 3) : NULL;
   return (settings){.method = (method_kind)list_choice(setup, "method", methods),
                     .directions = (direction_kind)list_choice(setup, "directions", directions),
                     .difference = (difference_kind)list_choice(setup, "difference", differences),
@@ -39,6 +43,9 @@ static settings read_settings(SEXP setup, size_t n) {
                     .approximate = list_flag(setup, "approximate"),
                     .is_infeasible = list_has(setup, "unmet"),
                     .rejects = list_flag(setup, "rejects"),
+                    .has_common_seeds = is_common,
+                    .seed_kind = is_common ? list_int(setup, "seed_kind", 0, INT_MAX) : 0,
+                    .seed_key = key ? scramble((uint64_t)key[1] << 31 ^ (uint64_t)key[2]) : 0,
                     .loss = read_loss(setup),
                     .noise = list_real(setup, "noise"),
                     .tolerance = list_real(setup, "tolerance"),
@@ -113,7 +120,9 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
     host_fail("The state has no such points to ask for.");
   SEXP points = PROTECT(Rf_allocMatrix(REALSXP, (int)d.n, columns));
   for (int j = 0; j < columns; j++) batch_point(probes, b.done + j, REAL(points) + (size_t)j * d.n);
-  UNPROTECT(2);
+  if (b.seeds)
+    Rf_setAttrib(points, Rf_install("seeds"), PROTECT(new_ints(b.seeds + b.done, (size_t)columns)));
+  UNPROTECT(2 + (b.seeds != NULL));
   return points;
 }
 

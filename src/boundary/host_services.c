@@ -90,3 +90,10 @@ void host_bits(int *seed, size_t seed_length, unsigned short *out, size_t n) {
   for (size_t i = 0; i < n; i++) out[i] = (unsigned short)(65536 * unif_rand());
   leave_stream(seed, seed_length, session);
 }
+
+void host_set_seed(int kind, int seed) {
+  Rf_defineVar(R_SeedsSymbol, PROTECT(Rf_ScalarInteger(kind)), R_GlobalEnv);
+  SEXP argument = PROTECT(Rf_ScalarInteger(seed));
+  Rf_eval(PROTECT(Rf_lang2(Rf_install("set.seed"), argument)), R_BaseEnv);
+  UNPROTECT(3);
+}

@@ -18,9 +18,9 @@ typedef struct {
   double probes_each;
 } cluster;
 
-static const char *task_fields[] = {"base",  "basis",  "columns",     "directions", "span",
-                                    "dense", "mix",    "members",     "radius",     "direction",
-                                    "scale", "sticky", "in_subspace", "call",       ""};
+static const char *task_fields[] = {
+    "base",   "basis",     "columns", "directions", "span",        "dense", "mix",  "members",
+    "radius", "direction", "scale",   "sticky",     "in_subspace", "seeds", "call", ""};
 
 /* The directions that the probes use; all of them if the subspace is needed whole. */
 static void used_directions(const batch *b, int first, int count, int *low, int *high) {
@@ -59,6 +59,7 @@ static SEXP describe(const batch *b, SEXP base, int first, int count, double cal
   SET_VECTOR_ELT(task, field++, new_reals(b->scale + first, (size_t)count));
   SET_VECTOR_ELT(task, field++, b->sticks && b->sticky ? new_ints(b->sticky, n) : R_NilValue);
   SET_VECTOR_ELT(task, field++, Rf_ScalarInteger(b->in_subspace));
+  SET_VECTOR_ELT(task, field++, b->seeds ? new_ints(b->seeds + first, (size_t)count) : R_NilValue);
   SET_VECTOR_ELT(task, field, Rf_ScalarReal(call));
   UNPROTECT(1);
   return task;
@@ -113,6 +114,7 @@ static batch read_task(SEXP task, const domain *d) {
   b.direction = (int *)list_ints(task, "direction", (size_t)b.count);
   b.scale = (double *)list_reals(task, "scale", (size_t)b.count);
   if (b.sticks) b.sticky = (int *)list_ints(task, "sticky", d->n);
+  if (list_has(task, "seeds")) b.seeds = (int *)list_ints(task, "seeds", (size_t)b.count);
   batch_check(&b);
   return b;
 }
@@ -143,7 +145,10 @@ SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally) {
   Rf_defineVar(Rf_install("values"), values, tally);
   Rf_defineVar(Rf_install("done"), done, tally);
   for (int j = 0; j < b.count; j++) {
-    seed_evaluation(key, first_call + j);
+    if (b.seeds)
+      host_set_seed(list_int(setup, "seed_kind", 0, INT_MAX), b.seeds[j]);
+    else
+      seed_evaluation(key, first_call + j);
     REAL(values)[j] = oracle_probe(&o, &b, j, approximate, first_call + j);
     INTEGER(done)[0]++;
   }

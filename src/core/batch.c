@@ -60,6 +60,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   store_flag(s, "batch.in_subspace", &b->in_subspace);
   store_flag(s, "batch.sticks", &b->sticks);
   store_flag(s, "batch.may_break", &b->may_break);
+  store_flag(s, "batch.is_tallied", &b->is_tallied);
   store_real(s, "batch.repair_cost", &b->repair_cost, 0);
   store_real(s, "batch.serial", &b->serial, 0);
   store_real(s, "batch.moved", &b->moved, NAN);
@@ -70,6 +71,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   b->direction = store_ints(s, "batch.direction", (size_t)probes);
   b->scale = store_reals(s, "batch.scale", (size_t)probes);
   b->values = store_reals(s, "batch.values", (size_t)probes);
+  b->seeds = set->has_common_seeds ? store_ints(s, "batch.seeds", (size_t)probes) : NULL;
   if (store_saved_length(s, "batch.sticky") > 0) batch_allow_sticking(b, s);
   check_room(b, columns, members, mix);
   batch_check(b);
@@ -100,7 +102,7 @@ void batch_check(const batch *b) {
 }
 
 void batch_clear(batch *b) {
-  b->count = b->done = b->in_subspace = b->sticks = b->may_break = 0;
+  b->count = b->done = b->in_subspace = b->sticks = b->may_break = b->is_tallied = b->sharing = 0;
   b->repair_cost = 0;
   b->estimate = NONE;
   b->moved = NAN;

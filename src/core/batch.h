@@ -51,6 +51,11 @@ typedef struct {
   double repair_cost;
   /* The probe that is the method's estimate of the answer, or NONE. */
   int estimate;
+  /* Whether all probes are one point, whose values the gate is to average. */
+  int is_tallied;
+  /* Under common seeds: how many probes in a row share one, or 0; and the seed of each. Otherwise
+     `seeds` is NULL. */
+  int sharing, *seeds;
   /* Counts batches, so that an oracle knows when to prepare again. */
   double serial;
   /* The base is the last one plus this multiple of the last batch's only direction; 0 if it is the

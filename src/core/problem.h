@@ -45,6 +45,10 @@ typedef struct {
   int is_infeasible;
   /* Whether a call that fails counts as a value that is not finite. */
   int rejects;
+  /* Whether probes that are compared draw the same random numbers; the code of the kind of R's
+     generator that they use; and what their seeds are made from. */
+  int has_common_seeds, seed_kind;
+  uint64_t seed_key;
   /* Of the residuals, if the objective returns those. */
   loss loss;
   /* NaN when it is to be measured. */

@@ -46,6 +46,7 @@ const batch *probes_as_evaluated(feasibility *f, const batch *b) {
   for (int j = f->first; j < f->end; j++) f->points.direction[j] = j - f->first;
   f->points.count = f->end;
   f->points.done = b->done;
+  f->points.seeds = b->seeds;
   return &f->points;
 }
 

@@ -15,6 +15,9 @@
      gate.best
      gate.best_value
      gate.best_violation
+     gate.best_count       see gate.h
+     gate.best_deviation
+     gate.scatter
      residuals.length      of a composite objective's vectors, once one is known
      history.rows          see history.h
      history.table

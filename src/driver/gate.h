@@ -4,6 +4,11 @@
 
 #include "core/batch.h"
 
+/* Values at one point: how many, their mean, and their summed squares around it. */
+typedef struct {
+  double count, mean, squares;
+} value_tally;
+
 typedef struct {
   const settings *settings;
   double evaluations, not_finite;
@@ -24,6 +29,12 @@ typedef struct {
   /* Set when `prox` is more than a projection: values then leave its penalty out and cannot rank
      points, so the method's latest estimate is the answer. */
   int trusts_estimates;
+  /* Once set, only the mean of a tally can replace the best. */
+  int wants_means;
+  value_tally tally;
+  /* How many values the best value is the mean of, and their standard deviation; and the same for
+     the local one. The counts are 0 for a single value that was picked for being low. */
+  double best_count, best_deviation, local_count, local_deviation;
   /* Whether any finite value has differed from the first. */
   int varied;
   /* The probe of this batch that is yet to be copied into each, or NONE. */
@@ -35,6 +46,9 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b);
 /* Takes the objective's value at the next probe. A value that is not finite, or is a wall, is
  * stored as +Inf. `violation` is NaN for a point that is not known to be feasible. */
 void gate_admit(gate *g, batch *b, double value, double violation);
+
+/* The probes of tallied batches go into a new tally, which ends at the one that is an estimate. */
+void gate_begin_tally(gate *g);
 
 /* Only under `global`: lets the next point that is admitted be the best that is known locally, or
    makes that the best of all. No method can hand the gate a point that it has not screened. */

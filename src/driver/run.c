@@ -85,6 +85,15 @@ static int stops(run *r, int between_batches) {
   return r->status != RUNNING;
 }
 
+static void deal_seeds(const run *r) {
+  const batch *b = &r->batch;
+  for (int j = 0; j < b->count; j++) {
+    const int first = b->sharing > 0 ? j - j % b->sharing : j;
+    const uint64_t call = (uint64_t)r->gate.evaluations + (uint64_t)first;
+    b->seeds[j] = (int)(scramble(r->settings.seed_key ^ scramble(call)) >> 33);
+  }
+}
+
 static void propose(run *r, const oracle *o) {
   batch *b = &r->batch;
   batch_clear(b);
@@ -96,6 +105,7 @@ static void propose(run *r, const oracle *o) {
       !batch_inside(b, r->scratch))
     b->in_subspace = 0;
   if (r->feasibility.constraints) b->moved = NAN;
+  if (b->seeds) deal_seeds(r);
   b->serial++;
   r->phase = EVALUATING;
 }
@@ -150,6 +160,7 @@ static void evaluate(run *r, const oracle *o) {
   const batch *probes = probes_as_evaluated(&r->feasibility, b);
   const double call = r->gate.evaluations + 1;
   if (!o->several) {
+    if (b->seeds) host_set_seed(r->settings.seed_kind, b->seeds[b->done]);
     run_admit(r, 0, oracle_probe(o, probes, b->done, r->settings.approximate, call));
     return;
   }

@@ -18,5 +18,7 @@ double host_seconds(void);
    session's own position is left alone. */
 void host_normals(int *seed, size_t seed_length, double *out, size_t n);
 void host_bits(int *seed, size_t seed_length, unsigned short *out, size_t n);
+/* As set.seed() does, for the kind of generator that has this code. It may jump out. */
+void host_set_seed(int kind, int seed);
 
 #endif

@@ -22,7 +22,8 @@ typedef struct {
 static void *paper_open(run *r) {
   paper *p = host_memory(1, sizeof *p);
   noise_open(&p->noise, r);
-  store_int(r->store, "paper.has_width", &p->has_width, r->settings.has_mu, 0, 1);
+  store_int(r->store, "paper.has_width", &p->has_width,
+            r->settings.has_mu && !r->settings.has_common_seeds, 0, 1);
   store_real(r->store, "paper.step", &p->step, 0);
   store_real(r->store, "paper.mu", &p->mu, 0);
   store_real(r->store, "paper.moved", &p->moved, NAN);
@@ -30,17 +31,24 @@ static void *paper_open(run *r) {
   return p;
 }
 
+/* The lowest value would then be that of the kindest seed, so the latest iterate is the answer. */
+static int is_ranked_by_luck(const run *r) {
+  return r->settings.has_common_seeds && r->gate.scatter > 0;
+}
+
 /* Central differences need no value at the iterate, but the result may. */
 static int needs_base(const run *r) {
   const settings *set = &r->settings;
-  if (r->iterations == 0) return 0;
+  if (r->iterations == 0 && !set->has_common_seeds) return 0;
   if (set->difference == FORWARD || set->has_prox) return 1;
-  return set->approximate &&
+  return (set->approximate || is_ranked_by_luck(r)) &&
          (r->iterations < TRUE_VALUE_EVERY || fmod(r->iterations, TRUE_VALUE_EVERY) == 0);
 }
 
+/* Under common seeds the noise cancels however narrow the probes are. */
 static double automatic_mu(const paper *p, const run *r) {
-  const double length = fmax(sqrt(DBL_EPSILON) * typical_radius(&p->noise, r), p->noise.reach);
+  const double reach = r->settings.has_common_seeds ? 0 : p->noise.reach;
+  const double length = fmax(sqrt(DBL_EPSILON) * typical_radius(&p->noise, r), reach);
   return length /
          (direction_length(&r->sampler, &r->domain) * probe_factor(&r->sampler, &r->domain));
 }
@@ -57,12 +65,13 @@ static void paper_propose(void *self, run *r) {
   draw_directions(&r->sampler, b);
   const double scale = p->mu * probe_factor(&r->sampler, &r->domain);
   if (needs_base(r)) batch_add(b, NONE, 0);
-  if (needs_base(r) && r->settings.has_prox) b->estimate = 0;
+  if (needs_base(r) && (r->settings.has_prox || is_ranked_by_luck(r))) b->estimate = 0;
   for (int k = 0; k < b->directions; k++) {
     batch_add(b, k, scale);
     if (r->settings.difference == CENTRAL) batch_add(b, k, -scale);
   }
   b->in_subspace = 1;
+  b->sharing = b->count;
   b->moved = p->moved;
 }
 
@@ -102,6 +111,7 @@ static void paper_take(void *self, run *r) {
   if (!p->has_width) {
     p->has_width = noise_take(&p->noise, r);
     if (p->has_width) r->stage = STAGE_RANDOM_STEPS;
+    r->gate.trusts_estimates |= is_ranked_by_luck(r);
     return;
   }
   r->value = value_near_base(r);

@@ -175,7 +175,7 @@ static int conclude(noise_estimate *e, run *r, double noise, int random) {
   const int fine = !e->widened || (!e->repeated && e->spacing < FINE_SPACING * e->size);
   if (fine && !random && is_mere_rounding(e, r, noise))
     e->reach = 0;
-  else if (!e->repeated)
+  else if (!e->repeated || (random && e->reach == 0 && tells_shape(r)))
     return begin(e, SEEKING_REACH, e->widened ? e->spacing : FIRST_REACH * e->size);
   return 1;
 }
@@ -192,11 +192,14 @@ static int take_glance(noise_estimate *e, run *r, int random) {
   return begin(e, TABULATING, e->spacing);
 }
 
+int is_another_draw(const run *r, double value, double before) {
+  return isfinite(value) &&
+         fabs(value - before) > REPEATABLE * fmax(fabs(before), TRACE * fabs(r->gate.start_value));
+}
+
 static int take_table(noise_estimate *e, run *r) {
   const double *v = r->batch.values, stated = r->settings.noise;
-  const int random =
-      isfinite(v[0]) &&
-      fabs(v[0] - r->value) > REPEATABLE * fmax(fabs(r->value), TRACE * fabs(r->gate.start_value));
+  const int random = is_another_draw(r, v[0], r->value);
   if (!isnan(stated)) return conclude(e, r, stated, random && stated > 0);
   if (e->phase == GLANCING) return take_glance(e, r, random);
   /* Later on, ties are a flat minimum unless values are known to be rounded. */

@@ -36,6 +36,8 @@ int noise_is_stale(const noise_estimate *e, const run *r);
 double typical_radius(const noise_estimate *e, const run *r);
 /* The noise, but no less than the rounding of the present value. */
 double noise_level(const noise_estimate *e, const run *r);
+/* Whether two values at one point differ by more than the order of a sum can explain. */
+int is_another_draw(const run *r, double value, double before);
 /* The change in value at which a difference is well clear of the noise. */
 double noise_clear_change(const noise_estimate *e, const run *r);
 

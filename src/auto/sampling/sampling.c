@@ -16,12 +16,10 @@
 /* The factor on sigma when a whole generation is beyond a wall, and its limit. */
 #define WHEN_ALL_WALLED 0.7
 #define LARGEST_SIGMA 1e50
-/* Under noise, sigma grows by the factor while the better half spans fewer standard deviations. */
+/* On rounded values, sigma grows by the factor while the better half spans fewer standard
+ * deviations. */
 #define SIGNAL 3
 #define WHEN_DROWNED 1.2
-/* The average of the means spans about this share of them, and is tried so often. */
-#define AVERAGED_SHARE 0.3
-#define AVERAGE_EVERY 8
 /* Generations in a row whose values are all but equal, and near the lowest, for convergence. */
 #define SETTLED_GENERATIONS 3
 #define NEAR_LOWEST 10
@@ -43,9 +41,7 @@ typedef struct {
   int capacity, size, filled;
   double *draws, *values;
   int *order;
-  double *mean, *average, *move;
-  int averaging;
-  double averaged;
+  double *mean, *move;
   /* The records of the median and of the lowest value. */
   double best_median, mark;
   /* Generations in a row: without a record, settled, and clear of walls and ties. */
@@ -67,15 +63,12 @@ static void open_fields(void *self, handover *h) {
   store_int(st, "evolution.how", &e->how, AFRESH, AFRESH, SAMPLING_GLOBALLY);
   store_int(st, "evolution.size", &e->size, 2, 2, e->capacity);
   store_int(st, "evolution.filled", &e->filled, 0, 0, e->size - 1);
-  store_flag(st, "evolution.averaging", &e->averaging);
-  store_real(st, "evolution.averaged", &e->averaged, 0);
   store_real(st, "evolution.best_median", &e->best_median, 0);
   store_real(st, "evolution.mark", &e->mark, 0);
   store_real(st, "evolution.idle", &e->idle, 0);
   store_real(st, "evolution.settled", &e->settled, 0);
   store_real(st, "evolution.clear", &e->clear, 0);
   e->mean = store_reals(st, "evolution.mean", n);
-  e->average = store_reals(st, "evolution.average", n);
   e->draws = store_reals(st, "evolution.draws", (size_t)e->capacity * n);
   e->values = store_reals(st, "evolution.values", (size_t)e->capacity);
   e->move = host_memory(n, sizeof(double));
@@ -84,14 +77,14 @@ static void open_fields(void *self, handover *h) {
 
 /* Each failure to confirm the anchor doubles the population, and on a plateau the spread too. */
 static double first_sigma(const handover *h, int how) {
-  return how == SAMPLING_UNDER_NOISE ? h->noise.reach
+  return how == SAMPLING_ON_ROUNDING ? h->noise.reach
          : how == SAMPLING_WIDELY    ? pow(2, h->failures - 1)
                                      : 1;
 }
 
 static int population(const evolution *e, const handover *h) {
   const double doublings =
-      e->how == SAMPLING_UNDER_NOISE ? 0 : h->failures + (e->how == SAMPLING_WIDELY);
+      e->how == SAMPLING_ON_ROUNDING ? 0 : h->failures + (e->how == SAMPLING_WIDELY);
   const double size =
       usual_size(h->run) * (e->how == SAMPLING_GLOBALLY ? h->population : pow(2, doublings));
   const int width = h->run->settings.width;
@@ -103,18 +96,18 @@ static int begin(void *self, handover *h, int how) {
   run *r = h->run;
   h->run->stage = STAGE_CMA_ES;
   e->how = how;
-  if (how == SAMPLING_UNDER_NOISE) trial_cancel(h);
+  if (how == SAMPLING_ON_ROUNDING) trial_cancel(h);
   run_return_to_best(r);
   vector_copy(&r->domain.machine, e->mean, r->x, r->domain.n);
   for (size_t i = 0; i < r->domain.n; i++)
-    h->scale[i] = how == SAMPLING_UNDER_NOISE ? unit_of(&r->domain, i)
+    h->scale[i] = how == SAMPLING_ON_ROUNDING ? unit_of(&r->domain, i)
                   : how == AFRESH             ? local_scale(h, i)
                                               : wide_scale(h, i);
   gaussian_reset(&e->gaussian, first_sigma(h, how));
   e->size = population(e, h);
-  e->filled = e->averaging = 0;
+  e->filled = 0;
   e->best_median = e->mark = h->lowest = INFINITY;
-  e->idle = e->settled = e->clear = e->averaged = 0;
+  e->idle = e->settled = e->clear = 0;
   return GOING;
 }
 
@@ -125,13 +118,6 @@ static double reflected(const domain *d, size_t i, double x) {
   return lower + fabs(remainder(x - lower, 2 * room));
 }
 
-static void propose_average(const evolution *e, run *r) {
-  double *line = batch_line(&r->batch);
-  for (size_t i = 0; i < r->domain.n; i++)
-    line[i] = reflected(&r->domain, i, e->average[i]) - r->x[i];
-  r->batch.estimate = batch_add(&r->batch, 0, 1);
-}
-
 static void propose(void *self, handover *h) {
   const evolution *e = self;
   run *r = h->run;
@@ -139,10 +125,6 @@ static void propose(void *self, handover *h) {
   const size_t n = r->domain.n;
   if (r->stage == STAGE_NOISE) {
     noise_propose(&h->noise, r);
-    return;
-  }
-  if (e->averaging) {
-    propose_average(e, r);
     return;
   }
   const int count = (int)fmin(e->size - e->filled, b->most_columns);
@@ -193,7 +175,7 @@ static int is_within_rounding(const evolution *e, const handover *h) {
 
 static void keep_records(evolution *e, const handover *h, int usable) {
   const double noise = noise_level(&h->noise, h->run);
-  const double least = e->how == SAMPLING_UNDER_NOISE ? noise : stall_gain(h, value_scatter(h));
+  const double least = e->how == SAMPLING_ON_ROUNDING ? noise : stall_gain(h, value_scatter(h));
   e->idle++;
   e->clear = usable == e->size && value_at(e, 0) != value_at(e, 1) ? e->clear + 1 : 0;
   if (usable == 0) return;
@@ -207,29 +189,19 @@ static void keep_records(evolution *e, const handover *h, int usable) {
   const int settled =
       spread <= least && e->gaussian.generations > 0 && median - h->lowest <= NEAR_LOWEST * least;
   if (usable > 1) e->settled = settled ? e->settled + 1 : 0;
-  if (e->how == SAMPLING_UNDER_NOISE && median - value_at(e, 0) < SIGNAL * noise)
+  if (e->how == SAMPLING_ON_ROUNDING && median - value_at(e, 0) < SIGNAL * noise)
     e->gaussian.sigma *= WHEN_DROWNED;
-}
-
-static void average(evolution *e) {
-  const double weight = 1 / (1 + AVERAGED_SHARE * e->averaged++);
-  for (size_t i = 0; i < e->gaussian.n; i++) e->average[i] += weight * (e->mean[i] - e->average[i]);
-  e->averaging = fmod(e->averaged, AVERAGE_EVERY) == 0;
 }
 
 static int judge(evolution *e, handover *h) {
   run *r = h->run;
   const double n = (double)r->domain.n;
-  if (e->how == SAMPLING_UNDER_NOISE && noise_is_stale(&h->noise, r)) {
+  if (e->how == SAMPLING_ON_ROUNDING && noise_is_stale(&h->noise, r)) {
     noise_begin(&h->noise);
     r->stage = STAGE_NOISE;
     return GOING;
   }
-  if (e->how == SAMPLING_UNDER_NOISE && r->gate.scatter > 0) {
-    average(e);
-    return GOING;
-  }
-  if (e->how != SAMPLING_UNDER_NOISE &&
+  if (e->how != SAMPLING_ON_ROUNDING &&
       (e->settled >= SETTLED_GENERATIONS || is_within_rounding(e, h))) {
     for (size_t i = 0; i < r->domain.n; i++) r->x[i] = reflected(&r->domain, i, e->mean[i]);
     return SAMPLING_SETTLED;
@@ -260,11 +232,7 @@ static int take(void *self, handover *h) {
   if (r->stage == STAGE_NOISE) {
     if (!noise_take(&h->noise, r)) return GOING;
     r->stage = STAGE_CMA_ES;
-    return is_noisy(h) ? GOING : SAMPLING_CLEAR;
-  }
-  if (e->averaging) {
-    e->averaging = 0;
-    return GOING;
+    return is_noisy(h) && r->gate.scatter == 0 ? GOING : SAMPLING_CLEAR;
   }
   for (int j = 0; j < r->batch.count && e->filled < e->size; j++)
     e->values[e->filled++] = r->batch.values[j];

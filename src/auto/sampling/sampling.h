@@ -1,6 +1,6 @@
-/* CMA-ES, for when slopes mislead: at walls, on plateaus and steps, and under noise. It looks only
-   at the ranks of values. The iterate stays at the best point, and the distribution has its own
-   mean, which may leave the box: points are reflected into it. */
+/* CMA-ES, for when slopes mislead: at walls, on plateaus and steps, and on rounded values. It looks
+   only at the ranks of values. The iterate stays at the best point, and the distribution has its
+   own mean, which may leave the box: points are reflected into it. */
 #ifndef ZOSUB_SAMPLING_H
 #define ZOSUB_SAMPLING_H
 
@@ -8,8 +8,8 @@
 
 /* AFRESH, it searches near the best point. */
 enum {
-  /* To average noise away, for as long as that lasts. */
-  SAMPLING_UNDER_NOISE = 1,
+  /* From the distance that clears the rounding of the values. */
+  SAMPLING_ON_ROUNDING = 1,
   /* Far around the best point, to get off a plateau. */
   SAMPLING_WIDELY,
   /* Over the whole region, to find another minimum. */

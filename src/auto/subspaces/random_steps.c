@@ -30,7 +30,7 @@
 #define FAR_APART 0.15
 #define RARE_AUDIT_EVERY 48
 /* The first and the shortest step under noise, as shares of the distance that clears it. */
-#define FIRST_UNDER_NOISE 0.3
+#define FIRST_ON_ROUNDING 0.3
 #define SHORTEST_UNDER_NOISE 0.1
 /* That distance moves by this power of a bounded correction, and stays near the steps' scale. */
 #define REACH_LEARNING 0.2
@@ -68,7 +68,7 @@ typedef struct {
   /* The share of the last steps' length that the bounds or `prox` let through. */
   double freedom;
   double steps, averaged;
-  /* Under noise, the best value so far. */
+  /* On rounded values, the best so far. */
   double mark;
   /* The last step that met a wall, against which a return proves nothing. */
   double walled_at;
@@ -109,19 +109,16 @@ static void begin_trial(stepper *w, const subspaces *s) {
   s->shared->step_length = trial_breadth(s->shared);
 }
 
-/* Random noise is averaged away for as long as the run lasts, but rounding is not. */
 static void allot_after_record(stepper *w, subspaces *s) {
   const run *r = s->run;
   w->mark = r->gate.local_value;
-  s->handover_at = r->gate.scatter > 0
-                       ? INFINITY
-                       : r->gate.evaluations + IDLE_EACH * (double)(r->domain.n + IDLE_EXTRA);
+  s->handover_at = r->gate.evaluations + IDLE_EACH * (double)(r->domain.n + IDLE_EXTRA);
 }
 
 static void take_over(stepper *w, subspaces *s) {
   trial_cancel(s->shared);
   run_return_to_best(s->run);
-  s->shared->step_length = FIRST_UNDER_NOISE * s->shared->noise.reach;
+  s->shared->step_length = FIRST_ON_ROUNDING * s->shared->noise.reach;
   allot_after_record(w, s);
 }
 
@@ -129,7 +126,7 @@ static stage_outcome begin(void *self, subspaces *s, stage_entry how) {
   stepper *w = self;
   if (how == ONWARD) return GOING;
   if (how == PUSHED) begin_trial(w, s);
-  if (how == UNDER_NOISE) take_over(w, s);
+  if (how == ON_ROUNDING) take_over(w, s);
   if (how != AFRESH) s->hold = 0;
   w->reach = s->shared->noise.reach;
   w->promised = NAN;
@@ -207,6 +204,7 @@ static void propose(void *self, subspaces *s) {
     batch_add(b, k, -wide);
   }
   b->in_subspace = 1;
+  b->sharing = b->count;
 }
 
 static int probes_each(const run *r) { return (r->batch.count - 1) / r->batch.directions; }

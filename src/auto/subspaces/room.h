@@ -44,7 +44,7 @@ typedef enum {
   /* From where it left off. */
   ONWARD = 1,
   PUSHED,
-  UNDER_NOISE,
+  ON_ROUNDING,
   /* Whether or not its own test says that it pays. */
   INSISTENTLY
 } stage_entry;

@@ -130,8 +130,8 @@ static int begin(void *self, handover *h, int how) {
   if (how == AFRESH)
     return enter(t, may_learn(&h->run->settings) ? &group_splitting : &first_step_length, AFRESH);
   contest_end(&t->room);
-  if (how == SUBSPACES_UNDER_NOISE) t->first_noise = h->noise.level;
-  return enter(t, &random_steps, how == SUBSPACES_PUSHED ? PUSHED : UNDER_NOISE);
+  if (how == SUBSPACES_ON_ROUNDING) t->first_noise = h->noise.level;
+  return enter(t, &random_steps, how == SUBSPACES_PUSHED ? PUSHED : ON_ROUNDING);
 }
 
 static void propose(void *self, handover *h) {

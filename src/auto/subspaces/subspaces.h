@@ -8,8 +8,8 @@
 enum {
   /* As a trial, from the iterate. */
   SUBSPACES_PUSHED = 1,
-  /* To average noise away, for as long as that lasts. */
-  SUBSPACES_UNDER_NOISE
+  /* To average the rounding of the values away, for as long as that pays. */
+  SUBSPACES_ON_ROUNDING
 };
 
 enum {

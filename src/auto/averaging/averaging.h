@@ -1,0 +1,18 @@
+/* Stochastic approximation, for values that are random. It steps on differences in random
+   directions, as the paper does, but as wide as their measured scatter calls for. The answer is the
+   average of the iterates, and its value a mean of calls that are made for nothing else. */
+#ifndef ZOSUB_AVERAGING_H
+#define ZOSUB_AVERAGING_H
+
+#include "auto/shared/strategy.h"
+
+enum {
+  /* The noise has fallen so far that another search may do better. */
+  AVERAGING_CLEAR = 1,
+  /* Under `global`, it has had its share of the calls. */
+  AVERAGING_SPENT
+};
+
+extern const strategy averaging_strategy;
+
+#endif
