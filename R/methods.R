@@ -26,6 +26,7 @@ has_constraints <- function(fit) !is.null(fit$state$setup$constraints)
 headline <- function(fit, digits, is_constrained) {
   c(
     Value = format(fit$value, digits = digits),
+    "Standard error" = if (isTRUE(fit$standard_error > 0)) format(fit$standard_error, digits = 2),
     Violation = if (is_constrained) format(fit$violation, digits = 2),
     Status = paste0(fit$message, " (code ", fit$convergence, ")"),
     Method = fit$method,
@@ -33,6 +34,17 @@ headline <- function(fit, digits, is_constrained) {
       with_commas(fit$counts[[1]]), "in", with_commas(fit$iterations), "iterations"
     )
   )
+}
+
+# What workers draw cannot be seen from here.
+would_gain_from_seeds <- function(fit) {
+  state <- fit$state
+  may_draw <- !is.null(state$fn_seed) || isTRUE(state$setup$width > 1)
+  may_draw && !has_common_seeds(state) && isTRUE(fit$standard_error > 0) && fit$convergence != 0
+}
+
+print_seeds_hint <- function() {
+  cat("Noise limits this run. If it comes from R's generator, try `seeds = \"common\"` in `control`.\n")
 }
 
 print_par <- function(par, digits, most) {
@@ -46,6 +58,7 @@ print_par <- function(par, digits, most) {
 print.zosub <- function(x, digits = getOption("digits"), ...) {
   print_fields(headline(x, digits, has_constraints(x)))
   print_par(x$par, digits, most = 10)
+  if (would_gain_from_seeds(x)) print_seeds_hint()
   invisible(x)
 }
 
@@ -89,6 +102,7 @@ summary.zosub <- function(object, ...) {
   kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
   kept$stages <- evaluations_by_stage(fields)
   kept$is_constrained <- has_constraints(object)
+  kept$would_gain_from_seeds <- would_gain_from_seeds(object)
   kept$steep <- steep_variables(fields, names(object$par))
   kept$steep_share <- steep_share(fields)
   structure(c(kept, start = start, seconds = total_seconds(object)), class = "summary.zosub")
@@ -108,6 +122,7 @@ print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
     Seconds = format(x$seconds, digits = 3)
   ))
   print_par(x$par, digits, most = 24)
+  if (isTRUE(x$would_gain_from_seeds)) print_seeds_hint()
   invisible(x)
 }
 

@@ -96,10 +96,14 @@ stop_message <- function(reason, state) {
   paste0(if (searched) "the best point that a global search found; ", reason$message)
 }
 
-# A single value is as far from the mean as the noise is large.
-standard_error <- function(fields) {
-  count <- fields$gate.best_count %||% 0
-  if (count > 0) fields$gate.best_deviation / sqrt(count) else fields$gate.scatter
+# A single value is as far from the mean as the noise is large, which is unknown until it is measured.
+standard_error <- function(state) {
+  fields <- state$fields
+  if (isTRUE(fields$gate.best_count > 0)) {
+    return(fields$gate.best_deviation / sqrt(fields$gate.best_count))
+  }
+  is_unknown <- !is.null(state$fn_seed) && !isTRUE(fields$noise.repeated == 1)
+  if (is_unknown) NA_real_ else fields$gate.scatter
 }
 
 new_result <- function(state) {
@@ -126,7 +130,7 @@ new_result <- function(state) {
     noise = fields$findings.noise,
     not_finite = as_count(fields$gate.not_finite),
     violation = fields$gate.best_violation,
-    standard_error = standard_error(fields),
+    standard_error = standard_error(state),
     state = sealed(state)
   ))
 }

@@ -45,6 +45,7 @@ models <- list(
 restricted <- zosub_objective(kinked, function(par, basis) function(u) kinked(par + basis %*% u))
 constraints <- list(zosub_constraint(function(x) sum(x^2), upper = 4), zosub_constraint(1:2, 1, 1))
 cube <- zosub_constraint(function(x) max(abs(cumsum(x))), upper = 1)
+simulation <- function(x) kinked(x + rnorm(2))
 of_own_loss <- zosub_composite(function(x) x - 3, function(r) sum(r^4))
 # The search on a model is a whole run, which would take hours under torture.
 utils::assignInNamespace("model_budget", function(size) 3, "zosub")
@@ -72,6 +73,8 @@ values <- c(
   run(1:3 / 9, sum, budget = if (is_tortured) 6 else 200, control = list(constraints = cube)),
   run(numeric(8), kinked, budget = if (is_tortured) 30 else 600),
   run(1:2, function(x) exp(-sum(x)) + diff(x)^2 + 1, budget = if (is_tortured) 3 else 900),
+  run(1:2, simulation, budget = if (is_tortured) 4 else 400, control = list(seeds = "common")),
+  zosub_ask(zosub_state(1:2, seeds = "common")),
   run(1:2, of_own_loss, budget = 4, control = list(constraints = constraints[[2]])),
   zosub_ask(zosub_tell(zosub_state(1:2, constraints = constraints), as.matrix(1:3))),
   vapply(models, function(f) f(zosub_start(f)) + run(zosub_start(f), f, control = paper), 0),

@@ -18,6 +18,7 @@
      gate.best_count       see gate.h
      gate.best_deviation
      gate.scatter
+     noise.repeated        1 once the noise has been measured
      residuals.length      of a composite objective's vectors, once one is known
      history.rows          see history.h
      history.table

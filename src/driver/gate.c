@@ -9,6 +9,8 @@
 #define RIVAL_MUST_WIN_BY 1
 /* A few counts may tie, so a tally lowers the scatter by at most this factor. */
 #define FASTEST_QUIETING 2
+/* A point whose values scatter over so many times more than the answer's is not excused by that. */
+#define MOST_EXCUSED 3
 /* Luck sets small records for ever, so one must be this share of the way come, or of that left. */
 #define SUBSTANTIAL 0.01
 /* The highest value is a wall if it comes twice, this many times the size of the others above them.
@@ -91,11 +93,19 @@ void gate_begin_tally(gate *g) {
   g->wants_means = 1;
 }
 
+static double excused_scatter(const gate *g, double deviation) {
+  return fmin(g->scatter, MOST_EXCUSED * deviation);
+}
+
+double usual_scatter(const gate *g) {
+  return g->local_deviation > 0 ? excused_scatter(g, g->local_deviation) : g->scatter;
+}
+
 /* How many standard errors the tally is above an earlier mean. A few values that missed a long tail
    understate their own error, so the larger deviation counts for both. */
 static double standard_excess(const gate *g, double mean, double count, double deviation) {
   if (count == 0) return -INFINITY;
-  const double error = fmax(deviation, g->scatter) * sqrt(1 / count + 1 / g->tally.count);
+  const double error = fmax(deviation, excused_scatter(g, deviation)) * sqrt(1 / count + 1 / g->tally.count);
   return g->tally.mean == mean ? 0 : (g->tally.mean - mean) / error;
 }
 

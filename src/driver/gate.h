@@ -50,6 +50,9 @@ void gate_admit(gate *g, batch *b, double value, double violation);
 /* The probes of tallied batches go into a new tally, which ends at the one that is an estimate. */
 void gate_begin_tally(gate *g);
 
+/* The scatter, unless that is far more than it was at the local best. */
+double usual_scatter(const gate *g);
+
 /* Only under `global`: lets the next point that is admitted be the best that is known locally, or
    makes that the best of all. No method can hand the gate a point that it has not screened. */
 void gate_forget_locally(gate *g, const domain *d);

@@ -29,3 +29,13 @@ int table_ties(const double *values, int count) {
   for (int k = 1; k < count; k++) ties += values[k] == values[k - 1] && isfinite(values[k]);
   return ties;
 }
+
+double table_scatter(const double *values, int count, double centre) {
+  double norm = 0, finite = 0;
+  for (int k = 0; k < count; k++) {
+    if (!isfinite(values[k])) continue;
+    norm = hypot(norm, values[k] - centre);
+    finite++;
+  }
+  return finite > 0 ? norm / sqrt(2 * finite) : 0;
+}

@@ -146,9 +146,13 @@ void noise_propose(noise_estimate *e, run *r) {
    the self-tuning methods tell the shape of the objective from its noise. */
 static int tells_shape(const run *r) { return !r->settings.has_step; }
 
-static double tabulated_noise(const run *r) {
+/* A jump or a failure spoils the differences. It is the shape of the objective unless that is
+   random. */
+static double tabulated_noise(const run *r, int random) {
   const double *v = r->batch.values, noise = table_noise(v, TABLE_POINTS);
-  return isfinite(noise) && !(tells_shape(r) && table_has_jump(v, TABLE_POINTS)) ? noise : 0;
+  if (!tells_shape(r)) return isfinite(noise) ? noise : 0;
+  if (isfinite(noise) && !table_has_jump(v, TABLE_POINTS)) return noise;
+  return random ? table_scatter(v, TABLE_POINTS, r->value) : 0;
 }
 
 static int mostly_ties(const double *v) { return 2 * table_ties(v, TABLE_POINTS) >= TABLE_POINTS; }
@@ -201,6 +205,8 @@ static int take_table(noise_estimate *e, run *r) {
   const double *v = r->batch.values, stated = r->settings.noise;
   const int random = is_another_draw(r, v[0], r->value);
   if (!isnan(stated)) return conclude(e, r, stated, random && stated > 0);
+  /* A call that fails by chance says nothing of whether values repeat. */
+  if (!isfinite(v[0]) && tells_shape(r) && e->rounds++ < TABLE_POINTS) return 0;
   if (e->phase == GLANCING) return take_glance(e, r, random);
   /* Later on, ties are a flat minimum unless values are known to be rounded. */
   if (mostly_ties(v) && !random && !e->widened && (!e->repeated || e->reach > 0))
@@ -210,7 +216,7 @@ static int take_table(noise_estimate *e, run *r) {
     e->spacing *= FINE_RATIO;
     return 0;
   }
-  double noise = tabulated_noise(r);
+  double noise = tabulated_noise(r, random);
   const double step = fabs(v[TABLE_POINTS - 1] - v[0]) / (TABLE_POINTS - 1);
   if (tells_shape(r) && e->widened && noise < ON_A_LINE * step && isfinite(step))
     noise = step * sqrt(ROUNDING_VARIANCE);

@@ -49,10 +49,12 @@ drawn_objective <- function(par, inside, rejects, maximize) {
   fail <- if (rejects) pick(function() stop("beyond"), function() NaN) else function() NaN
   sign <- if (maximize) -1 else 1
   losses <- list(function(r) sign * sum(r^2 + abs(r)), function(r) sign * sum(r^4))
+  noise <- pick(0, 0, 0, 1e-3, 0.3)
+  disturb <- function(r) if (noise > 0) r * exp(noise * rnorm(length(r))) else r
   list(
-    misfit = function(x) if (sum(x) > wall) fail() else unname(bend(x - centre)),
+    misfit = function(x) if (sum(x) > wall) fail() else disturb(unname(bend(x - centre))),
     loss = do.call(pick, c(losses, if (!maximize) list("squares", "absolute", "max", "quantile"))),
-    wall = wall, is_composite = runif(1) < 0.4
+    wall = wall, is_noisy = noise > 0, is_composite = runif(1) < 0.4
   )
 }
 
@@ -69,7 +71,8 @@ drawn_mixture <- function(seed) {
   control <- list(
     constraints = lapply(rules, `[[`, "constraint"), global = runif(1) < 0.4,
     maximize = runif(1) < 0.3, errors = pick("stop", "reject"), samples = pick(NULL, NULL, 3),
-    parscale = pick(NULL, NULL, 10^runif(n, -1, 1)), target = pick(NULL, NULL, NULL, rnorm(1))
+    parscale = pick(NULL, NULL, 10^runif(n, -1, 1)), target = pick(NULL, NULL, NULL, rnorm(1)),
+    seeds = pick("independent", "independent", "common")
   )
   order <- if (is.null(names)) seq_len(n) else sample.int(n)
   c(drawn_objective(par, inside, control$errors == "reject", control$maximize), list(
@@ -103,7 +106,10 @@ told_mixture <- function(case) {
   )
   fn <- if (case$is_composite) case$misfit else mixture_objective(case)
   while (ncol(points <- zosub_ask(state)) > 0) {
-    values <- apply(points, 2, function(x) or_rejected(fn(x), TRUE), simplify = FALSE)
+    values <- lapply(seq_len(ncol(points)), function(k) {
+      if (case$control$seeds == "common") set.seed(attr(points, "seeds")[k])
+      or_rejected(fn(points[, k]), TRUE)
+    })
     state <- zosub_tell(state, do.call(cbind, values))
   }
   state
@@ -145,9 +151,12 @@ mixture_faults <- function(seed) {
   value <- tryCatch(mixture_objective(case)(fit$par), error = function(e) NaN)
   holds <- c(
     feasible = all(excess <= 1e-8 * terms) != (fit$convergence == 6),
-    value = identical(fit$value, if (is.na(value) && fit$convergence == 6) NA_real_ else value),
+    value = case$is_noisy ||
+      identical(fit$value, if (is.na(value) && fit$convergence == 6) NA_real_ else value),
+    error = case$is_noisy || identical(fit$standard_error, 0),
     violation = abs(fit$violation - max(0, excess)) <= 1e-12 * max(0, terms),
-    residuals = !case$is_composite || is.na(value) || identical(residuals(fit), case$misfit(par)),
+    residuals = !case$is_composite || case$is_noisy || is.na(value) ||
+      identical(residuals(fit), case$misfit(par)),
     names = identical(names(fit$par), names(case$par)),
     in_box = all(seen$points() >= case$box$lower & seen$points() <= case$box$upper),
     counted = fit$counts[[1]] == seen$calls() && seen$calls() <= case$budget,

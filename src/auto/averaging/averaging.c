@@ -4,14 +4,20 @@
 #include "auto/averaging/shaping.h"
 #include "auto/shared/trial.h"
 
-/* The widest first probes, as a share of a typical variable. */
-#define FIRST_WIDTH 0.2
+/* Limits on the first probes, as shares of a typical variable. Probes that are too wide show it at
+   once, while noise hides that they are too narrow. */
+#define NARROWEST_FIRST 0.01
+#define WIDEST_FIRST 0.2
 /* In standard deviations of the noise: a fall in value is in doubt by so many, and is taken to be
    no more than so many. */
 #define DOUBTFUL_FALL 2
-#define DEEPEST_FALL 1000
-/* Without noise, a step goes this share of the way to the least point of a parabola. */
+#define DEEPEST_FALL 150
+/* Calls that earlier searches made count as this many directions each. */
+#define HEAD_START 0.5
+/* A step goes this share of the way to the least point of a parabola, and the whole way once the rise
+   is well over so many standard deviations of the noise, and thus well known. */
 #define NEWTON_SHARE 0.5
+#define CLEAR_RISE 5
 /* A slope counts up to so many typical ones. */
 #define STEEPEST 6
 /* Noise would keep lifting the iterate off a bound that binds. So what the bound has cut from the
@@ -114,7 +120,7 @@ static int begin(void *self, handover *h, int how) {
   vector_copy(&r->domain.machine, a->origin, r->x, r->domain.n);
   const double size =
       fmax(h->noise.size, scaled_distance(r->x, NULL, r->domain.unit, r->domain.n) / root_n);
-  spread_reset(&a->spread, r, fmin(h->noise.reach / root_n, FIRST_WIDTH * size));
+  spread_reset(&a->spread, r, clamp(h->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
   a->boldness = 1;
@@ -155,7 +161,7 @@ static double fall_so_far(const averager *a, const run *r, double faintest) {
    makes them equal. */
 static double wanted_rise(const averager *a, const run *r) {
   const differences *d = &a->differences;
-  const double faintest = (double)r->domain.n * sqrt(d->slope_square / (d->count + 1));
+  const double faintest = (double)r->domain.n * sqrt(d->slope_square / (d->count + 1 + HEAD_START * a->began_at));
   const double fall = fall_so_far(a, r, faintest);
   return faintest > 0 && fall > 0 ? fall * fmin(pow(faintest / fall, 2.0 / 3), 1) : r->gate.scatter;
 }
@@ -172,8 +178,10 @@ static void step(const averager *a, run *r, double wanted) {
   const differences *d = &a->differences;
   const double rise = fmax(wanted, d->rise), most = STEEPEST * sqrt(d->slope_square);
   const double jitter = r->settings.has_common_seeds ? wanted : rise;
+  const double doubt = CLEAR_RISE * r->gate.scatter;
+  const double share = (rise + NEWTON_SHARE * doubt) / (rise + doubt);
   const double rate =
-      a->boldness / (2 * rise / NEWTON_SHARE + (double)r->domain.n * d->slope_square / jitter);
+      a->boldness / (2 * rise / share + (double)r->domain.n * d->slope_square / jitter);
   if (!isfinite(rate)) return;
   if (a->unconfined)
     move_towards(r->x, a->unconfined, 1 - 1 / (1 + PRESSURE_MEMORY * a->steps), r->domain.n);
@@ -217,15 +225,23 @@ static int is_episode_over(const averager *a, const run *r) {
          r->gate.evaluations - a->began_at > fmax(least, EPISODE_SHARE * a->began_at);
 }
 
+/* What was measured far from the answer may be larger by many powers of ten. */
+static void forget_excursion(averager *a, gate *g) {
+  g->scatter = usual_scatter(g);
+  a->differences.slope_square = a->differences.mirrored_square = a->differences.rise = 0;
+  a->shaping.miss_square = a->shaping.deviation_square = 0;
+}
+
 /* On a long or bent way the average falls behind the iterates, and is then begun again. */
 static void review_average(averager *a, run *r) {
-  const gate *g = &r->gate;
+  gate *g = &r->gate;
   const double average = g->tally.count > 0 ? g->tally.mean : INFINITY;
   const double iterates = a->iterate_count > 0 ? a->iterate_mean : INFINITY;
   const double error =
       g->scatter * sqrt(1 / fmax(g->tally.count, 1) + 1 / fmax(a->iterate_count, 1));
-  if (fmin(average, iterates) > g->local_value + ASTRAY * g->scatter) {
+  if (fmin(average, iterates) > g->local_value + ASTRAY * usual_scatter(g)) {
     go_back_to_answer(a, r);
+    forget_excursion(a, g);
     a->boldness /= 2;
   } else {
     if (iterates < average - BEHIND * error) a->steps = 0;

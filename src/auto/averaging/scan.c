@@ -7,7 +7,7 @@
 /* The rise that is sought, in standard deviations of the noise. */
 #define CLEAR_RISE 3
 /* Distances change by this ratio, so many times at most. */
-#define RATIO 4
+#define RATIO 4.0
 #define MOST_RUNGS 16
 #define FINISHED INT_MAX
 /* A width that is within this factor of the usual one may be right, and the rest move to there. */
