@@ -19,9 +19,9 @@
 #define MANY_VARIABLES 128
 /* Noise is heavy if it takes this share of the variables' size to get clear of it. */
 #define HEAVY_REACH 0.3
-/* On rounded values, a covariance can be learnt in time for this many variables; above, random
-   steps gain more. */
-#define LEARNABLE_ON_ROUNDING 12
+/* Under noise or rounding, a covariance can be learnt in time for this many variables; above,
+   random steps gain more. */
+#define LEARNABLE_UNDER_NOISE 12
 
 #define ANY (-1)
 
@@ -65,7 +65,7 @@ static int has_residuals(const handover *h) {
 }
 
 static int is_wide(const handover *h) {
-  return !is_quasi_newton(h) && h->run->domain.n > LEARNABLE_ON_ROUNDING;
+  return !is_quasi_newton(h) && h->run->domain.n > LEARNABLE_UNDER_NOISE;
 }
 
 /* An average of points that have been through `prox` has not. Random steps keep to a given `mu`. */
@@ -81,6 +81,11 @@ static int is_very_random(const handover *h) {
   const run *r = h->run;
   return is_random(h) && (r->settings.has_common_seeds || !may_leave_subspaces(&r->settings) ||
                           h->noise.reach > HEAVY_REACH * typical_radius(&h->noise, r));
+}
+
+static int defeats_ranks(const handover *h) {
+  return is_random(h) &&
+         (h->run->domain.n > LEARNABLE_UNDER_NOISE || h->run->settings.global || is_very_random(h));
 }
 
 static int is_averaged(const handover *h) { return h->run->gate.wants_means; }
@@ -108,9 +113,9 @@ static const transition policy[] = {
   {SURVEY,      SURVEY_READY,           needs_model,       QUADRATIC, QUADRATIC_UNDER_NOISE},
   {SURVEY,      SURVEY_READY,           affords_gradient,  DESCENT,   AFRESH},
   {SURVEY,      SURVEY_READY,           NULL,              SUBSPACES, AFRESH},
-  {SURVEY,      SURVEY_ROUGH,           is_random,         AVERAGING, AFRESH},
+  {SURVEY,      SURVEY_ROUGH,           defeats_ranks,     AVERAGING, AFRESH},
   {SURVEY,      SURVEY_ROUGH,           is_wide,           SUBSPACES, SUBSPACES_ON_ROUNDING},
-  {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_ON_ROUNDING},
+  {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_UNDER_NOISE},
   {SURVEY,      SURVEY_SMOOTH,          NULL,              VERDICT,   AFTER_STALL},
   {RESIDUALS,   RESIDUALS_UNFIT,        NULL,              SURVEY,    AFRESH},
   {RESIDUALS,   ANY,                    is_global,         RESTARTS,  AFRESH},
@@ -124,6 +129,7 @@ static const transition policy[] = {
   {DESCENT,     DESCENT_AT_REST,        is_quiet,          VERDICT,   AFTER_DESCENT},
   {DESCENT,     ANY,                    NULL,              SURVEY,    SURVEY_AFTER_SEARCH},
   {SAMPLING,    SAMPLING_CLEAR,         NULL,              DESCENT,   AFRESH},
+  {SAMPLING,    SAMPLING_DROWNED,       NULL,              AVERAGING, AVERAGING_ONWARD},
   {SAMPLING,    ANY,                    is_global,         RESTARTS,  AFRESH},
   {SAMPLING,    SAMPLING_SETTLED,       NULL,              VERDICT,   AFTER_SETTLING},
   {SAMPLING,    SAMPLING_STALLED,       NULL,              VERDICT,   AFTER_FAILURE},

@@ -105,7 +105,8 @@ double usual_scatter(const gate *g) {
    understate their own error, so the larger deviation counts for both. */
 static double standard_excess(const gate *g, double mean, double count, double deviation) {
   if (count == 0) return -INFINITY;
-  const double error = fmax(deviation, excused_scatter(g, deviation)) * sqrt(1 / count + 1 / g->tally.count);
+  const double error =
+      fmax(deviation, excused_scatter(g, deviation)) * sqrt(1 / count + 1 / g->tally.count);
   return g->tally.mean == mean ? 0 : (g->tally.mean - mean) / error;
 }
 

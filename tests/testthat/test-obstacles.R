@@ -95,8 +95,12 @@ test_that("rounding is measured even when the values lie on a line", {
 
 test_that("a value that has all but vanished ends the run", {
   hilbert <- 1 / (outer(1:50, 1:50, "+") - 1)
-  fit <- expect_solved(rep(1, 50), function(x) max(abs(hilbert %*% x)), 0, within = 5e-7, seeds = 1)
-  expect_lt(fit$counts[[1]], 4e4)
+  fits <- lapply(1:3, function(seed) {
+    set.seed(seed)
+    z(rep(1, 50), function(x) max(abs(hilbert %*% x)), control = list(maxeval = 4e4))
+  })
+  expect_lt(max(vapply(fits, `[[`, 0, "value")), 5e-9)
+  expect_true(any(vapply(fits, `[[`, 0L, "convergence") == 0))
 })
 
 test_that("the ranks hand back to slopes once the way is clear", {

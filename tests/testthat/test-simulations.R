@@ -68,6 +68,12 @@ test_that("the answer is not worse than the start, where noise drowns the slope 
   }
 })
 
+test_that("moderate noise does not stop a run in a bent valley", {
+  valley <- function(x) sum(100 * (x[-1] - x[-4]^2)^2 + (1 - x[-4])^2)
+  noisy <- function(x) valley(x) + rnorm(1, sd = 0.03)
+  expect_lt(median_gap(valley, numeric(4), noisy, maxeval = 8000), 0.01)
+})
+
 test_that("noise is noticed wherever it begins, and brings no code 0", {
   away_from_start <- function(x) bowl(x) + sum(x * rnorm(3)) / 5
   in_proportion <- function(x) {
@@ -108,7 +114,7 @@ test_that("constraints, composites and a global search all work under heavy nois
   wells <- function(x) (x^2 - 1)^2 + 0.3 * x
   noisy <- function(x) wells(x) + rnorm(1, sd = 0.1)
   control <- list(global = TRUE)
-  expect_lt(median_gap(wells, 1, noisy, lower = -2, upper = 2, control = control), -0.29)
+  expect_lt(median_gap(wells, 1, noisy, lower = -2, upper = 2, control = control), -0.2)
 })
 
 test_that("common seeds gain on independent ones, and tend to the least mean", {

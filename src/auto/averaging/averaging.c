@@ -14,8 +14,8 @@
 #define DEEPEST_FALL 150
 /* Calls that earlier searches made count as this many directions each. */
 #define HEAD_START 0.5
-/* A step goes this share of the way to the least point of a parabola, and the whole way once the rise
-   is well over so many standard deviations of the noise, and thus well known. */
+/* A step goes this share of the way to the least point of a parabola, and the whole way once the
+   rise is well over so many standard deviations of the noise, and thus well known. */
 #define NEWTON_SHARE 0.5
 #define CLEAR_RISE 5
 /* A slope counts up to so many typical ones. */
@@ -104,8 +104,7 @@ static void begin_valuation(averager *a, run *r) {
   r->stage = STAGE_VALUATION;
 }
 
-static void go_back_to_answer(averager *a, run *r) {
-  run_return_to_best(r);
+static void begin_average(averager *a, run *r) {
   vector_copy(&r->domain.machine, a->average, r->x, r->domain.n);
   if (a->unconfined) vector_copy(&r->domain.machine, a->unconfined, r->x, r->domain.n);
 }
@@ -114,13 +113,16 @@ static int begin(void *self, handover *h, int how) {
   averager *a = self;
   run *r = h->run;
   const double root_n = sqrt((double)r->domain.n);
-  (void)how;
   trial_cancel(h);
-  go_back_to_answer(a, r);
+  if (how == AFRESH) run_return_to_best(r);
+  begin_average(a, r);
   vector_copy(&r->domain.machine, a->origin, r->x, r->domain.n);
   const double size =
       fmax(h->noise.size, scaled_distance(r->x, NULL, r->domain.unit, r->domain.n) / root_n);
-  spread_reset(&a->spread, r, clamp(h->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
+  spread_reset(&a->spread, r,
+               clamp(h->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
+  if (how == AVERAGING_ONWARD && h->has_guess) spread_adopt(&a->spread, r, h->guess);
+  h->has_guess = 0;
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
   a->boldness = 1;
@@ -161,7 +163,8 @@ static double fall_so_far(const averager *a, const run *r, double faintest) {
    makes them equal. */
 static double wanted_rise(const averager *a, const run *r) {
   const differences *d = &a->differences;
-  const double faintest = (double)r->domain.n * sqrt(d->slope_square / (d->count + 1 + HEAD_START * a->began_at));
+  const double faintest =
+      (double)r->domain.n * sqrt(d->slope_square / (d->count + 1 + HEAD_START * a->began_at));
   const double fall = fall_so_far(a, r, faintest);
   return faintest > 0 && fall > 0 ? fall * fmin(pow(faintest / fall, 2.0 / 3), 1) : r->gate.scatter;
 }
@@ -240,7 +243,8 @@ static void review_average(averager *a, run *r) {
   const double error =
       g->scatter * sqrt(1 / fmax(g->tally.count, 1) + 1 / fmax(a->iterate_count, 1));
   if (fmin(average, iterates) > g->local_value + ASTRAY * usual_scatter(g)) {
-    go_back_to_answer(a, r);
+    run_return_to_best(r);
+    begin_average(a, r);
     forget_excursion(a, g);
     a->boldness /= 2;
   } else {
@@ -257,7 +261,7 @@ static int take_valuation(averager *a, handover *h) {
   if (differences_note_failures(&a->differences, r)) a->scan_at = a->began_at + scan_due_after(r);
   if (a->replicates > 0) return GOING;
   r->stage = STAGE_AVERAGING;
-  r->findings.noise = g->scatter;
+  if (isnan(r->settings.noise)) r->findings.noise = g->scatter;
   if (a->differences.count == 0)
     a->first_scatter = g->scatter;
   else

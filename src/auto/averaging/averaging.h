@@ -6,6 +6,12 @@
 
 #include "auto/shared/strategy.h"
 
+/* AFRESH, it starts at the best point. */
+enum {
+  /* From the iterate, with the handover's guess as the covariance of its probes. */
+  AVERAGING_ONWARD = 1
+};
+
 enum {
   /* The noise has fallen so far that another search may do better. */
   AVERAGING_CLEAR = 1,

@@ -1,6 +1,7 @@
 #include "auto/averaging/spread.h"
 
 #include "host/host.h"
+#include "kernels/triangular.h"
 
 #include <float.h>
 
@@ -36,11 +37,30 @@ void spread_set_width(const spread *w, const run *r, size_t i, double width) {
   w->width[i] = fmin(fmax(width, LEAST_ULPS * DBL_EPSILON * fabs(r->x[i]) + DBL_MIN), most);
 }
 
+static void straighten(const spread *w, size_t n) {
+  for (size_t k = 0; k < n * n; k++) w->turn[k] = k % (n + 1) == 0;
+}
+
 void spread_reset(spread *w, const run *r, double length) {
   const domain *d = &r->domain;
   for (size_t i = 0; i < d->n; i++) spread_set_width(w, r, i, length * unit_of(d, i));
   vector_copy(&d->machine, w->mark, r->x, d->n);
-  for (size_t k = 0; w->turn && k < d->n * d->n; k++) w->turn[k] = k % (d->n + 1) == 0;
+  if (w->turn) straighten(w, d->n);
+}
+
+void spread_adopt(spread *w, const run *r, const double *covariance) {
+  const size_t n = r->domain.n;
+  if (!w->turn) return;
+  if (!cholesky(r->domain.machine.kernels, covariance, 1, n, w->turn)) {
+    straighten(w, n);
+    return;
+  }
+  for (size_t i = 0; i < n; i++) {
+    const double width = sqrt(covariance[i * n + i]);
+    vector_fill(w->turn + i * n + i + 1, 0, n - i - 1);
+    vector_scale(w->turn + i * n, 1 / width, n);
+    spread_set_width(w, r, i, width);
+  }
 }
 
 static double room_of(const run *r, size_t i) {

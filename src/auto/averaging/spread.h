@@ -22,6 +22,8 @@ int spread_has_shape(const run *r);
 void spread_open(spread *w, run *r);
 /* `length` is in the units of parscale. */
 void spread_reset(spread *w, const run *r, double length);
+/* Takes the shape of a covariance, of which the upper triangle is read, if it can hold one. */
+void spread_adopt(spread *w, const run *r, const double *covariance);
 /* As near to `width` as the bounds and rounding allow. */
 void spread_set_width(const spread *w, const run *r, size_t i, double width);
 /* Writes so many directions, which are orthogonal in the metric, to the batch from column `first`.
