@@ -7,9 +7,10 @@
 #' @section Methods:
 #' `"auto"` starts with a quadratic model if there are few variables. If a whole gradient is out of
 #' reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
-#' and otherwise random ones. It goes on with quasi-Newton steps, and turns to CMA-ES where slopes
-#' mislead; [zosub-stages] has the details. It never looks at the budget, so a longer run continues
-#' a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
+#' mislead, and averages under noise; [zosub-stages] has the details. It never looks at the budget,
+#' so a longer run continues a shorter one.
+#' Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -44,6 +45,22 @@
 #' run ends with code 3, and the message says which it was. The start tells how large each variable
 #' is, and finite bounds tell where to look. `"subspace"` and `"rgf"` follow no flat ways.
 #'
+#' @section Noise:
+#' If `fn` is random, the goal is its least mean. Noise is looked for throughout the run, and may be
+#' large, skewed, counted in whole events or different from place to place. Once it limits the
+#' search, `par` is an average of iterates, and `value` a mean of calls made there for nothing else.
+#' That answer replaces the last one unless it is clearly worse. Before then `value` is one draw,
+#' and `standard_error` the size of the noise. The run ends with its budget.
+#'
+#' If `fn` draws from R's generator, `seeds = "common"` usually gains a digit or more: see
+#' `vignette("simulations")`. The session's own stream is put back afterwards.
+#'
+#' With a given `step` and independent draws nothing is averaged, so `value` is a lucky draw and
+#' `last` is usually a better answer than `par`. Under `prox`, or with a given `mu`, the run keeps
+#' to random steps; otherwise the averaging chooses its own `directions` and `difference`. Under
+#' `constraints` it cannot learn the variables' scales, so give `parscale`. Where rare draws rule
+#' the mean, no sample shows it, and a run can end above its start.
+#'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a
 #' variable. Any other constraint that you can compute goes in `control$constraints`: see
@@ -70,9 +87,9 @@
 #' A global whose name is computed needs [parallel::clusterExport()]. An object that holds an
 #' external pointer cannot be sent: make it on each worker, where it is then left in place.
 #'
-#' For a given `samples` the result is identical to the serial one, unless `fn` is random: each
-#' evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
-#' model's products differently when they are split.)
+#' For a given `samples` the result is identical to the serial one, unless `fn` is random and
+#' `seeds` are independent: each evaluation then gets its own reproducible stream. (An optimised
+#' BLAS may also round a dense model's products differently when they are split.)
 #'
 #' The cluster is never stopped. After an interrupt or an error it is left fit for other work, for
 #' which busy workers on this machine are interrupted too; if that takes over five seconds, a
@@ -93,6 +110,8 @@
 #' @returns A list of class `zosub`, with [methods][zosub-methods] and a [plot][plot.zosub]:
 #' \describe{
 #'   \item{`par`, `value`}{The best point found, or under noise the best estimate, and `fn` there.}
+#'   \item{`standard_error`}{Of `value`, as an estimate of the mean at `par`. It is 0 without noise,
+#'     and `NA` if `fn` draws random numbers but its noise has not been measured.}
 #'   \item{`counts`}{The calls of `fn` that returned, and `NA` for those of a gradient.}
 #'   \item{`convergence`, `message`}{0 if `target` or the convergence test was met; 1 if the budget
 #'     ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or `fn` was

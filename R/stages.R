@@ -20,7 +20,8 @@
 #'     ripples.}
 #'   \item{noise}{Measures the noise in `fn`, random or from rounding, by third differences (More
 #'     and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
-#'     Before code 0, the answer's value must repeat.}
+#'     While none is known, a point is now and then evaluated twice, and so is the answer before
+#'     code 0.}
 #'   \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 #'     them into groups with random signs, and keeps halving the group of the greatest slope, so one
 #'     variable costs about `log2(n)` evaluations. A short trial shows whether the gradient is
@@ -36,7 +37,7 @@
 #'     average of the iterates is tried too. Whichever of these, splitting and the kept subspace
 #'     has lately gained most goes next, for `0.75 * n` evaluations or while the kept subspace
 #'     leads, since a whole gradient buys nothing until it is complete. With more than 12 variables
-#'     random steps come back when noise has stalled a descent. Under `"auto"` the subspaces are
+#'     random steps come back when rounding has stalled a descent. Under `"auto"` the subspaces are
 #'     hashed: each variable falls in one of `samples` buckets with a random sign, which takes few
 #'     random numbers. Other `directions` switch off splitting and the kept subspace. `"subspace"`
 #'     and `"rgf"` keep to this stage.}
@@ -62,8 +63,18 @@
 #'     not. It also goes on along the way by which a test has come down.}
 #'   \item{CMA-ES}{Adapts a Gaussian distribution from the ranks of values alone (Hansen, 2016),
 #'     with a full covariance up to 128 variables and a diagonal one above. It takes over at a wall,
-#'     on a plateau, when descents keep failing, and under noise with few variables. It hands back
-#'     to BFGS once the way is clear or the noise has fallen.}
+#'     on a plateau, when descents keep failing, and with up to 12 variables when rounding or
+#'     faint noise has stalled a descent. It hands back to BFGS once the way is clear, and on to the
+#'     averaged steps once random noise hides it.}
+#'   \item{averaged steps}{Take over from the start if noise is heavy or `seeds` are common, and
+#'     otherwise when it has stalled the searches above. They follow differences in random
+#'     directions, so wide that smoothing and noise cost alike; under common seeds they are narrow,
+#'     unless the values jump. The widths learn each variable's scale, up to 2,000 of them, and
+#'     their correlations up to 16. The answer is the average of the iterates (Polyak and Juditsky,
+#'     1992).}
+#'   \item{scale scan}{Finds, once, how far each variable must move to clear the noise.}
+#'   \item{valuation}{Repeats calls at that average, for `value` and its standard error. Steps that
+#'     have led to a worse mean are undone and shortened.}
 #'   \item{global restart}{Under `global`, draws the start of the next descent or population.}
 #' }
 #'
@@ -74,6 +85,9 @@
 #'
 #'   More, J. J. and Wild, S. M. (2011). Estimating computational noise. *SIAM Journal on Scientific
 #'   Computing*, 33(3).
+#'
+#'   Polyak, B. T. and Juditsky, A. B. (1992). Acceleration of stochastic approximation by
+#'   averaging. *SIAM Journal on Control and Optimization*, 30(4).
 #'
 #'   Shor, N. Z. (1985). *Minimization Methods for Non-Differentiable Functions*. Springer.
 #' @name zosub-stages
