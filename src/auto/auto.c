@@ -85,6 +85,8 @@ static void take_up(runner *t, run *r) {
 static void watch_if_due(runner *t, run *r) {
   if (!r->iteration_ended || r->gate.evaluations < t->watch_at || r->gate.scatter > 0) return;
   if (r->gate.wants_means || !isnan(r->settings.noise) || r->settings.has_prox) return;
+  /* The quadratic is little harmed by noise, and a survey follows it. */
+  if (t->current == QUADRATIC) return;
   t->watch_at = WATCH_GROWTH * r->gate.evaluations;
   t->watched_stage = r->stage;
   r->stage = STAGE_NOISE;

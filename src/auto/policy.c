@@ -79,7 +79,7 @@ static int is_random(const handover *h) {
    nothing from common seeds. */
 static int is_very_random(const handover *h) {
   const run *r = h->run;
-  return is_random(h) && (r->settings.has_common_seeds || !may_leave_subspaces(&r->settings) ||
+  return is_random(h) && (r->settings.has_common_seeds ||
                           h->noise.reach > HEAVY_REACH * typical_radius(&h->noise, r));
 }
 
@@ -120,6 +120,7 @@ static const transition policy[] = {
   {RESIDUALS,   RESIDUALS_UNFIT,        NULL,              SURVEY,    AFRESH},
   {RESIDUALS,   ANY,                    is_global,         RESTARTS,  AFRESH},
   {RESIDUALS,   RESIDUALS_AT_REST,      NULL,              VERDICT,   AFTER_MODEL},
+  {SUBSPACES,   SUBSPACES_DROWNED,      NULL,              AVERAGING, AFRESH},
   {SUBSPACES,   SUBSPACES_SPENT,        NULL,              DESCENT,   AFRESH},
   {SUBSPACES,   SUBSPACES_RETURNED,     NULL,              VERDICT,   AFTER_STEPS},
   {SUBSPACES,   SUBSPACES_STALLED,      NULL,              VERDICT,   AFTER_FAILURE},

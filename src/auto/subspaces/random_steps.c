@@ -1,6 +1,7 @@
 /* The paper's random steps, with the length of the step set by what it achieves. */
 #include "auto/subspaces/multipliers.h"
 #include "auto/subspaces/room.h"
+#include "auto/subspaces/subspaces.h"
 #include "host/host.h"
 #include "probes/slopes.h"
 
@@ -46,6 +47,10 @@
 #define AVERAGE_EVERY 8
 /* Steps in a row that promise nothing, or are this share of the tolerance, before a stall. */
 #define PATIENCE 8
+/* Random noise has won once the calls come to this multiple of those that the last real gain took,
+   and so many more for each variable. */
+#define DROWNED_RATIO 2
+#define DROWNED_EACH 5
 #define NEGLIGIBLE_STEP 1e-2
 /* On rounded values, the evaluations without a record before a descent is tried again: so many for
    each variable, and as many as for a few more. */
@@ -351,6 +356,14 @@ static stage_outcome take_batch(stepper *w, subspaces *s) {
   return w->averaging ? GOING : DONE;
 }
 
+/* Steps must go on under `prox` or a given `mu`, and in other runs they give way to a descent. */
+static int is_drowned(const run *r) {
+  const settings *set = &r->settings;
+  if (r->gate.scatter == 0 || may_leave_subspaces(set) || set->has_prox || set->has_mu) return 0;
+  return r->gate.evaluations >
+         DROWNED_RATIO * r->gate.improved_at + DROWNED_EACH * (double)r->domain.n;
+}
+
 static stage_outcome take(void *self, subspaces *s) {
   const stage_outcome outcome = take_batch(self, s);
   if (outcome != DONE) return outcome;
@@ -361,6 +374,7 @@ static stage_outcome take(void *self, subspaces *s) {
     return YIELDED;
   }
   if (!s->contest.is_on && s->run->gate.evaluations >= s->handover_at) return SPENT;
+  if (is_drowned(s->run)) return DROWNED;
   if (!noise_is_stale(&s->shared->noise, s->run) || s->run->settings.has_prox) return GOING;
   step_back(self, s);
   return NOISE_STALE;

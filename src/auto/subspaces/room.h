@@ -31,6 +31,8 @@ typedef enum {
   /* It has used the evaluations that it was allotted. */
   SPENT,
   STALLED,
+  /* Random noise has long kept it from any gain. */
+  DROWNED,
   RETURNED,
   FLAT,
   /* The value has fallen so far that the noise is due to be measured again. */

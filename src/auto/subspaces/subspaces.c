@@ -115,6 +115,8 @@ static int follow(runner *t, stage_outcome outcome) {
     return enter(t, &diagonal_step, AFRESH);
   case NOISE_STALE:
     return measure_noise(t, 1);
+  case DROWNED:
+    return SUBSPACES_DROWNED;
   case RETURNED:
     return SUBSPACES_RETURNED;
   case STALLED:

@@ -15,11 +15,12 @@ enum {
 enum {
   /* A whole gradient has become the better buy. */
   SUBSPACES_SPENT = 1,
-  /* The other three end only a run that must keep to random steps. The trial is back at the anchor;
-     the steps gain no more; no probe has changed the value. */
+  /* The others end only a run that must keep to random steps. The trial is back at the anchor; the
+     steps gain no more; no probe has changed the value; random noise hides the way. */
   SUBSPACES_RETURNED,
   SUBSPACES_STALLED,
-  SUBSPACES_FLAT
+  SUBSPACES_FLAT,
+  SUBSPACES_DROWNED
 };
 
 extern const strategy subspaces_strategy;
