@@ -43,7 +43,7 @@ callback_hook <- function(callback, setup) {
   function(figures, par, last) {
     isTRUE(callback(list(
       iteration = figures[1], evaluations = figures[2], par = shaped(par, setup),
-      value = user_value(figures[3], setup), last = shaped(last, setup)
+      value = user_value(figures[3], setup), last = shaped(with_whole_numbers(last, setup), setup)
     )))
   }
 }

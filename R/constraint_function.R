@@ -72,8 +72,12 @@ first_levels <- function(constraints, k, start, domain, sizes) {
   stats::setNames(levels, element_names(value))
 }
 
-# A point a tenth of the variables' sizes away, in a direction that depends on `turn`.
-nudged <- function(x, sizes, box, turn) into_box(x + sizes * sin(turn * seq_along(x)) / 10, box)
+# A point a tenth of the variables' sizes away, in a direction that depends on `turn`. Whole numbers
+# count as large enough to change.
+nudged <- function(x, sizes, box, turn) {
+  sizes[box$whole] <- pmax(sizes[box$whole], 10)
+  into_box(x + sizes * sin(turn * seq_along(x)) / 10, box)
+}
 
 # A function that draws may still repeat its values, or may do so only by luck or only at the start.
 # So it is tried more often, and nearby, where its change also tells how much may be rounding.

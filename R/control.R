@@ -62,6 +62,8 @@
 #'   draws fresh numbers. With `"common"` the run calls [set.seed()] before each, and gives the
 #'   probes that it compares the same seed, so that most of their noise cancels. See "Noise" in
 #'   [zosub_optimize()].
+#' @param integer The variables that are whole numbers: logicals, which are recycled or matched by
+#'   name; positions; or names. See "Whole numbers" in [zosub_optimize()].
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -74,7 +76,7 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
                           checkpoint = NULL, ..., global = FALSE, errors = "stop",
-                          constraints = NULL, seeds = "independent") {
+                          constraints = NULL, seeds = "independent", integer = NULL) {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -134,7 +136,8 @@ setting_checks <- list(
   global = check_flag,
   errors = one_of("stop", "reject"),
   constraints = function(value, name) check_constraints(value, name),
-  seeds = one_of("independent", "common")
+  seeds = one_of("independent", "common"),
+  integer = function(value, name) check_integer(value, name)
 )
 
 default_settings <- function() {

@@ -50,7 +50,9 @@ weak_combinations <- function(rows, unit) {
 conditioned_rows <- function(part, start, setup, sizes) {
   equal <- which(part$lower == part$upper)
   rows <- dense_equalities(part, equal, setup$n)
-  weak <- if (!is.null(rows)) weak_combinations(rows, rep_len(setup$unit %||% 1, setup$n))
+  # Their levels would be set at the start's whole numbers, and bar all others.
+  is_usable <- !is.null(rows) && is.null(setup$whole)
+  weak <- if (is_usable) weak_combinations(rows, rep_len(setup$unit %||% 1, setup$n))
   if (length(weak$from) == 0 || !all_finite(weak$rows)) {
     return(compressed_rows(part, sizes))
   }

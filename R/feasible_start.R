@@ -23,7 +23,7 @@ run_for_start <- function(problem, start, fn, ...) {
   control <- list(
     maxeval = if (setup$n > 1000) 2000 else 5000 + 100 * setup$n,
     parscale = if (!is.null(setup$unit)) replace(setup$unit, setup$unit == 0, 1),
-    tolerance = setup$tolerance, callback = problem$callback, ...
+    tolerance = setup$tolerance, callback = problem$callback, integer = setup$whole, ...
   )
   as.vector(inner_run(start, fn, setup$lower, setup$upper, control, key = setup$worker_key[2]))
 }

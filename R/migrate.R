@@ -18,7 +18,7 @@ migrated <- function(state) {
   }
   if (state$format < 3) state$fields <- fields_in_format_3(state$fields)
   if (state$format < 4) state$fields <- fields_in_format_4(state$fields)
-  state$control$seeds <- "independent"
+  state$control[c("seeds", "integer")] <- list("independent", NULL)
   state$fields <- state$fields[sub("[.].*", "", names(state$fields)) %in% lasting_modules]
   state$format <- state_format
   state

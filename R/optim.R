@@ -46,6 +46,9 @@ zosub_optim <- function(par, fn, gr = NULL, ..., method = "auto", lower = -Inf, 
   control <- known_optim_settings(control)
   ndeps <- from_optim_ndeps(control[["ndeps"]], par)
   control <- from_optim_control(control)
+  if (hessian && length(whole_positions(as_control(control)$integer, par)) > 0) {
+    abort("`hessian` cannot be used with `integer`, since whole numbers have no derivatives.")
+  }
   fit <- start_run(par, objective, method, lower, upper, control)
   out <- c(
     unclass(fit)[c("par", "value", "counts", "convergence", "message")],

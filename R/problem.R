@@ -85,7 +85,10 @@ check_box <- function(lower, upper, par) {
 }
 
 into_box <- function(values, box) {
-  if (is.null(box$lower)) values else pmin(pmax(values, box$lower), box$upper)
+  if (is.null(box$lower)) {
+    return(values)
+  }
+  with_whole_numbers(pmin(pmax(values, box$lower), box$upper), box)
 }
 
 start_in_box <- function(par, box) {
@@ -96,18 +99,22 @@ start_in_box <- function(par, box) {
   start
 }
 
-# Each variable's parscale, 0 if it is fixed; NULL when all are 1.
+# Each variable's parscale, 0 if it is fixed or a whole number; NULL when all are 1.
 variable_units <- function(parscale, box, par) {
-  fixed <- box$lower == box$upper
+  fixed <- replace(box$lower == box$upper, box$whole, TRUE)
   if (is.null(parscale) && !any(fixed)) {
     return(NULL)
   }
   replace(rep_len(for_variables(parscale %||% 1, "parscale", par, 1), length(par)), fixed, 0)
 }
 
-new_domain <- function(par, lower, upper, parscale) {
-  check_par(par)
+# `whole` are the positions of the whole numbers.
+new_domain <- function(par, lower, upper, parscale, whole = NULL) {
   box <- check_box(lower, upper, par)
+  if (length(whole) > 0) box <- whole_box(box, whole, par)
   unit <- variable_units(parscale, box, par)
+  if (!is.null(box$whole)) {
+    box$relaxed_unit <- rep_len(for_variables(parscale %||% 1, "parscale", par, 1), length(par))
+  }
   c(box, list(n = length(par), attributes = par_attributes(par), unit = unit))
 }

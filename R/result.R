@@ -18,7 +18,9 @@ stop_reasons <- list(
     message = "has run off to a plateau, where the objective ignores it; this is no proven minimum"
   ),
   list(code = 0L, message = "converged: every residual is zero, to rounding"),
-  list(code = 6L, message = "no feasible point was found; the least infeasible one breaks")
+  list(code = 6L, message = "no feasible point was found; the least infeasible one breaks"),
+  list(code = 0L, message = "converged: no neighbour in whole numbers is lower"),
+  list(code = 0L, message = "every feasible point has been tried")
 )
 
 loose_note <- "the parameters are not unique: the data do not fix them, and others are as good"
@@ -30,7 +32,7 @@ point_fields <- function(state) {
   list(
     par = shaped(state$fields$gate.best, state$setup),
     value = user_value(state$fields$gate.best_value, state$setup),
-    last = shaped(state$fields$run.x, state$setup)
+    last = shaped(with_whole_numbers(state$fields$run.x, state$setup), state$setup)
   )
 }
 
@@ -67,7 +69,7 @@ evaluations_by_method <- function(state) {
   spent <- state$fields$findings.spent[-1]
   if (state$setup$has_step) spent[2] <- state$fields$gate.evaluations
   random <- if (state$setup$method == "rgf") "rgf" else "subspace"
-  names(spent) <- c("residual model", random, "quasi-newton", "CMA-ES")
+  names(spent) <- c("residual model", random, "quasi-newton", "CMA-ES", "lattice")
   spent[spent > 0]
 }
 
@@ -76,12 +78,7 @@ as_count <- function(count) if (count <= .Machine$integer.max) as.integer(count)
 stop_message <- function(reason, state) {
   if (isTRUE(reason$names_variable)) {
     at <- state$fields$findings.runaway
-    name <- c(state$setup$attributes[["names"]][at], "")[1]
-    return(
-      paste0(
-        "variable ", at, if (nzchar(name)) paste0(" (", quoted(name), ")"), " ", reason$message
-      )
-    )
+    return(paste(variable_label(at, state$setup$attributes[["names"]]), reason$message))
   }
   if (reason$code == 6) {
     return(paste(reason$message, state$setup$unmet))

@@ -4,7 +4,8 @@ method_names <- c("auto", "subspace", "rgf", "quasi-newton")
 
 is_given <- function(setting) !identical(setting, "auto")
 
-check_method_for_constraints <- function(method, control) {
+# For a `setting` that only the default method's own searches can honour.
+check_method_for <- function(setting, method, control) {
   unusable <- c(
     "`step`" = is_given(control$step), "`mu`" = is_given(control$mu),
     "`prox`" = !is.null(control$prox), "method \"subspace\"" = method == "subspace",
@@ -12,15 +13,16 @@ check_method_for_constraints <- function(method, control) {
   )
   if (any(unusable)) {
     abort(
-      "`constraints` cannot be used with ", names(which(unusable))[1], ", under which a run keeps ",
-      "to random steps; use method \"auto\" or \"quasi-newton\"."
+      "`", setting, "` cannot be used with ", names(which(unusable))[1], ", under which a run ",
+      "keeps to random steps; use method \"auto\" or \"quasi-newton\"."
     )
   }
 }
 
-resolve_method <- function(method, control) {
+resolve_method <- function(method, control, has_whole) {
   method <- check_choice(method, "method", method_names)
-  if (!is.null(control$constraints)) check_method_for_constraints(method, control)
+  if (!is.null(control$constraints)) check_method_for("constraints", method, control)
+  if (has_whole) check_method_for("integer", method, control)
   unusable <- c(
     step = is_given(control$step), mu = is_given(control$mu), prox = !is.null(control$prox)
   )
@@ -33,12 +35,7 @@ resolve_method <- function(method, control) {
   if (!is.null(control$prox) && !is.null(control$parscale)) {
     abort("`prox` cannot be used with `parscale`: a projection in one scale is not one in another.")
   }
-  if (control$global && (any(unusable) || method %in% c("subspace", "rgf"))) {
-    cause <- if (any(unusable)) paste0(
-      "`", names(which(unusable))[1], "`"
-    ) else paste("method", quoted(method))
-    abort("`global` cannot be used with ", cause, ", under which a run keeps to random steps.")
-  }
+  if (control$global) check_method_for("global", method, control)
   if (method == "auto" && (unusable[["step"]] || unusable[["mu"]])) "subspace" else method
 }
 
@@ -104,7 +101,7 @@ check_sampling_memory <- function(setup, spec) {
 }
 
 new_setup <- function(domain, method, control, spec) {
-  method <- resolve_method(method, control)
+  method <- resolve_method(method, control, !is.null(domain$whole))
   reduced <- identical(spec$inner, "iterative") && method == "subspace" && is.null(domain$unit)
   setup <- c(domain, resolve_sampling(domain$n, method, control, spec), list(
     method = method, rng = control$rng, maximize = control$maximize, global = control$global,

@@ -5,9 +5,12 @@
 state_format <- 5L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
-  domain <- new_domain(par, lower, upper, control$parscale)
+  check_par(par)
+  whole <- whole_positions(control$integer, par)
+  domain <- new_domain(par, lower, upper, control$parscale, whole)
   check_par_fits(par, spec)
   setup <- new_setup(domain, method, control, spec)
+  if (length(whole) > 0) par <- rounded_start(par, whole, domain)
   fields <- list(start = start_in_box(par, domain), generator.position = first_position(setup$rng))
   setup$worker_key <- worker_key()
   if (control$seeds == "common") setup$seed_kind <- seed_kind()

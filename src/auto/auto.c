@@ -75,7 +75,7 @@ static void auto_propose(void *self, run *r) {
    withdrawn there, the driver takes that as a start. */
 static void take_up(runner *t, run *r) {
   trial_cancel(&t->shared);
-  if (r->settings.global) gate_return_to_best(&r->gate, &r->domain);
+  if (r->gate.local != r->gate.best) gate_return_to_best(&r->gate, &r->domain);
   run_return_to_best(r);
   if (!isfinite(r->value)) return;
   if (t->shared.has_scales) normalise_scales(&t->shared);
@@ -85,8 +85,9 @@ static void take_up(runner *t, run *r) {
 static void watch_if_due(runner *t, run *r) {
   if (!r->iteration_ended || r->gate.evaluations < t->watch_at || r->gate.scatter > 0) return;
   if (r->gate.wants_means || !isnan(r->settings.noise) || r->settings.has_prox) return;
-  /* The quadratic is little harmed by noise, and a survey follows it. */
-  if (t->current == QUADRATIC) return;
+  /* The quadratic is little harmed by noise, and a survey follows it. The lattice looks for itself.
+   */
+  if (t->current == QUADRATIC || t->current == LATTICE) return;
   t->watch_at = WATCH_GROWTH * r->gate.evaluations;
   t->watched_stage = r->stage;
   r->stage = STAGE_NOISE;

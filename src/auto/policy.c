@@ -3,6 +3,7 @@
 
 #include "auto/averaging/averaging.h"
 #include "auto/descent/descent.h"
+#include "auto/lattice/lattice.h"
 #include "auto/quadratic/quadratic.h"
 #include "auto/residuals/residuals.h"
 #include "auto/restarts/restarts.h"
@@ -30,7 +31,7 @@ const strategy *const strategies[STRATEGIES] = {
     [RESIDUALS] = &residuals_strategy, [SUBSPACES] = &subspaces_strategy,
     [DESCENT] = &descent_strategy,     [SAMPLING] = &sampling_strategy,
     [VERDICT] = &verdict_strategy,     [RESTARTS] = &restarts_strategy,
-    [AVERAGING] = &averaging_strategy};
+    [AVERAGING] = &averaging_strategy, [LATTICE] = &lattice_strategy};
 
 static int is_quasi_newton(const handover *h) {
   return h->run->settings.method == METHOD_QUASI_NEWTON;
@@ -96,7 +97,23 @@ static int is_quiet(const handover *h) {
   return !is_noisy(h) && !noise_is_stale(&h->noise, h->run);
 }
 
-static int is_global(const handover *h) { return h->run->settings.global; }
+static int has_whole(const handover *h) { return h->run->domain.whole.count > 0; }
+
+/* The search on whole numbers makes its own restarts. */
+static int is_global(const handover *h) { return h->run->settings.global && !has_whole(h); }
+
+/* These are for the searches that it sends for. */
+static int is_rough_errand(const handover *h) { return h->thoroughness == ROUGHLY && !is_trial(h); }
+
+static int rest_is_enough(const handover *h) {
+  return h->thoroughness != TO_VERDICT && !is_trial(h) && is_quiet(h);
+}
+
+static int is_first_fit(const handover *h) { return has_residuals(h) && !h->has_scales; }
+
+static int needs_no_survey(const handover *h) {
+  return has_descended(h) && h->noise.repeated && (h->noise.reach > 0 || !h->run->gate.scatter);
+}
 
 /* clang-format off */
 static const transition policy[] = {
@@ -149,13 +166,42 @@ static const transition policy[] = {
   {RESTARTS,    RESTART_FOR_DESCENT,    model_holds,       RESIDUALS, AFRESH},
   {RESTARTS,    RESTART_FOR_DESCENT,    NULL,              DESCENT,   AFRESH},
 };
+
+/* A run with whole numbers follows these first. */
+static const transition lattice_policy[] = {
+  {NO_STRATEGY, ANY,                    NULL,               LATTICE,   AFRESH},
+  {LATTICE,     LATTICE_TO_SOLVE,       is_very_random,     LATTICE,   LATTICE_UNSOLVED},
+  {LATTICE,     LATTICE_TO_SOLVE,       is_first_fit,       RESIDUALS, AFRESH},
+  {LATTICE,     LATTICE_TO_SOLVE,       model_holds,        RESIDUALS, AFRESH},
+  {LATTICE,     LATTICE_TO_SOLVE,       needs_no_survey,    DESCENT,   AFRESH},
+  {LATTICE,     LATTICE_TO_SOLVE,       NULL,               SURVEY,    AFRESH},
+  {LATTICE,     LATTICE_TO_AVERAGE,     NULL,               AVERAGING, AFRESH},
+  {LATTICE,     LATTICE_AT_REST,        NULL,               VERDICT,   AFTER_NEIGHBOURS},
+  {LATTICE,     LATTICE_EXHAUSTED,      NULL,               VERDICT,   AFTER_EVERY_POINT},
+  {LATTICE,     LATTICE_STUCK,          NULL,               VERDICT,   AFTER_NO_WAY},
+  {SURVEY,      SURVEY_READY,           is_very_random,     LATTICE,   LATTICE_UNSOLVED},
+  {SURVEY,      SURVEY_ROUGH,           is_random,          LATTICE,   LATTICE_SOLVED},
+  {RESIDUALS,   RESIDUALS_AT_REST,      rest_is_enough,     LATTICE,   LATTICE_SOLVED},
+  {DESCENT,     DESCENT_AT_REST,        rest_is_enough,     LATTICE,   LATTICE_SOLVED},
+  {DESCENT,     ANY,                    is_rough_errand,    LATTICE,   LATTICE_SOLVED},
+  {VERDICT,     VERDICT_GIVEN,          NULL,               LATTICE,   LATTICE_SOLVED},
+  {AVERAGING,   ANY,                    NULL,               LATTICE,   LATTICE_SOLVED},
+};
 /* clang-format on */
 
-const transition *policy_next(strategy_id from, int ending, const handover *h) {
-  static const transition unforeseen = {.to = VERDICT, .opening = AFTER_NO_CHANGE};
-  for (const transition *t = policy; t < policy + sizeof policy / sizeof *policy; t++)
+static const transition *first_in(const transition *table, size_t rows, strategy_id from,
+                                  int ending, const handover *h) {
+  for (const transition *t = table; t < table + rows; t++)
     if (t->from == from && (t->ending == ending || t->ending == ANY) &&
         (!t->condition || t->condition(h)))
       return t;
-  return &unforeseen;
+  return NULL;
+}
+
+const transition *policy_next(strategy_id from, int ending, const handover *h) {
+  static const transition unforeseen = {.to = VERDICT, .opening = AFTER_NO_CHANGE};
+  const size_t lattice_rows = has_whole(h) ? sizeof lattice_policy / sizeof *lattice_policy : 0;
+  const transition *next = first_in(lattice_policy, lattice_rows, from, ending, h);
+  if (!next) next = first_in(policy, sizeof policy / sizeof *policy, from, ending, h);
+  return next ? next : &unforeseen;
 }

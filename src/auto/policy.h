@@ -16,6 +16,7 @@ typedef enum {
   VERDICT,
   RESTARTS,
   AVERAGING,
+  LATTICE,
   STRATEGIES
 } strategy_id;
 

@@ -106,7 +106,7 @@ SEXP zosub_advance(SEXP saved, SEXP setup, SEXP spec, SEXP hook_list, SEXP told,
 }
 
 SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
-  const domain d = read_domain(setup);
+  domain d = read_domain(setup);
   const settings set = read_settings(setup, d.n);
   const int columns = Rf_asInteger(count);
   batch b = {0};
@@ -114,6 +114,7 @@ SEXP zosub_points(SEXP saved, SEXP setup, SEXP count) {
                        read_constraints(list_element(setup, "constraints"), R_NilValue, d.n)};
   store *st = store_open(saved, PROTECT(new_keeper()));
   batch_open(&b, st, &d, &set, list_reals(saved, "run.x", d.n));
+  run_open_pins(&d, st, b.base);
   if (f.constraints) repaired_probes_open(&f, st, &b, &set);
   const batch *probes = probes_as_evaluated(&f, &b);
   if (columns < 0 || (columns > 0 && columns > probes->count - b.done))

@@ -68,6 +68,7 @@ SEXP zosub_repair(SEXP par, SEXP setup, SEXP levels) {
   if (!c || TYPEOF(par) != REALSXP || (size_t)XLENGTH(par) != d.n)
     host_fail("`par` does not fit the constraints.");
   repairer f;
+  domain_pin(&d, REAL_RO(par));
   repairer_open(&f, &d, c, list_real(setup, "tolerance"));
   SEXP reply = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"par", "is_feasible", ""}));
   double *x = REAL(SET_VECTOR_ELT(reply, 0, new_reals(REAL_RO(par), d.n)));

@@ -18,9 +18,10 @@ typedef struct {
   double probes_each;
 } cluster;
 
-static const char *task_fields[] = {
-    "base",   "basis",     "columns", "directions", "span",        "dense", "mix",  "members",
-    "radius", "direction", "scale",   "sticky",     "in_subspace", "seeds", "call", ""};
+static const char *task_fields[] = {"base",  "basis",  "columns",     "directions", "span",
+                                    "dense", "mix",    "members",     "radius",     "direction",
+                                    "scale", "sticky", "in_subspace", "seeds",      "is_relaxed",
+                                    "call",  ""};
 
 /* The directions that the probes use; all of them if the subspace is needed whole. */
 static void used_directions(const batch *b, int first, int count, int *low, int *high) {
@@ -60,6 +61,7 @@ static SEXP describe(const batch *b, SEXP base, int first, int count, double cal
   SET_VECTOR_ELT(task, field++, b->sticks && b->sticky ? new_ints(b->sticky, n) : R_NilValue);
   SET_VECTOR_ELT(task, field++, Rf_ScalarInteger(b->in_subspace));
   SET_VECTOR_ELT(task, field++, b->seeds ? new_ints(b->seeds + first, (size_t)count) : R_NilValue);
+  SET_VECTOR_ELT(task, field++, Rf_ScalarInteger(b->domain->whole.is_relaxed));
   SET_VECTOR_ELT(task, field, Rf_ScalarReal(call));
   UNPROTECT(1);
   return task;
@@ -99,7 +101,7 @@ oracle cluster_oracle(const oracle_request *request) {
 /* A worker only reads its batch, so pointing it at R's own vectors is safe. */
 static batch read_task(SEXP task, const domain *d) {
   batch b = {.domain = d, .base = list_reals(task, "base", d->n), .serial = 1, .moved = NAN};
-  b.basis = list_int(task, "basis", BASIS_DENSE, BASIS_AXES);
+  b.basis = list_int(task, "basis", BASIS_DENSE, BASIS_POINTS);
   b.columns = list_int(task, "columns", 0, INT_MAX);
   b.directions = list_int(task, "directions", 0, INT_MAX);
   b.span = list_int(task, "span", 0, INT_MAX);
@@ -134,8 +136,10 @@ static void seed_evaluation(const int *key, double call) {
 
 /* Values go straight into `tally`, so that those before an error are still there after it. */
 SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally) {
-  const domain d = read_domain(setup);
+  domain d = read_domain(setup);
   const batch b = read_task(task, &d);
+  d.whole.is_relaxed = list_flag(task, "is_relaxed");
+  domain_pin(&d, b.base);
   const oracle o = open_oracle(&(oracle_request){spec, &d, NULL});
   const int *key = list_ints(setup, "worker_key", 3), approximate = list_flag(setup, "approximate");
   const double first_call = list_real(task, "call");

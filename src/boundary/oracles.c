@@ -28,10 +28,29 @@ oracle open_oracle(const oracle_request *request) {
   return (oracle){0};
 }
 
+static void read_whole(domain *d, SEXP list) {
+  whole_variables *w = &d->whole;
+  w->count = (size_t)Rf_xlength(list_element(list, "whole"));
+  const int *positions = list_ints(list, "whole", w->count);
+  w->index = host_memory(w->count, sizeof(size_t));
+  for (size_t k = 0; k < w->count; k++) {
+    w->index[k] = (size_t)positions[k] - 1;
+    if (w->index[k] >= d->n) host_fail("The saved state is damaged: it names no variable.");
+  }
+  w->lower = list_reals(list, "lower", d->n);
+  w->upper = list_reals(list, "upper", d->n);
+  const size_t bytes = d->n * sizeof(double);
+  d->lower = w->pinned_lower = memcpy(host_memory(bytes, 1), w->lower, bytes);
+  d->upper = w->pinned_upper = memcpy(host_memory(bytes, 1), w->upper, bytes);
+  w->unit = list_reals(list, "relaxed_unit", d->n);
+  d->unit = w->pinned_unit = memcpy(host_memory(bytes, 1), list_reals(list, "unit", d->n), bytes);
+}
+
 domain read_domain(SEXP list) {
   domain d = {.n = (size_t)list_int(list, "n", 1, INT_MAX - 1), .machine = list_machine(list)};
   d.lower = list_optional_reals(list, "lower", d.n);
   d.upper = d.lower ? list_reals(list, "upper", d.n) : NULL;
   d.unit = list_optional_reals(list, "unit", d.n);
+  if (list_has(list, "whole")) read_whole(&d, list);
   return d;
 }

@@ -239,6 +239,13 @@ static double descend(repairer *f, double *x, int is_fresh, int is_last) {
   return length;
 }
 
+/* Whether a function is broken that no free variable moves. */
+static int is_beyond_repair(const repairer *f, const double *x) {
+  for (size_t i = 0; i < f->constraints->nonlinear; i++)
+    if (row_norm(normal_of(f, i), f->domain) == 0 && !is_fixed_rounding(f, x, i)) return 1;
+  return 0;
+}
+
 repair_outcome repair_nonlinear(repairer *f, double *x, const double *normals) {
   memcpy(f->normals, normals, f->constraints->nonlinear * f->domain->n * sizeof(double));
   vector_fill(f->margins, 0, f->constraints->nonlinear);
@@ -247,6 +254,7 @@ repair_outcome repair_nonlinear(repairer *f, double *x, const double *normals) {
     if (worst_share(f, x) <= f->tolerance && is_surely_met(f, x)) return FEASIBLE;
     if (gradients == f->most_gradients) return INFEASIBLE;
     difference(f, x, f->levels, NULL, length, f->normals);
+    if (f->domain->whole.count > 0 && is_beyond_repair(f, x)) return INFEASIBLE;
     if (gradients >= SMOOTH_GRADIENTS) aim_inside(f);
   }
 }

@@ -35,7 +35,7 @@ static void check_room(const batch *b, int columns, size_t members, size_t mix) 
   const int fits = batch_is_sparse(b)
                        ? directions * (size_t)b->span <= members
                        : b->columns <= columns &&
-                             (b->basis == BASIS_DENSE || directions * (size_t)b->columns <= mix);
+                             (b->basis != BASIS_MIXED || directions * (size_t)b->columns <= mix);
   if (!fits || b->done > b->count) host_fail("The saved state is damaged: its probes do not fit.");
 }
 
@@ -50,7 +50,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   b->most_probes = probes;
   b->domain = d;
   b->base = base;
-  store_int(s, "batch.basis", &b->basis, BASIS_DENSE, BASIS_DENSE, BASIS_AXES);
+  store_int(s, "batch.basis", &b->basis, BASIS_DENSE, BASIS_DENSE, BASIS_POINTS);
   store_int(s, "batch.columns", &b->columns, 0, 0, probes);
   store_int(s, "batch.directions", &b->directions, 0, 0, probes);
   store_int(s, "batch.span", &b->span, 0, 0, INT_MAX);
@@ -60,6 +60,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   store_flag(s, "batch.in_subspace", &b->in_subspace);
   store_flag(s, "batch.sticks", &b->sticks);
   store_flag(s, "batch.may_break", &b->may_break);
+  store_flag(s, "batch.is_vetted", &b->is_vetted);
   store_flag(s, "batch.is_tallied", &b->is_tallied);
   store_real(s, "batch.repair_cost", &b->repair_cost, 0);
   store_real(s, "batch.serial", &b->serial, 0);
@@ -82,13 +83,12 @@ void batch_allow_sticking(batch *b, store *s) {
 }
 
 batch batch_of_points(const domain *d, double *points, int count, int probes) {
-  batch b = {.domain = d, .basis = BASIS_DENSE, .columns = count, .directions = count};
+  batch b = {.domain = d, .basis = BASIS_POINTS, .columns = count, .directions = count};
   b.dense = points;
   b.base = host_memory(d->n, sizeof(double));
   b.radius = host_memory((size_t)count, sizeof(double));
   b.direction = host_memory((size_t)probes, sizeof(int));
   b.scale = host_memory((size_t)probes, sizeof(double));
-  vector_fill(b.scale, 1, (size_t)probes);
   return b;
 }
 
@@ -103,7 +103,7 @@ void batch_check(const batch *b) {
 
 void batch_clear(batch *b) {
   b->count = b->done = b->in_subspace = b->sticks = b->may_break = b->is_tallied = b->sharing = 0;
-  b->repair_cost = 0;
+  b->repair_cost = b->first_seed = b->is_vetted = 0;
   b->estimate = NONE;
   b->moved = NAN;
 }
@@ -188,11 +188,18 @@ static void sticky_point(const batch *b, double t, double *out) {
 }
 
 void batch_point_at(const batch *b, int direction, double t, double *out) {
+  const domain *d = b->domain;
+  if (b->basis == BASIS_POINTS && direction != NONE) {
+    vector_copy(&d->machine, out, column(b, direction), d->n);
+    return;
+  }
   if (b->sticks && b->sticky && direction != NONE)
     sticky_point(b, t, out);
   else
     free_point(b, direction, t, out);
-  clamp_to_box(b->domain, out);
+  clamp_to_box(d, out);
+  for (size_t k = 0; k < d->whole.count; k++)
+    out[d->whole.index[k]] = round(out[d->whole.index[k]]) + 0.0;
 }
 
 void batch_point(const batch *b, int probe, double *out) {

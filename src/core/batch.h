@@ -20,7 +20,9 @@ typedef enum {
   /* Direction k is +-unit at `span` members: signed indices from 1, with 0 for none. */
   BASIS_HASHED,
   /* Direction k is 1 at its only member. */
-  BASIS_AXES
+  BASIS_AXES,
+  /* No direction, but the probe itself: column k of `dense`. Only so can whole numbers change. */
+  BASIS_POINTS
 } basis_kind;
 
 typedef struct {
@@ -49,6 +51,8 @@ typedef struct {
      moved. */
   int may_break;
   double repair_cost;
+  /* Whether the method has had each point repaired already: see feasibility_vet(). */
+  int is_vetted;
   /* The probe that is the method's estimate of the answer, or NONE. */
   int estimate;
   /* Whether all probes are one point, whose values the gate is to average. */
@@ -56,6 +60,8 @@ typedef struct {
   /* Under common seeds: how many probes in a row share one, or 0; and the seed of each. Otherwise
      `seeds` is NULL. */
   int sharing, *seeds;
+  /* Unless 0, the seeds are instead those of this number and the next, as in other batches. */
+  double first_seed;
   /* Counts batches, so that an oracle knows when to prepare again. */
   double serial;
   /* The base is the last one plus this multiple of the last batch's only direction; 0 if it is the
@@ -66,8 +72,7 @@ typedef struct {
 void batch_open(batch *b, store *s, const domain *d, const settings *set, const double *base);
 /* Makes room for `sticky`, unless there is. */
 void batch_allow_sticking(batch *b, store *s);
-/* A batch around zero whose directions are these points, with room for so many probes of scale 1.
- */
+/* A batch of these points, with room for so many probes. */
 batch batch_of_points(const domain *d, double *points, int count, int probes);
 /* Fails unless every index in the batch is in range. */
 void batch_check(const batch *b);
@@ -79,7 +84,9 @@ int batch_add(batch *b, int direction, double scale);
 /* Makes the basis a single direction, which the caller writes at the returned address. */
 double *batch_line(batch *b);
 
-static inline int batch_is_sparse(const batch *b) { return b->basis >= BASIS_HASHED; }
+static inline int batch_is_sparse(const batch *b) {
+  return b->basis == BASIS_HASHED || b->basis == BASIS_AXES;
+}
 
 static inline size_t member_index(int member) {
   return (size_t)(member < 0 ? -member : member) - 1;

@@ -70,3 +70,9 @@ void generator_signs(generator *g, double *out, size_t n) {
     if (n > R_STRETCH) host_poll();
   }
 }
+
+uint64_t generator_key(generator *g) {
+  unsigned short bits[3];
+  generator_bits(g, bits, 3);
+  return (uint64_t)bits[0] << 48 | (uint64_t)bits[1] << 32 | (uint64_t)bits[2] << 16;
+}

@@ -27,5 +27,7 @@ void generator_scaled_normals(generator *g, double factor, double *out, size_t n
 void generator_signs(generator *g, double *out, size_t n);
 /* Sixteen random bits in each element. */
 void generator_bits(generator *g, unsigned short *out, size_t n);
+/* A number to count up from, for many cheap draws by scrambled_share(). */
+uint64_t generator_key(generator *g);
 
 #endif

@@ -1,4 +1,4 @@
-/* The problem and the settings, as validated in R. Nothing here changes during a run. */
+/* The problem and the settings, as validated in R. Only domain_pin() changes any during a run. */
 #ifndef ZOSUB_PROBLEM_H
 #define ZOSUB_PROBLEM_H
 
@@ -7,6 +7,17 @@
 
 #include <math.h>
 
+/* The variables that are whole numbers and not fixed. To all but the search that moves them they
+   look fixed: their unit is 0, and the domain's bounds are pinned to their values. Or they are
+   relaxed, and look like any other, but every probe is rounded. */
+typedef struct {
+  size_t count, *index;
+  int is_relaxed;
+  /* For all n variables: the user's bounds and units, and the domain's. */
+  const double *lower, *upper, *unit;
+  double *pinned_lower, *pinned_upper, *pinned_unit;
+} whole_variables;
+
 typedef struct {
   size_t n;
   /* Both NULL without bounds. */
@@ -14,8 +25,19 @@ typedef struct {
   /* parscale, with 0 for a fixed variable; NULL when all are 1. Directions are stretched by it,
      so points stay in the user's units and a bound is never missed by a conversion. */
   const double *unit;
+  whole_variables whole;
   machine machine;
 } domain;
+
+static inline void domain_pin(const domain *d, const double *x) {
+  const whole_variables *w = &d->whole;
+  for (size_t k = 0; k < w->count; k++) {
+    const size_t i = w->index[k];
+    w->pinned_lower[i] = w->is_relaxed ? w->lower[i] : x[i];
+    w->pinned_upper[i] = w->is_relaxed ? w->upper[i] : x[i];
+    w->pinned_unit[i] = w->is_relaxed ? w->unit[i] : 0;
+  }
+}
 
 static inline double unit_of(const domain *d, size_t i) { return d->unit ? d->unit[i] : 1; }
 static inline double lower_of(const domain *d, size_t i) {

@@ -37,6 +37,8 @@ void feasibility_open(feasibility *f, store *s, const batch *b, const settings *
   store_real(s, "feasibility.linearised_at", &f->linearised_at, 0);
   store_flag(s, "feasibility.is_at_base", &f->is_at_base);
   store_int(s, "feasibility.is_due", &f->is_due, 1, 0, 1);
+  if (b->domain->whole.count > 0)
+    f->vetted = store_reals(s, "feasibility.vetted", (size_t)b->most_columns);
   f->scratch = host_memory(n, sizeof(double));
   f->unrepaired = host_memory(n, sizeof(double));
 }
@@ -96,6 +98,16 @@ int feasibility_follow(feasibility *f, double *x, double evaluations) {
   memcpy(x, f->scratch, n * sizeof(double));
   adopt(f, x, evaluations);
   return 1;
+}
+
+int feasibility_vet(feasibility *f, const batch *b, int column, double *x, double evaluations) {
+  if (!f->constraints) return 1;
+  if (f->is_due) feasibility_linearise(f, NULL, evaluations);
+  domain_pin(b->domain, x);
+  const int is_feasible = repair(f, x, evaluations);
+  domain_pin(b->domain, b->base);
+  f->vetted[column] = is_feasible ? violation_of(&f->repairer, x) : NAN;
+  return is_feasible;
 }
 
 void feasibility_prepare(feasibility *f, const batch *b, int most, double evaluations) {

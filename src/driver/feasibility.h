@@ -22,6 +22,8 @@ typedef struct {
   batch points;
   /* For each slot: its violation, which is NaN if repair failed, and how far it was moved. */
   double *violations, *distances;
+  /* The violation of each column of a batch that is vetted. */
+  double *vetted;
   double *scratch, *unrepaired;
 } feasibility;
 
@@ -30,7 +32,7 @@ void repaired_probes_open(feasibility *f, store *s, const batch *b, const settin
 void feasibility_open(feasibility *f, store *s, const batch *b, const settings *set);
 
 static inline int repairs(const feasibility *f, const batch *b) {
-  return f->constraints && !b->may_break;
+  return f->constraints && !b->may_break && !b->is_vetted;
 }
 
 /* The batch whose points are evaluated: `b` itself, or its repaired probes. */
@@ -46,6 +48,9 @@ void feasibility_accept(feasibility *f, const double *x, double evaluations);
 int feasibility_follow(feasibility *f, double *x, double evaluations);
 /* Makes sure of the gradients at the base, by these signed widths unless that is NULL. */
 void feasibility_linearise(feasibility *f, const double *widths, double evaluations);
+/* Repairs x without changing its whole numbers, which need not be those of the iterate, and notes
+   its violation for this column of the batch. Returns whether it is feasible. */
+int feasibility_vet(feasibility *f, const batch *b, int column, double *x, double evaluations);
 /* Repairs up to so many of the probes that are next. `evaluations` is the count as the batch began.
  */
 void feasibility_prepare(feasibility *f, const batch *b, int most, double evaluations);

@@ -27,6 +27,7 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_real(s, "gate.improved_at", &g->improved_at, 0);
   store_real(s, "gate.scatter", &g->scatter, 0);
   store_real(s, "gate.margin", &g->margin, 0);
+  store_real(s, "gate.rival_margin", &g->rival_margin, 0);
   store_flag(s, "gate.trusts_estimates", &g->trusts_estimates);
   store_flag(s, "gate.wants_means", &g->wants_means);
   store_real(s, "gate.tally.count", &g->tally.count, 0);
@@ -41,7 +42,8 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_real(s, "gate.local_value", &g->local_value, g->best_value);
   store_real(s, "gate.best_violation", &g->best_violation, 0);
   store_real(s, "gate.highest", &g->highest, -INFINITY);
-  g->local = set->global ? store_reals(s, "gate.local", b->domain->n) : g->best;
+  const int has_episodes = set->global || b->domain->whole.count > 0;
+  g->local = has_episodes ? store_reals(s, "gate.local", b->domain->n) : g->best;
   g->pending = g->pending_local = NONE;
 }
 
@@ -85,6 +87,7 @@ static void keep_as_best(gate *g, int probe, double violation) {
   g->best_count = g->local_count;
   g->best_deviation = g->local_deviation;
   g->best_violation = violation;
+  g->rival_margin = 0;
   g->pending = probe;
 }
 
@@ -147,7 +150,8 @@ void gate_admit(gate *g, batch *b, double value, double violation) {
     if (g->local_value == INFINITY) keep_locally(g, probe, value, 0);
   } else if (beats(g, g->local_value, is_estimate, value)) {
     keep_locally(g, probe, value, 0);
-    if (beats(g, g->best_value, is_estimate, value)) keep_as_best(g, probe, violation);
+    if (beats(g, g->best_value - g->rival_margin, is_estimate, value))
+      keep_as_best(g, probe, violation);
   }
 }
 
@@ -161,6 +165,12 @@ void gate_return_to_best(gate *g, const domain *d) {
   g->local_value = g->best_value;
   g->local_count = g->best_count;
   g->local_deviation = g->best_deviation;
+}
+
+void gate_focus(gate *g, const domain *d, const double *x, double value) {
+  vector_copy(&d->machine, g->local, x, d->n);
+  g->local_value = value;
+  g->local_count = g->margin = 0;
 }
 
 void gate_settle(gate *g, const batch *b) {

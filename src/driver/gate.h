@@ -14,8 +14,8 @@ typedef struct {
   double evaluations, not_finite;
   double start_value, best_value;
   double *best, best_violation;
-  /* The same since the last global restart, which is all that a local search should know. Without
-     `global` the point is `best` itself. */
+  /* The same since the last global restart or change of whole numbers, which is all that a local
+     search should know. In a run that has neither, the point is `best` itself. */
   double local_value, *local;
   /* The highest finite value so far. */
   double highest;
@@ -26,6 +26,8 @@ typedef struct {
   /* How much lower a value must be to replace the best; 0 again once one has. It keeps the answer
      from wandering along a flat way on gains that are only rounding. */
   double margin;
+  /* The same for the best of all, which a search among other whole numbers must beat by this. */
+  double rival_margin;
   /* Set when `prox` is more than a projection: values then leave its penalty out and cannot rank
      points, so the method's latest estimate is the answer. */
   int trusts_estimates;
@@ -53,10 +55,12 @@ void gate_begin_tally(gate *g);
 /* The scatter, unless that is far more than it was at the local best. */
 double usual_scatter(const gate *g);
 
-/* Only under `global`: lets the next point that is admitted be the best that is known locally, or
-   makes that the best of all. No method can hand the gate a point that it has not screened. */
+/* Only where `local` is a point of its own. These make the best that is known locally the next
+   point that is admitted, the best of all, or x. No method can hand the gate an answer that it has
+   not screened. */
 void gate_forget_locally(gate *g, const domain *d);
 void gate_return_to_best(gate *g, const domain *d);
+void gate_focus(gate *g, const domain *d, const double *x, double value);
 
 /* Brings `best` up to date. Due before the batch changes, and before `best` is read. */
 void gate_settle(gate *g, const batch *b);

@@ -14,10 +14,15 @@ typedef enum { PROPOSING, EVALUATING, REPORTING } run_phase;
 static int all_fixed(const domain *d) {
   for (size_t i = 0; i < d->n; i++)
     if (unit_of(d, i) != 0) return 0;
-  return 1;
+  return d->whole.count == 0;
 }
 
 static int started(const run *r) { return r->value < INFINITY; }
+
+void run_open_pins(domain *d, store *s, const double *x) {
+  if (d->whole.count > 0) store_flag(s, "run.is_relaxed", &d->whole.is_relaxed);
+  domain_pin(d, x);
+}
 
 void run_open(run *r, const double *start) {
   const domain *d = &r->domain;
@@ -50,6 +55,7 @@ void run_open(run *r, const double *start) {
     vector_copy(&d->machine, r->x, start, d->n);
     vector_copy(&d->machine, r->gate.best, start, d->n);
   }
+  run_open_pins(&r->domain, s, r->x);
   if (d->lower) r->scratch = host_memory(d->n, sizeof(double));
   /* A method takes its first scales from the start. */
   if (!r->seeks_start) r->method_state = r->method->open(r);
@@ -62,10 +68,13 @@ void run_end_iteration(run *r) {
   r->iteration_ended = 1;
 }
 
-void run_return_to_best(run *r) {
-  vector_copy(&r->domain.machine, r->x, r->gate.local, r->domain.n);
-  r->value = r->gate.local_value;
+void run_move_to(run *r, const double *x, double value) {
+  vector_copy(&r->domain.machine, r->x, x, r->domain.n);
+  domain_pin(&r->domain, x);
+  r->value = value;
 }
+
+void run_return_to_best(run *r) { run_move_to(r, r->gate.local, r->gate.local_value); }
 
 static int probes_waiting(const run *r) {
   const int ready = repairs(&r->feasibility, &r->batch) ? r->feasibility.end : r->batch.count;
@@ -89,7 +98,8 @@ static void deal_seeds(const run *r) {
   const batch *b = &r->batch;
   for (int j = 0; j < b->count; j++) {
     const int first = b->sharing > 0 ? j - j % b->sharing : j;
-    const uint64_t call = (uint64_t)r->gate.evaluations + (uint64_t)first;
+    const uint64_t call =
+        (uint64_t)(b->first_seed > 0 ? b->first_seed : r->gate.evaluations) + (uint64_t)first;
     b->seeds[j] = (int)(scramble(r->settings.seed_key ^ scramble(call)) >> 33);
   }
 }
@@ -101,7 +111,7 @@ static void propose(run *r, const oracle *o) {
     r->method->propose(r->method_state, r);
   else
     b->estimate = batch_add(b, NONE, 0);
-  if (!o || !(o->along || o->several) || repairs(&r->feasibility, b) ||
+  if (!b->in_subspace || !o || !(o->along || o->several) || repairs(&r->feasibility, b) ||
       !batch_inside(b, r->scratch))
     b->in_subspace = 0;
   if (r->feasibility.constraints) b->moved = NAN;
@@ -119,7 +129,9 @@ static void admit_value(run *r, double value) {
   const feasibility *f = &r->feasibility;
   batch *b = &r->batch;
   if (!repairs(f, b)) {
-    gate_admit(&r->gate, b, value, f->constraints ? NAN : 0);
+    const int is_known = b->is_vetted && f->vetted && b->direction[b->done] != NONE;
+    const double violation = is_known ? f->vetted[b->direction[b->done]] : NAN;
+    gate_admit(&r->gate, b, value, f->constraints ? violation : 0);
     return;
   }
   const int probe = b->done, slot = probe - f->first;
@@ -223,6 +235,7 @@ static void repair_iterate(run *r) {
 /* Returns whether there was time. */
 static int find_start(run *r) {
   const start_report found = r->hooks.find_start(r->hooks.self, r, r->x);
+  domain_pin(&r->domain, r->x);
   vector_copy(&r->domain.machine, r->gate.best, r->x, r->domain.n);
   r->gate.best_violation = found.violation;
   r->has_spare_start = found.has_spare;
@@ -275,6 +288,7 @@ void run_advance(run *r, const oracle *o) {
       evaluate(r, o);
       attend(r);
     }
+    if (r->batch.count == 0) attend(r);
     take(r);
   }
 }

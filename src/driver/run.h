@@ -99,6 +99,8 @@ struct run {
  * a saved run.
  */
 void run_open(run *r, const double *start);
+/* Only so much of it as gives a domain the bounds that it had, around the iterate x. */
+void run_open_pins(domain *d, store *s, const double *x);
 /* Goes on until the run stops or, with no oracle, until it needs values. */
 void run_advance(run *r, const oracle *o);
 /* How many probes of the batch may be evaluated now. */
@@ -110,6 +112,7 @@ void run_pause(run *r);
 
 /* For methods. */
 void run_end_iteration(run *r);
+void run_move_to(run *r, const double *x, double value);
 void run_return_to_best(run *r);
 
 #endif

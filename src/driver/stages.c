@@ -23,6 +23,8 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_RANK_TEST] = {"rank test", FOR_SUBSPACES},
     [STAGE_RESIDUAL_MODEL] = {"residual model", FOR_MODEL},
     [STAGE_FEASIBLE_DESCENT] = {"feasible descent", FOR_DESCENT},
+    [STAGE_NEIGHBOURS] = {"neighbours", FOR_LATTICE},
+    [STAGE_LATTICE_MODEL] = {"lattice model", FOR_LATTICE},
     /* Only in the histories of earlier versions. */
     [3] = {"coordinate blocks", FOR_SUBSPACES},
     [8] = {"noise", UNCOUNTED},

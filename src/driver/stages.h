@@ -26,11 +26,21 @@ typedef enum {
   STAGE_AVERAGING = 34,
   STAGE_VALUATION = 35,
   STAGE_SCALE_SCAN = 36,
+  STAGE_NEIGHBOURS = 37,
+  STAGE_LATTICE_MODEL = 38,
   MOST_STAGES = 48
 } stage_id;
 
 /* Where a result's `spent` counts a stage, in the order of R/result.R. */
-typedef enum { UNCOUNTED, FOR_MODEL, FOR_SUBSPACES, FOR_DESCENT, FOR_CMA_ES, ACCOUNTS } account;
+typedef enum {
+  UNCOUNTED,
+  FOR_MODEL,
+  FOR_SUBSPACES,
+  FOR_DESCENT,
+  FOR_CMA_ES,
+  FOR_LATTICE,
+  ACCOUNTS
+} account;
 
 typedef struct {
   /* As `history` shows it; NULL for a number that is not in use. */

@@ -45,6 +45,8 @@
 #define EPISODE_EACH 100
 #define EPISODE_EXTRA 5
 #define EPISODE_SHARE 0.5
+/* One that moves whole numbers too does the main work of its run. */
+#define RELAXED_SHARE 3
 
 typedef struct {
   spread spread;
@@ -224,8 +226,9 @@ static int take_differences(averager *a, run *r) {
 
 static int is_episode_over(const averager *a, const run *r) {
   const double least = EPISODE_EACH * ((double)r->domain.n + EPISODE_EXTRA);
-  return r->settings.global &&
-         r->gate.evaluations - a->began_at > fmax(least, EPISODE_SHARE * a->began_at);
+  const double share = r->domain.whole.is_relaxed ? RELAXED_SHARE : EPISODE_SHARE;
+  return (r->settings.global || r->domain.whole.count > 0) &&
+         r->gate.evaluations - a->began_at > fmax(least, share * a->began_at);
 }
 
 /* What was measured far from the answer may be larger by many powers of ten. */

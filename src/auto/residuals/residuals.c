@@ -148,7 +148,7 @@ static int begin(void *self, handover *h, int how) {
   const int is_after_start = r->gate.evaluations == 1 && r->batch.count == 1;
   if (!is_after_start) run_return_to_best(r);
   trial_cancel(h);
-  if (f->jacobian.is_whole || r->settings.global) handover_reset_scales(h);
+  if (f->jacobian.is_whole || r->gate.local != r->gate.best) handover_reset_scales(h);
   model_step_forget(&f->step, &f->jacobian);
   f->is_wide = r->settings.noise > 0;
   h->model_holds = !f->is_wide;

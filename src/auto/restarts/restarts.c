@@ -45,12 +45,6 @@ static int begin(void *self, handover *h, int how) {
   return GOING;
 }
 
-static uint64_t draw_key(generator *g) {
-  unsigned short bits[3];
-  generator_bits(g, bits, 3);
-  return (uint64_t)bits[0] << 48 | (uint64_t)bits[1] << 32 | (uint64_t)bits[2] << 16;
-}
-
 static void draw_hop(const handover *h, uint64_t key, double *move) {
   const size_t n = h->run->domain.n, surely = (size_t)(scrambled_share(key++) * (double)n);
   const double share = fmax(1 / (double)n, pow(scrambled_share(key++), 2));
@@ -75,9 +69,9 @@ static void propose(void *self, handover *h) {
   double *move = batch_line(&r->batch);
   generator_normals(&r->generator, move, r->domain.n);
   if (e->hops && !e->evolves)
-    draw_hop(h, draw_key(&r->generator), move);
+    draw_hop(h, generator_key(&r->generator), move);
   else
-    draw_start(h, draw_key(&r->generator), e->evolves ? CENTRAL_SHARE : 1, move);
+    draw_start(h, generator_key(&r->generator), e->evolves ? CENTRAL_SHARE : 1, move);
   batch_add(&r->batch, 0, 1);
 }
 

@@ -23,6 +23,7 @@ void handover_open(handover *h, run *r) {
   store_int(st, "handover.has_guess", &h->has_guess, 0, 0, guessed > 0);
   h->guess = store_reals(st, "handover.guess", guessed * guessed);
   store_flag(st, "handover.stood_aside", &h->stood_aside);
+  store_int(st, "handover.thoroughness", &h->thoroughness, TO_VERDICT, TO_VERDICT, ROUGHLY);
   store_real(st, "handover.population", &h->population, 0);
   store_flag(st, "handover.model_holds", &h->model_holds);
   store_flag(st, "handover.fits_exactly", &h->fits_exactly);

@@ -10,6 +10,10 @@
 /* The most variables for which a strategy can hand on what it has learnt of the curvature. */
 #define LARGEST_GUESS 16
 
+/* How far the other variables are to be solved for some whole numbers: until one search ends, until
+   one is at rest on its own evidence, or until the verdict is given. */
+typedef enum { TO_VERDICT, TO_REST, ROUGHLY } thoroughness;
+
 typedef struct {
   run *run;
   /* Any strategy may measure it again. */
@@ -42,6 +46,7 @@ typedef struct {
   struct anchor *anchor;
   /* Whether the quadratic has stood aside for a descent that is yet to begin. */
   int stood_aside;
+  int thoroughness;
 } handover;
 
 void handover_open(handover *h, run *r);

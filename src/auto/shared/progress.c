@@ -17,6 +17,10 @@
 /* Generous, since an objective is usually a long sum. */
 #define ROUNDING_ULPS 100
 
+/* A search among other whole numbers pursues gains down to this share of its lag behind the best.
+ */
+static const double of_lag[] = {[TO_REST] = 1e-5, [ROUGHLY] = 1e-2};
+
 double decrease_so_far(const handover *h) {
   return fabs(h->run->gate.start_value - h->run->gate.local_value);
 }
@@ -31,7 +35,9 @@ double value_scatter(const handover *h) {
 double least_gain(const handover *h, double noise) {
   const run *r = h->run;
   const double scale = fmin(fabs(r->gate.local_value), decrease_so_far(h));
-  return fmax(LEAST_GAIN * r->settings.tolerance * scale, GAIN_OVER_NOISE * noise);
+  const double lag = h->thoroughness == TO_VERDICT ? 0 : r->gate.local_value - r->gate.best_value;
+  return fmax(fmax(LEAST_GAIN * r->settings.tolerance * scale, of_lag[h->thoroughness] * lag),
+              GAIN_OVER_NOISE * noise);
 }
 
 static int is_heading_for_zero(const handover *h) {

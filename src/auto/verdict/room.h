@@ -20,6 +20,8 @@ typedef struct {
   int runaway;
   /* Whether the trial begins from a long push, which may cross into another basin. */
   int is_wide;
+  /* Beside whole numbers, the run_status that the other variables last earned. */
+  int of_others;
 } verdict;
 
 /* How a stage ends, if not with GOING. */

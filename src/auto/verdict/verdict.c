@@ -71,16 +71,18 @@ static void open_fields(void *self, handover *h) {
   store_flag(st, "is_loose", &s->is_loose);
   store_flag(st, "has_gone_dead", &s->has_gone_dead);
   store_int(st, "runaway", &s->runaway, 0, 0, (int)r->domain.n);
+  store_int(st, "of_others", &s->of_others, STOP_CONVERGED, RUNNING, STOP_REASONS - 1);
   t->opened = store_ints(st, "opened", STAGES);
   for (int k = 0; k < STAGES; k++)
     if (t->opened[k] || k == t->current) open_stage(t, k);
 }
 
-static int end_run(const verdict *s, run_status reason) {
+static int pronounce(const verdict *s, run_status reason) {
   run *r = s->run;
   run_return_to_best(r);
   trial_cancel(s->shared);
-  r->verdict = r->gate.varied || reason == STOP_EXACT ? reason : STOP_CONSTANT;
+  r->verdict =
+      r->gate.varied || reason == STOP_EXACT || reason == STOP_EXHAUSTED ? reason : STOP_CONSTANT;
   r->findings.runaway = s->runaway;
   r->findings.is_loose = s->is_loose;
   /* Steps that repeat their values are no noise, though they were measured as such. */
@@ -88,11 +90,25 @@ static int end_run(const verdict *s, run_status reason) {
   return GOING;
 }
 
+static int end_run(verdict *s, run_status reason) {
+  if (s->run->domain.whole.count == 0) return pronounce(s, reason);
+  s->of_others = reason;
+  trial_cancel(s->shared);
+  return VERDICT_GIVEN;
+}
+
+static int judge_whole_numbers(const verdict *s, int how) {
+  if (how != AFTER_NEIGHBOURS)
+    return pronounce(s, how == AFTER_EVERY_POINT ? STOP_EXHAUSTED : STOP_STALLED);
+  const run_status others = (run_status)s->of_others;
+  return pronounce(s, others == STOP_CONVERGED ? STOP_NO_LOWER_NEIGHBOUR : others);
+}
+
 static int is_on_plateau(const verdict *s) {
   return s->runaway || s->has_steps || !s->run->gate.varied;
 }
 
-static int give_up(const verdict *s) {
+static int give_up(verdict *s) {
   return end_run(s, s->runaway ? STOP_RUNAWAY : s->has_steps ? STOP_PLATEAU : STOP_STALLED);
 }
 
@@ -107,12 +123,12 @@ static int enter(runner *t, int k) {
 
 /* The one road to code 0. */
 static int claim_minimum(runner *t) {
-  const verdict *s = &t->room;
+  verdict *s = &t->room;
   if (s->shared->fits_exactly) return end_run(s, STOP_EXACT);
   return s->at_pole || is_blurred(s->shared) ? end_run(s, STOP_STALLED) : enter(t, REPEATING);
 }
 
-static int after_repeat(const verdict *s, stage_outcome outcome) {
+static int after_repeat(verdict *s, stage_outcome outcome) {
   if (outcome == DONE) return end_run(s, STOP_CONVERGED);
   trial_cancel(s->shared);
   noise_forget(&s->shared->noise, s->run);
@@ -178,7 +194,7 @@ static int most_failures(const verdict *s) {
 
 /* What a descent has learnt may be what jams it, so every other one starts without. */
 static int fail(runner *t) {
-  const verdict *s = &t->room;
+  verdict *s = &t->room;
   if (t->witness != AFTER_DESCENT || s->shared->failures % 2 == 0) t->witness = 0;
   if (++s->shared->failures >= most_failures(s)) return give_up(s);
   if (is_on_plateau(s)) return send_population(s, LOOKING_AROUND, TRIAL_FAR_AROUND);
@@ -284,6 +300,7 @@ static int judge_trial(runner *t, int how) {
 static int begin(void *self, handover *h, int how) {
   runner *t = self;
   verdict *s = &t->room;
+  if (how >= AFTER_NEIGHBOURS) return judge_whole_numbers(s, how);
   if (how == AFTER_NO_CHANGE) return give_up(s);
   if (is_correction(h)) {
     s->run->stage = stages[t->current]->id;

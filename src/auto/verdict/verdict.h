@@ -24,7 +24,12 @@ enum {
   /* It has failed, in a way that shows nothing. */
   AFTER_FAILURE,
   /* No probe has changed the value. */
-  AFTER_NO_CHANGE
+  AFTER_NO_CHANGE,
+  /* The search on whole numbers has found no lower neighbour, has tried every point, or can reach
+     no other. */
+  AFTER_NEIGHBOURS,
+  AFTER_EVERY_POINT,
+  AFTER_NO_WAY
 };
 
 /* It either sets the run's verdict, or ends by asking for a trial. */
@@ -40,7 +45,9 @@ enum {
   TRIAL_BY_RANKS,
   TRIAL_FAR_AROUND,
   /* Or it has found noise that nothing knew of. */
-  VERDICT_UNREPEATABLE
+  VERDICT_UNREPEATABLE,
+  /* Or it has judged all but the whole numbers, and waits to hear of those. */
+  VERDICT_GIVEN
 };
 
 extern const strategy verdict_strategy;

@@ -1,0 +1,129 @@
+/* Finds a new point to start from: a hop from the best one in a few variables, or a draw from the
+   whole box. Where chance finds only known points, a census takes over. */
+#include "auto/lattice/census.h"
+
+/* One start in so many is drawn from the whole box. */
+#define FAR_SHARE 0.25
+/* Each further variable joins a hop with this chance. */
+#define JOINING 0.6
+/* The shortest hop of a variable that is not whole, as a share of its reach. */
+#define SHORTEST_HOP 0.01
+/* For one batch: the hops that are drawn, and then the points of the census that are looked at. */
+#define DRAWS 16
+#define CENSUS_STEPS 1024
+/* Batches in a row that may bring no new point. Without bounds, hops lengthen with them. */
+#define MOST_BARREN 256
+
+typedef struct {
+  int barren;
+  /* The census's next point, and whether it has none left; and the same after the batch. */
+  double *counted, *counted_after_batch;
+  int has_census, is_counted, is_counted_after_batch;
+} hopper;
+
+static void open_fields(void *self, lattice *s) {
+  hopper *p = self;
+  store *st = store_within(s->run->store, "hop.");
+  const size_t n = census_suits(s) ? s->run->domain.n : 0;
+  store_int(st, "barren", &p->barren, 0, 0, MOST_BARREN);
+  p->counted = store_reals(st, "counted", n);
+  p->counted_after_batch = store_reals(st, "counted_after_batch", n);
+  store_int(st, "has_census", &p->has_census, 0, 0, n > 0);
+  store_flag(st, "is_counted", &p->is_counted);
+  store_flag(st, "is_counted_after_batch", &p->is_counted_after_batch);
+}
+
+static void begin(void *self, lattice *s, int kind) {
+  hopper *p = self;
+  (void)kind;
+  p->barren = 0;
+  if (p->has_census || !census_suits(s)) return;
+  census_begin(s, p->counted);
+  p->has_census = 1;
+}
+
+static double next_share(uint64_t *key) { return scrambled_share((*key)++); }
+
+static int is_bounded(const lattice *s, size_t i) {
+  return isfinite(s->whole->upper[i] - s->whole->lower[i]);
+}
+
+/* Lengths are even in their logarithm, so that any range is searched at every scale. */
+static double hopped(const hopper *p, const lattice *s, size_t i, uint64_t *key) {
+  const double from = s->centre[i], reach = reach_of(s, i) * (is_bounded(s, i) ? 1 : 1 + p->barren);
+  const double shortest = s->is_whole[i] ? 1 : SHORTEST_HOP * reach;
+  const double length = shortest * pow(reach / shortest, next_share(key));
+  const double move = next_share(key) < 0.5 ? length : -length,
+               to = allowed_value(s, i, from + move);
+  return to != from ? to : allowed_value(s, i, from - move);
+}
+
+static double drawn(const lattice *s, size_t i, uint64_t *key) {
+  const double reach = reach_of(s, i), share = next_share(key);
+  if (!is_bounded(s, i)) return allowed_value(s, i, s->centre[i] + (4 * share - 2) * reach);
+  const double half = s->is_whole[i] ? 0.5 : 0;
+  return allowed_value(s, i, s->whole->lower[i] - half + share * (reach + 2 * half));
+}
+
+static void draw_start(const hopper *p, const lattice *s, uint64_t *key, double *x) {
+  const domain *d = &s->run->domain;
+  if (next_share(key) < FAR_SHARE) {
+    for (size_t i = 0; i < d->n; i++) x[i] = drawn(s, i, key);
+    return;
+  }
+  vector_copy(&d->machine, x, s->centre, d->n);
+  for (int moved = 0; moved < 2 || next_share(key) < JOINING; moved++) {
+    const double share = next_share(key);
+    const size_t i = moved == 0 ? s->whole->index[(size_t)(share * (double)s->whole->count)]
+                                : (size_t)(share * (double)d->n);
+    if (reach_of(s, i) > 0) x[i] = hopped(p, s, i, key);
+  }
+}
+
+/* Drops a known point that has failed. */
+static int has_new_point(shortlist *l) {
+  if (l->fresh == 0) shortlist_begin(l);
+  return l->fresh > 0;
+}
+
+static void count_on(hopper *p, lattice *s) {
+  const domain *d = &s->run->domain;
+  double *x = p->counted_after_batch;
+  vector_copy(&d->machine, x, p->counted, d->n);
+  p->is_counted_after_batch = p->is_counted;
+  for (int step = 0; step < CENSUS_STEPS && !p->is_counted_after_batch; step++) {
+    if (has_new_point(&s->list)) return;
+    vector_copy(&d->machine, shortlist_next(&s->list), x, d->n);
+    if (census_allows(s, x)) shortlist_offer(&s->list, -INFINITY);
+    p->is_counted_after_batch = !census_advance(s, x);
+  }
+}
+
+static void propose(void *self, lattice *s) {
+  hopper *p = self;
+  uint64_t key = generator_key(&s->run->generator);
+  for (int draw = 0; draw < DRAWS && !has_new_point(&s->list); draw++) {
+    draw_start(p, s, &key, shortlist_next(&s->list));
+    offer_mended(s, s->is_noisy ? INFINITY : -INFINITY, NONE);
+  }
+  if (p->has_census) count_on(p, s);
+}
+
+static stage_outcome take(void *self, lattice *s) {
+  hopper *p = self;
+  const shortlist *l = &s->list;
+  if (p->has_census) {
+    vector_copy(&s->run->domain.machine, p->counted, p->counted_after_batch, s->run->domain.n);
+    p->is_counted = p->is_counted_after_batch;
+  }
+  if (l->count > 0 && !l->is_known[0]) {
+    p->barren = 0;
+    if (!isfinite(l->values[0])) return GOING;
+    move_centre(s, shortlist_point(l, 0), l->values[0]);
+    return DONE;
+  }
+  if (p->is_counted) return EXHAUSTED;
+  return ++p->barren < MOST_BARREN ? GOING : STUCK;
+}
+
+const stage hop = {STAGE_GLOBAL_RESTART, sizeof(hopper), open_fields, begin, propose, take};

@@ -1,0 +1,97 @@
+/* What the stages of this strategy share, and the contract between them and lattice.c. */
+#ifndef ZOSUB_LATTICE_ROOM_H
+#define ZOSUB_LATTICE_ROOM_H
+
+#include "auto/lattice/mend.h"
+#include "auto/lattice/shortlist.h"
+#include "auto/shared/strategy.h"
+
+/* Above this, doubles skip whole numbers. */
+#define LARGEST_WHOLE 0x1p53
+
+typedef struct {
+  handover *shared;
+  run *run;
+  const whole_variables *whole;
+  /* For each variable, whether it is one of those; and how many others are free. */
+  char *is_whole;
+  size_t others;
+  /* The lowest point of the present episode, and its price. */
+  double *centre, value;
+  /* Where the run began. */
+  double *origin;
+  shortlist list;
+  mender mender;
+  /* Whether values are random. */
+  int is_noisy;
+  /* Whether each listed point has its other variables solved before its price counts. */
+  int solves;
+  /* Whether the last pass over single variables met a feasible point; and since the centre last
+     moved, whether another point has had its very value, and whether one has failed. */
+  int has_neighbour, has_tie, has_failure;
+} lattice;
+
+/* How a stage ends, if not with GOING. */
+typedef enum {
+  DONE = 1,
+  /* Noise leaves no use for a search at each neighbour. */
+  DROWNED,
+  /* No new point is left, or none can be found. */
+  EXHAUSTED,
+  STUCK
+} stage_outcome;
+
+/* As a strategy has them, but `propose` only fills the shortlist, and `take` reads its prices. */
+typedef struct {
+  stage_id id;
+  size_t size;
+  void (*open)(void *self, lattice *s);
+  void (*begin)(void *self, lattice *s, int kind);
+  void (*propose)(void *self, lattice *s);
+  stage_outcome (*take)(void *self, lattice *s);
+} stage;
+
+extern const stage walk, leap, population_search, hop;
+
+/* The kinds of walk: one pass over the moves of one variable, or over those of two. */
+enum { SINGLES, PAIRS };
+
+/* The calls that a leap takes, or 0 if none suits the problem. */
+double leap_cost(const lattice *s);
+
+void room_open(lattice *s, handover *h, store *st);
+static inline int is_other(const lattice *s, size_t i) {
+  return !s->is_whole[i] && s->whole->lower[i] < s->whole->upper[i];
+}
+void move_centre(lattice *s, const double *x, double value);
+/* How far two prices may differ by chance. */
+double price_error(const lattice *s);
+/* By how much the end of a search must be below the centre to count. */
+double least_advantage(const lattice *s);
+/* Moves the centre to the lowest point of the shortlist, if that is lower, and says whether so. */
+int adopt_lowest(lattice *s);
+/* The nearest value that variable i may have. */
+double allowed_value(const lattice *s, size_t i, double x);
+/* How far a search may sensibly look along variable i. */
+double reach_of(const lattice *s, size_t i);
+
+/* The variables that a stage moves together: the whole numbers, and the others too if that makes no
+   more than `most`. */
+typedef struct {
+  size_t count, *index;
+} variable_list;
+
+typedef enum { WHOLE_FIRST, WHOLE_LAST } variable_order;
+
+size_t listed_count(const lattice *s, size_t most);
+variable_list list_variables(const lattice *s, size_t most, variable_order order);
+/* Whether some whole number has more than two values, and two or more variables are free. */
+int is_spacious(const lattice *s);
+/* Whether the averaging may move the whole numbers too. */
+int may_relax(const lattice *s);
+/* Offers the centre with these values in those variables, unless one is not finite. */
+void offer_values(lattice *s, const variable_list *v, const double *values);
+/* Offers the next point of the shortlist, mended if need be; variable `held` stays as it is. */
+offer_outcome offer_mended(lattice *s, double ceiling, int held);
+
+#endif
