@@ -53,7 +53,8 @@
 #'   latest one that ended by itself gets `.finished`.
 #' @param global `TRUE` to spend the whole budget looking for the lowest of several minima, by
 #'   restarts and growing populations. It searches within the bounds, and a variable without them
-#'   over a range of its own size at the start. Only a `target` then gives code 0.
+#'   over a range of its own size at the start. Only a `target` then gives code 0, or having
+#'   tried every point of whole numbers.
 #' @param errors A string. With `"stop"` an error in `fn` ends the run; with `"reject"` it counts as
 #'   a value that is not finite, except at the start. The same goes for a constraint's function, a
 #'   `loss` and a `restrict`, and for residuals or values of a constraint that change in number.

@@ -9,8 +9,7 @@
 #' reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
 #' and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
 #' mislead, and averages under noise; [zosub-stages] has the details. It never looks at the budget,
-#' so a longer run continues a shorter one.
-#' Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' so a longer run continues a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -60,6 +59,29 @@
 #' to random steps; otherwise the averaging chooses its own `directions` and `difference`. Under
 #' `constraints` it cannot learn the variables' scales, so give `parscale`. Where rare draws rule
 #' the mean, no sample shows it, and a run can end above its start.
+#'
+#' @section Whole numbers:
+#' The variables in `control$integer` are exact whole numbers within their bounds, for `fn`, for the
+#' constraints and in the result. A binary variable is one with bounds 0 and 1. The start is rounded
+#' if need be. `"subspace"`, `"rgf"`, `step`, `mu` and `prox` are refused.
+#'
+#' Code 0 means that the other variables pass the test above, and that no feasible neighbour is
+#' lower once its other variables are solved from there. The neighbours are:
+#'
+#' * each whole number moved by one;
+#' * any two moved by one each, if there are at most 3 whole numbers, or at most 30 and no other
+#'   variables;
+#' * in any case, two moved by one each where one of the moves alone fails or breaks a constraint,
+#'   as in a swap.
+#'
+#' A point with no feasible neighbour gets no code 0. Such local minima are common on a lattice, so
+#' `global = TRUE` is often worth its calls. If all variables are whole and bounded, it ends with
+#' code 0 once it has tried every feasible point.
+#'
+#' If all variables are whole, `fn` is called once for each point, among the last 200,000 or so. The
+#' exceptions are a check for noise at the start and at the answer, and neighbours of the answer that
+#' have failed; `noise = 0` spares those. Under noise, points are compared by means of ever more
+#' calls.
 #'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a

@@ -40,7 +40,7 @@
 #'     random steps come back when rounding has stalled a descent. Under `"auto"` the subspaces are
 #'     hashed: each variable falls in one of `samples` buckets with a random sign, which takes few
 #'     random numbers. Other `directions` switch off splitting and the kept subspace. `"subspace"`
-#'     and `"rgf"` keep to this stage.}
+#'     and `"rgf"` keep to this stage, until random noise hides the way.}
 #'   \item{zero test}{Looks for kinks at zero. If there are any, variables stop there, unless
 #'     several at zero prove to share their kinks, as under a penalty on differences.}
 #'   \item{BFGS}{The descent: steps on difference gradients, with a line search that goes just past
@@ -75,7 +75,15 @@
 #'   \item{scale scan}{Finds, once, how far each variable must move to clear the noise.}
 #'   \item{valuation}{Repeats calls at that average, for `value` and its standard error. Steps that
 #'     have led to a worse mean are undone and shortened.}
-#'   \item{global restart}{Under `global`, draws the start of the next descent or population.}
+#'   \item{neighbours}{Moves whole numbers by one, singly and in pairs, and follows a move that
+#'     gains or ties in strides that double. A move that breaks a constraint is mended by changing
+#'     other whole numbers. The other variables are solved by the stages above. If some whole number
+#'     has more than two values, CMA-ES follows on the lattice, or under noise and without
+#'     constraints the averaged steps, with their probes rounded.}
+#'   \item{lattice model}{With whole numbers, and up to 50 variables, fits one quadratic to scattered
+#'     points and tries the lattice points nearest its minimum.}
+#'   \item{global restart}{Under `global`, draws the start of the next descent or population. With
+#'     whole numbers it changes a few of the best point's, or draws them all.}
 #' }
 #'
 #' @references Hansen, N. (2016). The CMA evolution strategy: a tutorial. arXiv:1604.00772.

@@ -23,10 +23,10 @@ section <- function(title, text, table, first) {
 # Scores that differ by less than this count as a tie.
 tie <- 0.05
 
-suite_table <- function(means, ours) {
+suite_table <- function(means, ours, main = "zosub") {
   means <- rbind(means, mean = colMeans(means))
   cells <- matrix(sprintf("%.2f", means), nrow(means), dimnames = dimnames(means))
-  beats_us <- means < means[, "zosub"] - tie & !colnames(means)[col(means)] %in% ours
+  beats_us <- means < means[, main] - tie & !colnames(means)[col(means)] %in% ours
   cells[beats_us] <- paste0("**", cells[beats_us], "**")
   markdown_table(cbind(problem = rownames(cells), cells))
 }

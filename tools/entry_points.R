@@ -74,6 +74,13 @@ values <- c(
   run(numeric(8), kinked, budget = if (is_tortured) 30 else 600),
   run(1:2, function(x) exp(-sum(x)) + diff(x)^2 + 1, budget = if (is_tortured) 3 else 900),
   run(1:2, simulation, budget = if (is_tortured) 4 else 400, control = list(seeds = "common")),
+  run(1:3, kinked, budget = if (is_tortured) 30 else 2000, control = list(integer = 1:2)),
+  run(1:2, simulation, budget = if (is_tortured) 12 else 1500, control = list(integer = TRUE)),
+  run(
+    c(1, 0), kinked,
+    lower = -3, upper = 3, budget = if (is_tortured) 3 else 50,
+    control = list(integer = TRUE, global = TRUE, constraints = constraints)
+  ),
   zosub_ask(zosub_state(1:2, seeds = "common")),
   run(1:2, of_own_loss, budget = 4, control = list(constraints = constraints[[2]])),
   zosub_ask(zosub_tell(zosub_state(1:2, constraints = constraints), as.matrix(1:3))),

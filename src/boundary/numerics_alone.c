@@ -4,12 +4,14 @@
 #include "boundary/saved_state.h"
 #include "boundary/values.h"
 #include "host/host.h"
+#include "numerics/closest_points.h"
 #include "numerics/gaussian.h"
 #include "numerics/inverse_hessian.h"
 #include "numerics/line_search.h"
 #include "numerics/noise_table.h"
 #include "numerics/polyhedron.h"
 #include "numerics/quadratic_model.h"
+#include "numerics/regression.h"
 #include "numerics/subproblem.h"
 
 #include <string.h>
@@ -145,11 +147,40 @@ static SEXP try_noise(SEXP given, store *s, const machine *m, size_t n) {
   return Rf_ScalarReal(table_noise(list_reals(given, "values", n), (int)n));
 }
 
+/* The slope and the curvature. */
+static SEXP try_fit(SEXP given, store *s, const machine *m, size_t n) {
+  const size_t count = size_in(given, "count");
+  regression q;
+  (void)s;
+  regression_open(&q, m->kernels, n, count);
+  if (!regression_fit(&q, list_reals(given, "points", n * count),
+                      list_reals(given, "values", count), count))
+    return R_NilValue;
+  return joined(q.slope, n, q.curvature, n * n);
+}
+
+/* The points, and their squared distances. */
+static SEXP try_closest(SEXP given, store *s, const machine *m, size_t n) {
+  const size_t most = (size_t)list_int(given, "most", 1, LARGEST);
+  const rounding_problem p = {n,
+                              size_in(given, "continuous"),
+                              list_reals(given, "metric", n * n),
+                              list_reals(given, "goal", n),
+                              list_reals(given, "lower", n),
+                              list_reals(given, "upper", n)};
+  double *points = host_memory(n * most, sizeof(double)),
+         *distances = host_memory(most, sizeof(double));
+  (void)s, (void)m;
+  const size_t count = closest_points(&p, most, points, distances, host_memory(n, sizeof(double)));
+  return joined(points, n * count, distances, count);
+}
+
 SEXP zosub_numerics(SEXP given) {
-  static const char *const names[] = {"subproblem", "metric", "gaussian",   "quadratic",
-                                      "line",       "noise",  "polyhedron", NULL};
+  static const char *const names[] = {"subproblem", "metric",     "gaussian", "quadratic", "line",
+                                      "noise",      "polyhedron", "fit",      "closest",   NULL};
   static SEXP (*const parts[])(SEXP, store *, const machine *, size_t) = {
-      try_subproblem, try_metric, try_gaussian, try_quadratic, try_line, try_noise, try_polyhedron};
+      try_subproblem, try_metric,     try_gaussian, try_quadratic, try_line,
+      try_noise,      try_polyhedron, try_fit,      try_closest};
   const machine m = list_machine(given);
   store *s = store_open(R_NilValue, PROTECT(new_keeper()));
   SEXP out = parts[list_choice(given, "part", names)](given, s, &m,

@@ -9,6 +9,8 @@
 /* Gradients cost n calls of the functions, so for repairs alone they are taken again only after
    this many evaluations for each variable. */
 #define EVALUATIONS_EACH 0.25
+/* The fresh gradients for a repair that is not thorough. */
+#define HASTY_GRADIENTS 2
 
 void repaired_probes_open(feasibility *f, store *s, const batch *b, const settings *set) {
   const size_t n = b->domain->n;
@@ -100,11 +102,16 @@ int feasibility_follow(feasibility *f, double *x, double evaluations) {
   return 1;
 }
 
-int feasibility_vet(feasibility *f, const batch *b, int column, double *x, double evaluations) {
-  if (!f->constraints) return 1;
+int feasibility_vet(feasibility *f, const batch *b, int column, int is_thorough,
+                    double evaluations) {
+  const int most_gradients = f->repairer.most_gradients;
+  double *x = b->dense + (size_t)column * b->domain->n;
   if (f->is_due) feasibility_linearise(f, NULL, evaluations);
   domain_pin(b->domain, x);
+  if (!is_thorough && most_gradients > HASTY_GRADIENTS)
+    f->repairer.most_gradients = HASTY_GRADIENTS;
   const int is_feasible = repair(f, x, evaluations);
+  f->repairer.most_gradients = most_gradients;
   domain_pin(b->domain, b->base);
   f->vetted[column] = is_feasible ? violation_of(&f->repairer, x) : NAN;
   return is_feasible;

@@ -48,9 +48,11 @@ void feasibility_accept(feasibility *f, const double *x, double evaluations);
 int feasibility_follow(feasibility *f, double *x, double evaluations);
 /* Makes sure of the gradients at the base, by these signed widths unless that is NULL. */
 void feasibility_linearise(feasibility *f, const double *widths, double evaluations);
-/* Repairs x without changing its whole numbers, which need not be those of the iterate, and notes
-   its violation for this column of the batch. Returns whether it is feasible. */
-int feasibility_vet(feasibility *f, const batch *b, int column, double *x, double evaluations);
+/* Repairs a column of the batch without changing its whole numbers, which need not be those of the
+   iterate, and notes its violation. Returns whether it is feasible. Most such repairs
+   that are slow fail, so it soon gives up unless it is `thorough`. */
+int feasibility_vet(feasibility *f, const batch *b, int column, int is_thorough,
+                    double evaluations);
 /* Repairs up to so many of the probes that are next. `evaluations` is the count as the batch began.
  */
 void feasibility_prepare(feasibility *f, const batch *b, int most, double evaluations);

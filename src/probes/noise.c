@@ -201,6 +201,11 @@ int is_another_draw(const run *r, double value, double before) {
          fabs(value - before) > REPEATABLE * fmax(fabs(before), TRACE * fabs(r->gate.start_value));
 }
 
+/* Ties at a zero that the run has come down to are a floor, whose edge would pass for rounding. */
+static int is_on_floor(const run *r) {
+  return tells_shape(r) && r->value == 0 && r->gate.start_value > 0;
+}
+
 static int take_table(noise_estimate *e, run *r) {
   const double *v = r->batch.values, stated = r->settings.noise;
   const int random = is_another_draw(r, v[0], r->value);
@@ -209,7 +214,7 @@ static int take_table(noise_estimate *e, run *r) {
   if (!isfinite(v[0]) && tells_shape(r) && e->rounds++ < TABLE_POINTS) return 0;
   if (e->phase == GLANCING) return take_glance(e, r, random);
   /* Later on, ties are a flat minimum unless values are known to be rounded. */
-  if (mostly_ties(v) && !random && !e->widened && (!e->repeated || e->reach > 0))
+  if (mostly_ties(v) && !random && !e->widened && (e->repeated ? e->reach > 0 : !is_on_floor(r)))
     return begin(e, SEEKING_CHANGE, e->spacing * TABLE_POINTS);
   if (mostly_ties(v) && e->widened && e->rounds++ < TABLE_POINTS) {
     if (is_too_coarse(e, r, COARSE_SPACING * FINE_RATIO)) return 1;

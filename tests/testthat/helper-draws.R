@@ -63,20 +63,25 @@ drawn_mixture <- function(seed) {
   n <- pick(1, 2, 3, 3, 5, 8, 20)
   names <- pick(NULL, paste0("v", sample.int(n)))
   inside <- round(rnorm(n), 2)
+  is_whole <- runif(n) < pick(0, 0, 0, 0.5, 1)
+  inside[is_whole] <- round(2 * inside[is_whole])
   is_fixed <- runif(n) < pick(0, 0, 0.3)
   lower <- ifelse(is_fixed, inside, inside - pick(Inf, 5, rexp(n)))
   upper <- ifelse(is_fixed, inside, inside + pick(Inf, 5, rexp(n)))
   par <- pmin(pmax(pick(numeric(n), inside, inside + rnorm(n)), lower), upper)
+  par[is_whole] <- (inside + trunc(par - inside))[is_whole]
   rules <- if (runif(1) < 0.75) drawn_constraints(inside, names)
   control <- list(
     constraints = lapply(rules, `[[`, "constraint"), global = runif(1) < 0.4,
     maximize = runif(1) < 0.3, errors = pick("stop", "reject"), samples = pick(NULL, NULL, 3),
     parscale = pick(NULL, NULL, 10^runif(n, -1, 1)), target = pick(NULL, NULL, NULL, rnorm(1)),
-    seeds = pick("independent", "independent", "common")
+    seeds = pick("independent", "independent", "common"),
+    integer = pick(is_whole, which(is_whole), names[is_whole] %||% is_whole)
   )
   order <- if (is.null(names)) seq_len(n) else sample.int(n)
   c(drawn_objective(par, inside, control$errors == "reject", control$maximize), list(
     par = stats::setNames(par, names), box = list(lower = lower, upper = upper), rules = rules,
+    is_whole = is_whole,
     lower = stats::setNames(lower, names)[order], upper = stats::setNames(upper, names)[order],
     method = pick("auto", "auto", "auto", "quasi-newton"), control = control,
     budget = pick(20, 100, 300), way = pick("result", "checkpoint", "told"), seed = seed
@@ -159,6 +164,7 @@ mixture_faults <- function(seed) {
       identical(residuals(fit), case$misfit(par)),
     names = identical(names(fit$par), names(case$par)),
     in_box = all(seen$points() >= case$box$lower & seen$points() <= case$box$upper),
+    whole = all(cbind(seen$points(), par, fit$last)[case$is_whole, ] %% 1 == 0),
     counted = fit$counts[[1]] == seen$calls() && seen$calls() <= case$budget,
     unbroken = identical(outcome(broken_mixture(case)), outcome(fit))
   )

@@ -20,7 +20,9 @@ test_that("a bad setting is refused by name, rule and value", {
 
 test_that("no setting takes nonsense", {
   for (name in names(setting_checks)) {
-    for (value in list(NA, NaN, character(), list(1), 1i, globalenv())) {
+    # No names are a fair list of whole numbers.
+    empty <- if (name == "integer") list() else character()
+    for (value in list(NA, NaN, empty, list(1), 1i, globalenv())) {
       control <- stats::setNames(list(value), name)
       expect_error(z(1, l1, control = control), paste0("`", name, "` must"))
     }

@@ -196,3 +196,39 @@ test_that("third differences measure known noise, whatever quadratic lies under 
   expect_equal(sqrt(mean(rounded^2)), sqrt(1 / 12), tolerance = 0.03)
   expect_identical(alone("noise", 8, values = trend), 0)
 })
+
+test_that("the fitted quadratic is that of weighted least squares", {
+  for (seed in 1:10) {
+    set.seed(seed)
+    n <- sample(5, 1)
+    points <- matrix(rnorm(60 * n), n)
+    values <- colSums(abs(points - 1)^1.5) + points[1, ] * points[n, ]
+    pairs <- which(upper.tri(diag(n), diag = TRUE), arr.ind = TRUE)
+    products <- t(points[pairs[, 1], , drop = FALSE] * points[pairs[, 2], , drop = FALSE])
+    heights <- (values - min(values)) / (sort(values)[30] - min(values))
+    terms <- lm.wfit(cbind(1, t(points), products), values, (1 + heights)^-2)$coefficients
+    half <- replace(diag(n), pairs, terms[-seq_len(n + 1)])
+    found <- alone("fit", n, count = 60, points = points, values = values)
+    expect_equal(found, unname(c(terms[1 + seq_len(n)], half + t(half))), tolerance = 1e-7)
+  }
+})
+
+test_that("the closest lattice points are those that trying all of them finds", {
+  for (seed in 1:30) {
+    set.seed(seed)
+    continuous <- sample(0:2, 1)
+    n <- continuous + 3
+    metric <- chol(crossprod(matrix(rnorm(n * n), n)))
+    goal <- 2 * rnorm(n)
+    whole <- continuous + 1:3
+    grid <- t(expand.grid(-3:3, -3:3, -3:3))
+    distances <- sort(colSums((metric[whole, whole] %*% (grid - goal[whole]))^2))[1:4]
+    upper <- rep(c(Inf, 3), c(continuous, 3))
+    found <- alone(
+      "closest", n,
+      most = 4, continuous = continuous, metric = metric, goal = goal, lower = -upper, upper = upper
+    )
+    expect_equal(utils::tail(found, 4), distances)
+    expect_equal(colSums((metric %*% (matrix(found[seq_len(4 * n)], n) - goal))^2), distances)
+  }
+})

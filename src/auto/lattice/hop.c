@@ -13,6 +13,8 @@
 #define CENSUS_STEPS 1024
 /* Batches in a row that may bring no new point. Without bounds, hops lengthen with them. */
 #define MOST_BARREN 256
+/* Under noise the next epoch tries again. */
+#define BARREN_UNDER_NOISE 4
 
 typedef struct {
   int barren;
@@ -86,6 +88,9 @@ static int has_new_point(shortlist *l) {
   return l->fresh > 0;
 }
 
+/* Under noise no point is ever known. */
+static int counts(const hopper *p, const lattice *s) { return p->has_census && !s->is_noisy; }
+
 static void count_on(hopper *p, lattice *s) {
   const domain *d = &s->run->domain;
   double *x = p->counted_after_batch;
@@ -106,13 +111,13 @@ static void propose(void *self, lattice *s) {
     draw_start(p, s, &key, shortlist_next(&s->list));
     offer_mended(s, s->is_noisy ? INFINITY : -INFINITY, NONE);
   }
-  if (p->has_census) count_on(p, s);
+  if (counts(p, s)) count_on(p, s);
 }
 
 static stage_outcome take(void *self, lattice *s) {
   hopper *p = self;
   const shortlist *l = &s->list;
-  if (p->has_census) {
+  if (counts(p, s)) {
     vector_copy(&s->run->domain.machine, p->counted, p->counted_after_batch, s->run->domain.n);
     p->is_counted = p->is_counted_after_batch;
   }
@@ -122,8 +127,8 @@ static stage_outcome take(void *self, lattice *s) {
     move_centre(s, shortlist_point(l, 0), l->values[0]);
     return DONE;
   }
-  if (p->is_counted) return EXHAUSTED;
-  return ++p->barren < MOST_BARREN ? GOING : STUCK;
+  if (counts(p, s) && p->is_counted) return EXHAUSTED;
+  return ++p->barren < (s->is_noisy ? BARREN_UNDER_NOISE : MOST_BARREN) ? GOING : STUCK;
 }
 
 const stage hop = {STAGE_GLOBAL_RESTART, sizeof(hopper), open_fields, begin, propose, take};

@@ -92,7 +92,7 @@ static int carry_out(runner *t, duty from) {
   if (from == DUTIES) return ending_of(t);
   const duty d = agenda_take_up(&t->agenda, s, from);
   t->stage = NONE;
-  s->solves = d == SOLVING_SINGLES || d == SOLVING_PAIRS;
+  s->solves = s->list.is_thorough = d == SOLVING_SINGLES || d == SOLVING_PAIRS;
   s->list.retries = d == RETRYING;
   r->gate.rival_margin = s->solves ? least_advantage(s) : 0;
   switch (d) {

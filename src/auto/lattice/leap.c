@@ -6,7 +6,7 @@
 #include "kernels/blas.h"
 #include "kernels/triangular.h"
 #include "numerics/closest_points.h"
-#include "numerics/quadratic_fit.h"
+#include "numerics/regression.h"
 
 /* The fit takes time as the sixth power of this. */
 #define MOST_MODELLED 50
@@ -41,7 +41,7 @@ typedef struct {
   double *candidates;
   int candidate_count, tried;
   /* Room for working. The slopes and curvatures are along the eigenvectors of the fit. */
-  quadratic_fit fit;
+  regression fit;
   double *x, *slopes, *curvatures, *goal, *lower, *upper, *metric, *work;
 } leaper;
 
@@ -108,7 +108,7 @@ static double leap_length(const leaper *p, double damping) {
 
 /* Makes the curvatures positive, and large enough to keep the minimum within reach. */
 static int convexify(const leaper *p) {
-  const quadratic_fit *q = &p->fit;
+  const regression *q = &p->fit;
   const size_t size = q->size;
   const int is_exact = q->misfit < EXACT && (size_t)p->count > q->terms;
   if (!lapack_eigen(q->curvature, size, p->curvatures, p->work, size * (size + 3))) return 0;
@@ -129,7 +129,7 @@ static int convexify(const leaper *p) {
 
 /* The minimum, and the Cholesky factor of the Hessian, in the variables' own units. */
 static int find_goal(const leaper *p) {
-  const quadratic_fit *q = &p->fit;
+  const regression *q = &p->fit;
   const size_t size = q->size;
   for (size_t j = 0; j < size; j++) {
     p->goal[j] = p->base[j];
@@ -147,8 +147,8 @@ static int find_goal(const leaper *p) {
 static int find_candidates(leaper *p, const lattice *s) {
   const size_t size = p->variables.count;
   if (!p->fit.kernels)
-    quadratic_fit_open(&p->fit, s->run->domain.machine.kernels, size, (size_t)p->wanted);
-  if (!quadratic_fit_to(&p->fit, p->points, p->values, (size_t)p->count)) return 0;
+    regression_open(&p->fit, s->run->domain.machine.kernels, size, (size_t)p->wanted);
+  if (!regression_fit(&p->fit, p->points, p->values, (size_t)p->count)) return 0;
   if (!convexify(p) || !find_goal(p)) return 0;
   for (size_t k = 0; k < size; k++) {
     p->lower[k] = allowed_value(s, p->variables.index[k], -INFINITY);

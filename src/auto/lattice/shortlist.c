@@ -14,6 +14,7 @@ void shortlist_open(shortlist *l, store *s, run *r) {
   store_real(s, "finite_calls", &l->finite_calls, 0);
   store_real(s, "first_seed", &l->first_seed, 0);
   store_flag(s, "retries", &l->retries);
+  store_flag(s, "is_thorough", &l->is_thorough);
 }
 
 void shortlist_begin(shortlist *l) { l->count = l->fresh = 0; }
@@ -40,7 +41,7 @@ offer_outcome shortlist_offer(shortlist *l, double ceiling) {
   double *x = shortlist_next(l);
   double key = memo_key(x, r->domain.n), value = known_value(l, key);
   if (isnan(value) && r->feasibility.constraints) {
-    if (!feasibility_vet(&r->feasibility, &r->batch, l->count, x, r->gate.evaluations))
+    if (!feasibility_vet(&r->feasibility, &r->batch, l->count, l->is_thorough, r->gate.evaluations))
       return BREAKS_CONSTRAINT;
     key = memo_key(x, r->domain.n);
     value = known_value(l, key);

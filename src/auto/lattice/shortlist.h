@@ -20,6 +20,8 @@ typedef struct {
   double first_seed;
   /* Whether a point is asked for again if it has failed. */
   int retries;
+  /* Whether repairs are: see feasibility_vet(). */
+  int is_thorough;
 } shortlist;
 
 typedef enum { LISTED, PASSED_OVER, BREAKS_CONSTRAINT } offer_outcome;

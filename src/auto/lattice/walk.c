@@ -9,8 +9,8 @@
    Above, only pairs of which one half alone is blocked. */
 #define MOST_FOR_ALL_PAIRS 30
 #define MOST_FOR_ALL_SOLVED_PAIRS 3
-/* The moves that one batch may look at, so that the run can stop in between. */
-#define MOST_OFFERS 256
+/* The moves that one batch may look at in vain, so that the run can stop in between. */
+#define MOST_OFFERS 16
 /* Where a move changes nothing, its stride doubles up to this, or to the variable's reach. */
 #define LONGEST_TIE 0x1p20
 /* In errors of a price: how much higher one may be and still be a tie. */
@@ -151,7 +151,7 @@ static void propose(void *self, lattice *s) {
     return;
   }
   place p = first_from(w, s, w->next);
-  for (int offers = 0; offers < MOST_OFFERS && p.first < move_count(s); offers++) {
+  for (int offers = 0; offers < MOST_OFFERS + l->fresh && p.first < move_count(s); offers++) {
     offer_move(w, s, p);
     p = first_from(w, s, after(p));
     /* A known point that is listed may change the course at no cost. */

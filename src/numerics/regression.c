@@ -1,4 +1,4 @@
-#include "numerics/quadratic_fit.h"
+#include "numerics/regression.h"
 
 #include "host/host.h"
 #include "kernels/triangular.h"
@@ -13,9 +13,9 @@
 /* Products are taken among so many columns at a time, which keeps them in the cache. */
 #define COLUMN_BLOCK 16
 
-void quadratic_fit_open(quadratic_fit *q, const kernel_table *k, size_t size, size_t most_points) {
+void regression_open(regression *q, const kernel_table *k, size_t size, size_t most_points) {
   const size_t terms = quadratic_terms(size);
-  *q = (quadratic_fit){.kernels = k, .size = size, .terms = terms};
+  *q = (regression){.kernels = k, .size = size, .terms = terms};
   q->slope = host_memory(size, sizeof(double));
   q->curvature = host_memory(size * size, sizeof(double));
   q->design = host_memory(terms * most_points, sizeof(double));
@@ -27,7 +27,7 @@ void quadratic_fit_open(quadratic_fit *q, const kernel_table *k, size_t size, si
 }
 
 /* Sets the weights, and the weighted values in units of the returned spread. */
-static double weigh(const quadratic_fit *q, const double *values, size_t count) {
+static double weigh(const regression *q, const double *values, size_t count) {
   double least = INFINITY, most = -INFINITY;
   for (size_t p = 0; p < count; p++) {
     least = fmin(least, values[p]);
@@ -45,7 +45,7 @@ static double weigh(const quadratic_fit *q, const double *values, size_t count) 
 }
 
 /* Hermite polynomials, which are nearly orthogonal over such points. */
-static void fill_design(const quadratic_fit *q, const double *points, size_t count) {
+static void fill_design(const regression *q, const double *points, size_t count) {
   for (size_t p = 0; p < count; p++) {
     const double *z = points + p * q->size, weight = q->weights[p];
     size_t term = 0;
@@ -58,7 +58,7 @@ static void fill_design(const quadratic_fit *q, const double *points, size_t cou
   }
 }
 
-static int factor_gram(const quadratic_fit *q, size_t count) {
+static int factor_gram(const regression *q, size_t count) {
   const size_t terms = q->terms;
   for (size_t first = 0; first < terms; first += COLUMN_BLOCK) {
     for (size_t j = first; j < terms; j++)
@@ -73,7 +73,7 @@ static int factor_gram(const quadratic_fit *q, size_t count) {
   return cholesky(q->kernels, q->gram, 1, terms, q->gram);
 }
 
-static void refine(const quadratic_fit *q, size_t count) {
+static void refine(const regression *q, size_t count) {
   const kernel_table *k = q->kernels;
   for (size_t j = 0; j < q->terms; j++)
     q->change[j] = k->dot(q->design + j * count, q->residuals, count);
@@ -85,7 +85,7 @@ static void refine(const quadratic_fit *q, size_t count) {
   }
 }
 
-static void unpack(const quadratic_fit *q, double spread) {
+static void unpack(const regression *q, double spread) {
   size_t term = 1;
   for (size_t j = 0; j < q->size; j++) {
     q->slope[j] = spread * q->coefficients[term++];
@@ -95,7 +95,7 @@ static void unpack(const quadratic_fit *q, double spread) {
   }
 }
 
-int quadratic_fit_to(quadratic_fit *q, const double *points, const double *values, size_t count) {
+int regression_fit(regression *q, const double *points, const double *values, size_t count) {
   if (count < 2) return 0;
   const double spread = weigh(q, values, count);
   if (!(spread > 0 && isfinite(spread))) return 0;
