@@ -55,10 +55,11 @@ void run_open(run *r, const double *start) {
     vector_copy(&d->machine, r->x, start, d->n);
     vector_copy(&d->machine, r->gate.best, start, d->n);
   }
-  run_open_pins(&r->domain, s, r->x);
+  domain_pin(d, r->x);
   if (d->lower) r->scratch = host_memory(d->n, sizeof(double));
-  /* A method takes its first scales from the start. */
+  /* A method takes its first scales from the start, and its sizes from the pinned domain. */
   if (!r->seeks_start) r->method_state = r->method->open(r);
+  run_open_pins(&r->domain, s, r->x);
   r->last_poll = r->last_tick = host_seconds();
   r->clock_origin = r->last_poll - r->seconds;
 }
