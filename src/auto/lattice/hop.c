@@ -11,6 +11,8 @@
 /* For one batch: the hops that are drawn, and then the points of the census that are looked at. */
 #define DRAWS 16
 #define CENSUS_STEPS 1024
+/* What a vain call of the constraints counts for among those. */
+#define STEPS_FOR_CONSTRAINT 8
 /* Batches in a row that may bring no new point. Without bounds, hops lengthen with them. */
 #define MOST_BARREN 256
 /* Under noise the next epoch tries again. */
@@ -99,7 +101,8 @@ static void count_on(hopper *p, lattice *s) {
   for (int step = 0; step < CENSUS_STEPS && !p->is_counted_after_batch; step++) {
     if (has_new_point(&s->list)) return;
     vector_copy(&d->machine, shortlist_next(&s->list), x, d->n);
-    if (census_allows(s, x)) shortlist_offer(&s->list, -INFINITY);
+    if (census_allows(s, x) && shortlist_offer(&s->list, -INFINITY) == BREAKS_CONSTRAINT)
+      step += STEPS_FOR_CONSTRAINT;
     p->is_counted_after_batch = !census_advance(s, x);
   }
 }
