@@ -60,6 +60,7 @@ new_hooks <- function(state, ledger, loss, spec = NULL, tick = NULL) {
     check_objective = if (rejects && !is.null(spec)) objective_check(spec, state, ledger),
     callback = if (!is.null(control$callback)) callback_hook(control$callback, state$setup),
     tick = tick,
+    record = if (control$record) record_hook(ledger, state$setup$n),
     levels = if (!is.null(control$constraints)) {
       levels_hook(control$constraints, state$setup, rejects)
     },

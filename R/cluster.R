@@ -55,7 +55,7 @@ begin_job <- function(job, objective, setup) {
   functions <- c(objective$spec[c("fn", "restrict", "loss")], objective$dots)
   globals <- globals_used(functions)
   job$sent_pointers <- length(globals$with_pointers) > 0 || holds_pointer(functions)
-  setup$constraints <- NULL
+  setup[c("constraints", "starts")] <- NULL
   setup$worker_key <- portable_worker_key(setup$worker_key)
   begin <- sendable(function(...) worker_begin(...))
   replies <- call_all(job, begin, job$id, objective, setup, globals)

@@ -31,7 +31,8 @@
 #'   number.
 #' @param tau A number between 0 and 1: the quantile.
 #' @returns A function of the parameters that returns the loss, for use as `fn` in
-#'   [zosub_optimize()]. [residuals()][zosub-methods] of the fit gives the vector at its `par`.
+#'   [zosub_optimize()]. [residuals()][zosub-methods] of the fit gives the vector at its `par`,
+#'   and [vcov()][vcov.zosub] its standard errors.
 #' @examples
 #' # Median regression on a curve
 #' treated <- Puromycin[Puromycin$state == "treated", ]

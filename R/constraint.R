@@ -21,6 +21,14 @@
 #' variables alone may be off by a few roundings of those. A `g` that is found to be random at the
 #' start is refused, and an error in `g` is passed on with the constraint's name.
 #'
+#' @section Multipliers:
+#' The result's `multipliers` has a vector for each constraint, named as its values or rows are. An
+#' element is the change in `value` for a unit rise in the limit that binds, and 0 where none does;
+#' `summary()` lists those that bind. They come from the last steps, and are usually good to four
+#' digits or more. Where constraints are redundant they are one choice among many, and whole numbers
+#' count as fixed. They are `NA` until the run is close to a minimum, under noise, with over 400
+#' variables, and as a rule for a composite whose `loss` is written in R.
+#'
 #' @section What probes may break:
 #' Neither `fn` nor `g` is ever called outside the bounds, so state as a bound whatever can be one.
 #' Every other constraint, linear equalities included, is broken by the probes that take differences

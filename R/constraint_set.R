@@ -105,6 +105,8 @@ with_constraints <- function(state) {
     nonlinear_part(constraints, k, start, setup, sizes)
   })
   for (field in row_fields) set[[field]] <- c(set[[field]], gathered(parts, field))
+  set$value_names <- vector("list", length(constraints))
+  set$value_names[nonlinear_ones(constraints)] <- lapply(parts, function(part) names(part$levels))
   set$nonlinear <- length(set$owner) - set$linear
   check_memory(3 * set$nonlinear * as.double(setup$n), "The gradients of `constraints`")
   setup$constraints <- set

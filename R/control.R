@@ -52,7 +52,7 @@
 #'   unfinished run gets the first free ending of `.previous`, `.previous-2` and so on, and the
 #'   latest one that ended by itself gets `.finished`.
 #' @param global `TRUE` to spend the whole budget looking for the lowest of several minima, by
-#'   restarts and growing populations. It searches within the bounds, and a variable without them
+#'   restarts, scans and growing populations. It searches within the bounds, and a variable without them
 #'   over a range of its own size at the start. Only a `target` then gives code 0, or having
 #'   tried every point of whole numbers.
 #' @param errors A string. With `"stop"` an error in `fn` ends the run; with `"reject"` it counts as
@@ -65,6 +65,12 @@
 #'   [zosub_optimize()].
 #' @param integer The variables that are whole numbers: logicals, which are recycled or matched by
 #'   name; positions; or names. See "Whole numbers" in [zosub_optimize()].
+#' @param starts A numeric matrix with a further start in each column; row names go by those of
+#'   `par`. A search is made from `par` and then from each, and the result lists the `minima`. A
+#'   start where `fn` fails, or that cannot be moved to meet the constraints, is passed over. The
+#'   default `maxeval` is allowed for each.
+#' @param record `TRUE` to keep every call in the result's `record`. That holds at most 50 million
+#'   numbers, `n + 1` for each call. A larger `maxeval` is refused, and a run without one stops there.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -77,7 +83,8 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           maximize = FALSE, parscale = NULL, prox = NULL, noise = "auto",
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
                           checkpoint = NULL, ..., global = FALSE, errors = "stop",
-                          constraints = NULL, seeds = "independent", integer = NULL) {
+                          constraints = NULL, seeds = "independent", integer = NULL,
+                          starts = NULL, record = FALSE) {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -138,7 +145,9 @@ setting_checks <- list(
   errors = one_of("stop", "reject"),
   constraints = function(value, name) check_constraints(value, name),
   seeds = one_of("independent", "common"),
-  integer = function(value, name) check_integer(value, name)
+  integer = function(value, name) check_integer(value, name),
+  starts = function(value, name) check_starts(value, name),
+  record = check_flag
 )
 
 default_settings <- function() {

@@ -6,9 +6,10 @@
 #' @returns `coef()` gives `par`, and `as.data.frame()` gives `history`. `residuals()` gives the
 #'   vector that a [composite][zosub_composite] objective returned at `par`, and otherwise `NULL`.
 #'   `summary()` gives an object that prints a longer account. If the run picked out a few variables
-#'   from many, the account says so, and its element `steep` has their positions in `par`. `tidy()`
-#'   gives a data frame with a row for each parameter, and `glance()` one with a single row; both
-#'   come with \pkg{broom} or \pkg{generics}.
+#'   from many, the account says so, and its element `steep` has their positions in `par`. Where they
+#'   are known, its `coefficients` have [standard errors][vcov.zosub], and `binding` lists the
+#'   constraints that bind. `tidy()` gives a data frame with a row for each parameter, with any such
+#'   `std.error`, and `glance()` one with a single row; both come with \pkg{broom} or \pkg{generics}.
 #' @examples
 #' fit <- zosub_optimize(c(a = 0, b = 0), function(x) sum(abs(x - 1:2)))
 #' summary(fit)
@@ -51,6 +52,12 @@ print_par <- function(par, digits, most) {
   shown <- if (length(par) > most) paste0(" (first ", most, " of ", with_commas(length(par)), ")")
   cat("Parameters", shown, ":\n", sep = "")
   print(if (length(par) > most) par[seq_len(most)] else par, digits = digits)
+}
+
+print_rows <- function(title, table, digits, most) {
+  shown <- if (nrow(table) > most) paste0(" (first ", most, " of ", with_commas(nrow(table)), ")")
+  cat(title, shown, ":", if (nrow(table) == 0) " none", "\n", sep = "")
+  if (nrow(table) > 0) print(utils::head(table, most), digits = digits, right = is.matrix(table))
 }
 
 #' @rdname zosub-methods
@@ -99,7 +106,16 @@ describe_steep <- function(x, most = 12) {
 summary.zosub <- function(object, ...) {
   fields <- migrated(object$state)$fields
   start <- user_value(fields$gate.start_value, object$state$setup)
-  kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last"))]
+  kept <- object[setdiff(names(object), c("state", "history", "iterate_values", "last", "record"))]
+  errors <- fit_errors(object)
+  if (!is.null(errors$covariance)) {
+    kept$coefficients <- cbind(
+      Estimate = as.vector(object$par), "Std. Error" = sqrt(unname(diag(errors$covariance)))
+    )
+    rownames(kept$coefficients) <- parameter_labels(object$par)
+    kept$notes <- errors$notes
+  }
+  kept$binding <- binding_constraints(object)
   kept$stages <- evaluations_by_stage(fields)
   kept$is_constrained <- has_constraints(object)
   kept$would_gain_from_seeds <- would_gain_from_seeds(object)
@@ -121,7 +137,14 @@ print.summary.zosub <- function(x, digits = getOption("digits"), ...) {
     Noise = if (x$noise > 0) format(x$noise, digits = 2),
     Seconds = format(x$seconds, digits = 3)
   ))
-  print_par(x$par, digits, most = 24)
+  if (is.null(x[["coefficients"]])) {
+    print_par(x$par, digits, most = 24)
+  } else {
+    print_rows("Parameters", x$coefficients, digits, most = 24)
+    writeLines(as.character(x$notes))
+  }
+  if (!is.null(x[["binding"]])) print_rows("Constraints that bind", x$binding, digits, most = 24)
+  if (!is.null(x[["minima"]])) print_rows("Minima", x$minima[c("value", "times")], digits, most = 6)
   if (isTRUE(x$would_gain_from_seeds)) print_seeds_hint()
   invisible(x)
 }
@@ -138,8 +161,10 @@ as.data.frame.zosub <- function(x, ...) as.data.frame(x$history, ...)
 #' @rdname zosub-methods
 #' @exportS3Method generics::tidy
 tidy.zosub <- function(x, ...) { # nolint: object_name_linter.
-  parameter <- names(x$par) %||% paste0("parameter", seq_along(x$par))
-  data.frame(parameter = parameter, value = as.vector(x$par))
+  table <- data.frame(parameter = parameter_labels(x$par), value = as.vector(x$par))
+  covariance <- fit_errors(x)$covariance
+  if (!is.null(covariance)) table$std.error <- sqrt(unname(diag(covariance)))
+  table
 }
 
 #' @rdname zosub-methods

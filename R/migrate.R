@@ -4,8 +4,10 @@
 
 lasting_modules <- c(
   "run", "generator", "batch", "gate", "residuals", "repaired", "feasibility", "history",
-  "findings", "noise", "model", "paper", "handover"
+  "findings", "noise", "model", "paper", "handover", "minima", "balance", "sensitivity"
 )
+
+lasting_fields <- function(fields) fields[sub("[.].*", "", names(fields)) %in% lasting_modules]
 
 migrated <- function(state) {
   if (state$format >= state_format) {
@@ -18,8 +20,8 @@ migrated <- function(state) {
   }
   if (state$format < 3) state$fields <- fields_in_format_3(state$fields)
   if (state$format < 4) state$fields <- fields_in_format_4(state$fields)
-  state$control[c("seeds", "integer")] <- list("independent", NULL)
-  state$fields <- state$fields[sub("[.].*", "", names(state$fields)) %in% lasting_modules]
+  state$control[c("seeds", "integer", "starts", "record")] <- list("independent", NULL, NULL, FALSE)
+  state$fields <- lasting_fields(state$fields)
   state$format <- state_format
   state
 }

@@ -109,6 +109,8 @@
 #' A global whose name is computed needs [parallel::clusterExport()]. An object that holds an
 #' external pointer cannot be sent: make it on each worker, where it is then left in place.
 #'
+#' Searches from several `starts` run one after another, each with batches that fill the workers.
+#'
 #' For a given `samples` the result is identical to the serial one, unless `fn` is random and
 #' `seeds` are independent: each evaluation then gets its own reproducible stream. (An optimised
 #' BLAS may also round a dense model's products differently when they are split.)
@@ -149,6 +151,14 @@
 #'     leaving out those that measured noise.}
 #'   \item{`noise`}{The standard deviation of the noise; 0 if none was found or looked for.}
 #'   \item{`not_finite`}{How many values were not finite.}
+#'   \item{`multipliers`}{Under `constraints`, a vector for each: the change in `value` for a unit
+#'     rise in the limit that binds, and 0 where none does. See [zosub_constraint()].}
+#'   \item{`minima`}{Under `starts` or `global`, a data frame of up to 200 distinct minima, best
+#'     first: their `value`, the `times` that a search ended there, and a matrix `par` with a row for
+#'     each. The first is the answer, with `times` 0 if no search has yet come to rest there. Under
+#'     `global` they have not had the convergence test.}
+#'   \item{`record`}{If asked for, a data frame of every call in order: its `value`, and a matrix
+#'     `par`.}
 #'   \item{`state`}{What [zosub_resume()] needs. Its contents are private.}
 #' }
 #' @inherit zosub-package references
@@ -177,7 +187,9 @@ start_run <- function(par, objective, method, lower, upper, control) {
   control <- as_control(control)
   state <- new_state(par, method, lower, upper, control, objective$spec)
   state$control["checkpoint"] <- list(claim_checkpoint(control$checkpoint, state))
-  state$fields$gate.evaluations <- check_restriction(objective, state)
+  checks <- check_restriction(objective, state)
+  if (control$record) state$record <- as_record(checks, state$setup)
+  state$fields$gate.evaluations <- as.double(ncol(checks))
   state$setup$start_call <- state$setup$start_call + state$fields$gate.evaluations
   run(state, objective, control$cluster)
 }

@@ -4,7 +4,9 @@
 #'
 #' @param x A result of [zosub_optimize()].
 #' @param against A string: the column of `history` for the horizontal axis. `lines()` defaults to
-#'   that of the last `plot()`.
+#'   that of the last `plot()`. For a run with a [`record`][zosub_control], `plot()` also takes
+#'   `"par"`, and draws the value of every call against each variable in a panel of its own.
+#' @param which Names or positions of the variables for those panels; by default the first 12.
 #' @param show A string: `"best"` for the best value so far, or `"iterate"` for the value at the
 #'   iterate, which can rise.
 #' @param baseline A number to subtract from the values, such as a known minimum. With
@@ -19,10 +21,15 @@
 #' plot(zosub_optimize(numeric(20), f, control = control), log = "y", stages = TRUE)
 #' lines(zosub_optimize(numeric(20), f, method = "subspace", control = control), col = "red")
 #' @export
-plot.zosub <- function(x, against = c("evaluations", "iteration", "seconds"),
+plot.zosub <- function(x, against = c("evaluations", "iteration", "seconds", "par"),
                        show = c("best", "iterate"), baseline = 0,
-                       xlab = NULL, ylab = NULL, type = "l", ..., stages = FALSE) {
+                       xlab = NULL, ylab = NULL, type = "l", ..., stages = FALSE,
+                       which = NULL) {
   check_flag(stages, "stages")
+  against <- check_choice(against, "against", c("evaluations", "iteration", "seconds", "par"))
+  if (against == "par") {
+    return(plot_record(x, which, baseline, xlab, ylab, ...))
+  }
   curve <- progress_curve(x, against, show, baseline)
   session$plot_axis <- curve$xlab
   graphics::plot(
@@ -73,4 +80,27 @@ mark_stages <- function(curve, stage) {
     curve$x[-last], curve$y[-last], curve$x[-1], curve$y[-1], col = colours[stage[-1]], lwd = 3
   )
   graphics::legend("topright", legend = shown, col = colours[shown], lwd = 3, bty = "n")
+}
+
+plot_record <- function(fit, which, baseline, xlab, ylab, ...) {
+  record <- fit[["record"]]
+  if (is.null(record)) abort("`x` has no record to plot; run it with `record = TRUE` in `control`.")
+  if (!is_number(baseline)) refuse("baseline", "a number", baseline)
+  if (!any(is.finite(record$value))) abort("`x` has nothing to plot: the run has no values yet.")
+  labels <- parameter_labels(fit$par)
+  which <- which %||% utils::head(seq_along(labels), 12)
+  at <- if (is.character(which)) match(which, labels) else seq_along(labels)[which]
+  if (anyNA(at) || length(at) == 0) refuse("which", "names or positions of `par`", which)
+  if (length(at) > 1) {
+    before <- graphics::par(mfrow = grDevices::n2mfrow(length(at)), mar = c(4, 4, 1, 1))
+    on.exit(graphics::par(before))
+  }
+  for (i in at) {
+    graphics::plot(
+      record$par[, i], record$value - baseline,
+      xlab = xlab %||% labels[i], ylab = ylab %||% "value", ...
+    )
+    graphics::abline(v = fit$par[i], lty = 2)
+  }
+  invisible(fit)
 }

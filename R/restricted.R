@@ -79,22 +79,24 @@ test_subspace <- function(state) {
   list(basis = basis, u = u, point = shaped(start + drop(basis %*% u), setup))
 }
 
-# Returns the number of evaluations that the check took.
+# Returns the calls that the check took, each as a column of its value and its point.
 check_restriction <- function(objective, state) {
   if (objective$spec$kind != "restricted" || limits(state$control, state$setup$n)$maxeval < 4) {
-    return(0)
+    return(matrix(0, state$setup$n + 1, 0))
   }
   at <- test_subspace(state)
   whole <- objective_value(objective, at$point)
   restricted <- build_restriction(objective, shaped(state$fields$start, state$setup), at$basis)
   part <- value_converter(restriction_name)(list(restricted(at$u)), 2)
   gap <- abs(whole - part)
+  calls <- function(...) rbind(c(...), matrix(at$point, length(at$point), ...length()))
   if (isTRUE(gap <= 1e-7 * abs(whole) && is.finite(gap)) || !any(is.finite(c(whole, part)))) {
-    return(2)
+    return(calls(whole, part))
   }
   # Two values of a random function say too little of its spread to convict the restriction.
-  if (!identical(objective_value(objective, at$point), whole)) {
-    return(3)
+  again <- objective_value(objective, at$point)
+  if (!identical(again, whole)) {
+    return(calls(whole, part, again))
   }
   abort(
     "`restrict` does not match `fn`: at a test point the restriction gave ", describe(part),

@@ -103,13 +103,22 @@ standard_error <- function(state) {
   if (is_unknown) NA_real_ else fields$gate.scatter
 }
 
+# Whether the run has passed the convergence test.
+has_converged <- function(fields) fields$run.status %in% c(2, 14, 16)
+
 new_result <- function(state) {
+  # It will never search again.
+  if (has_converged(state$fields)) state$fields <- lasting_fields(state$fields)
   fields <- state$fields
   points <- point_fields(state)
   reason <- stop_reasons[[fields$run.status + 1]]
   table <- history_table(fields)
   spent <- evaluations_by_method(state)
-  structure(class = "zosub", list(
+  asked_for <- list(
+    multipliers = multipliers_of(state, has_converged(fields)), minima = minima_of(state),
+    record = state[["record"]]
+  )
+  structure(class = "zosub", c(list(
     par = points$par,
     value = points$value,
     counts = c("function" = as_count(fields$gate.evaluations), gradient = NA),
@@ -127,7 +136,6 @@ new_result <- function(state) {
     noise = fields$findings.noise,
     not_finite = as_count(fields$gate.not_finite),
     violation = fields$gate.best_violation,
-    standard_error = standard_error(state),
-    state = sealed(state)
-  ))
+    standard_error = standard_error(state)
+  ), Filter(Negate(is.null), asked_for), list(state = sealed(state))))
 }

@@ -56,6 +56,7 @@ zosub_resume <- function(fit, fn, ..., control = list()) {
   check_same_objective(objective$spec, state)
   changes <- changed_settings(control)
   state$control <- storable(resumed_control(state, changes))
+  check_record_fits(state$control, state$setup$n)
   check_still_work(state, objective$spec[["loss"]])
   state$control["checkpoint"] <- list(resumed_checkpoint(state, changes, fit, path))
   run(with_resumable_streams(state), objective, changes$cluster)

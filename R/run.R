@@ -15,6 +15,7 @@ run <- function(state, objective, cluster = NULL) {
 # What the hooks keep up to date during a sitting, for advanced() to put back in the state.
 ledger_of <- function(state) {
   ledger <- new_ledger(state$residuals)
+  ledger$pages <- list()
   ledger$search <- state$search
   ledger$unmet <- state$setup$unmet
   ledger
@@ -23,6 +24,7 @@ ledger_of <- function(state) {
 advanced <- function(state, fields, ledger) {
   state$fields <- fields
   state$residuals <- ledger$best
+  state$record <- with_new_calls(state[["record"]], ledger$pages, state$setup)
   is_over <- is.finite(fields$gate.start_value) || !is.null(ledger$unmet)
   state$search <- if (!is_over) ledger$search
   state$setup$unmet <- ledger$unmet

@@ -22,6 +22,7 @@ check_method_for <- function(setting, method, control) {
 resolve_method <- function(method, control, has_whole) {
   method <- check_choice(method, "method", method_names)
   if (!is.null(control$constraints)) check_method_for("constraints", method, control)
+  if (length(control$starts) > 0) check_method_for("starts", method, control)
   if (has_whole) check_method_for("integer", method, control)
   unusable <- c(
     step = is_given(control$step), mu = is_given(control$mu), prox = !is.null(control$prox)
@@ -119,8 +120,10 @@ limit_names <- c("maxeval", "maxit", "maxtime", "target")
 
 limits <- function(control, n) {
   unlimited <- all(vapply(control[limit_names], is.null, NA))
+  usual <- min(5000 + 2000 * n, 1e5) * (1 + length(control$starts) / n)
+  most <- if (isTRUE(control$record)) recordable_calls(n) else Inf
   list(
-    maxeval = control$maxeval %||% if (unlimited) min(5000 + 2000 * n, 1e5) else Inf,
+    maxeval = min(control$maxeval %||% if (unlimited) usual else Inf, most),
     maxit = control$maxit %||% Inf,
     maxtime = control$maxtime %||% Inf,
     target = if (is.null(control$target)) -Inf else control$target * value_sign(control)

@@ -82,8 +82,11 @@
 #'     constraints the averaged steps, with their probes rounded.}
 #'   \item{lattice model}{With whole numbers, and up to 50 variables, fits one quadratic to scattered
 #'     points and tries the lattice points nearest its minimum.}
-#'   \item{global restart}{Under `global`, draws the start of the next descent or population. With
-#'     whole numbers it changes a few of the best point's, or draws them all.}
+#'   \item{global restart}{Begins the next search: at one of the `starts`, and then under `global`
+#'     at a random point, at a hop from the best, or with a larger population than the last. Those
+#'     kinds and the scans share the calls, and one that has lately found a lower minimum gets more.
+#'     One call between two level minima tells whether they are the same.}
+#'   \item{range scan}{Under `global`, tries one variable at a time across its range.}
 #' }
 #'
 #' @references Hansen, N. (2016). The CMA evolution strategy: a tutorial. arXiv:1604.00772.

@@ -1,6 +1,6 @@
 # A state is a list of `format`; the `setup` that is fixed for the run; the user's `control`; C's
 # `fields`; `fn_seed`, where the objective's own random numbers stand; `search`, until a start that
-# had to be moved has its value; and a `checksum` of the rest.
+# had to be moved has its value; the `record`, if asked for; and a `checksum` of the rest.
 
 state_format <- 5L
 
@@ -12,9 +12,12 @@ new_state <- function(par, method, lower, upper, control, spec = NULL) {
   setup <- new_setup(domain, method, control, spec)
   if (length(whole) > 0) par <- rounded_start(par, whole, domain)
   fields <- list(start = start_in_box(par, domain), generator.position = first_position(setup$rng))
+  check_record_fits(control, setup$n)
+  setup$starts <- checked_starts(control$starts, par, domain, whole)
   setup$worker_key <- worker_key()
   if (control$seeds == "common") setup$seed_kind <- seed_kind()
   state <- list(format = state_format, setup = setup, control = storable(control), fields = fields)
+  if (control$record) state$record <- as_record(matrix(0, setup$n + 1, 0), setup)
   if (!is.null(domain$lower) && any(fields$start != par)) state <- with_search(state, 0)
   if (is.null(control$constraints)) state else with_constraints(state)
 }
@@ -29,6 +32,8 @@ storable <- function(control) {
 state_checksum <- function(state) .Call(C_checksum, state[names(state) != "checksum"])
 
 sealed <- function(state) {
+  state$sum_of_record <- record_checksum(state[["record"]])
+  state$record <- NULL
   state$checksum <- state_checksum(state)
   state
 }
@@ -51,6 +56,12 @@ verified_state <- function(fit, name) {
   check_format(state, name)
   if (!identical(state[["checksum"]], state_checksum(state))) {
     abort("`", name, "` is damaged or has been edited: its state fails its checksum.")
+  }
+  if (!is.null(state$sum_of_record)) {
+    if (!is.list(fit[["record"]]) || !identical(record_checksum(fit$record), state$sum_of_record)) {
+      abort("`", name, "` has been edited: its `record` is not the run's.")
+    }
+    state$record <- fit$record
   }
   shown <- point_fields(state)
   for (field in names(shown)) {

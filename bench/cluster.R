@@ -43,3 +43,23 @@ compare <- function(name, fn, workers, budget, target, same_value = NULL) {
 
 compare("20 ms of work", busy, 2, 600, 1.8)
 compare("50 ms of sleep", sleeping, 16, 1200, 12, same_value = 6)
+
+# Twelve searches to the end, each of a smooth function with many minima.
+from_starts <- function(size, workers) {
+  cluster <- parallel::makePSOCKcluster(workers)
+  on.exit(parallel::stopCluster(cluster))
+  fn <- function(x) sum(cumsum(x)^2 / 10 + cos(2 * x)) + length(Sys.sleep(0.01))
+  timed <- function(...) {
+    set.seed(1)
+    control <- list(starts = matrix(runif(11 * size, -4, 4), size), ...)
+    seconds <- system.time(fit <- zosub_optimize(rep(1, size), fn, control = control))[[3]]
+    c(seconds = seconds, each = seconds / fit$counts[[1]])
+  }
+  gain <- timed() / timed(cluster = cluster)
+  label <- paste0("12 starts in ", size, " variables on ", workers, " workers, ")
+  report(paste0(label, "share of time busy"), gain[["each"]] / workers)
+  report(paste0(label, "times sooner"), gain[["seconds"]])
+}
+
+from_starts(2, 4)
+from_starts(8, 4)

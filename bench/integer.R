@@ -51,7 +51,7 @@ as_peer <- function(search) {
 contenders <- list(
   global = our_solver(TRUE), local = our_solver(FALSE),
   GenSA = as_peer(function(fn, start, lower, upper) {
-    GenSA::GenSA(start, fn, lower, upper, list(max.call = 1e8, maxit = 1e7, seed = -sample.int(1e6, 1)))
+    GenSA::GenSA(as.double(start), fn, lower, upper, list(max.call = 1e8, maxit = 1e7, seed = -sample.int(1e6, 1)))
   }),
   DEoptim = as_peer(function(fn, start, lower, upper) {
     DEoptim::DEoptim(fn, lower, upper, DEoptim::DEoptim.control(itermax = 1e5, trace = FALSE))

@@ -36,7 +36,8 @@ read_nist <- function(name) {
   if (name == "BoxBOD") {
     return(list(
       x = c(1, 2, 3, 5, 7, 10), y = c(109, 149, 149, 191, 213, 224),
-      starts = cbind(1, c(100, 0.75)), minimum = 1168.0088766
+      starts = cbind(1, c(100, 0.75)), minimum = 1168.0088766,
+      deviations = c(12.354515176, 0.10455993237)
     ))
   }
   lines <- readLines(system.file("original", paste0(name, ".dat"), package = "NISTnls"))
@@ -44,7 +45,7 @@ read_nist <- function(name) {
   values <- read.table(text = sub(".*=", "", grep("^ *b[0-9]+ *=", lines, value = TRUE)))
   list(
     x = drop(data[, -1]), y = if (name == "Nelson") log(data[, 1]) else data[, 1],
-    starts = unname(as.matrix(values[1:2])),
+    starts = unname(as.matrix(values[1:2])), deviations = values[[4]],
     minimum = as.double(sub(".*:", "", grep("^Residual Sum", lines, value = TRUE)))
   )
 }
@@ -56,7 +57,7 @@ nist_problems <- function() {
     lapply(c("1" = 1, "2" = 2), function(k) {
       list(
         fn = function(b) sum(residuals(b)^2), residuals = residuals, start = data$starts[, k],
-        minimum = data$minimum
+        minimum = data$minimum, deviations = data$deviations
       )
     })
   }

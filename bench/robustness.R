@@ -5,7 +5,7 @@
 #
 # Rewrites bench/results/robustness.md. Needs NISTnls, smoof, quantreg, nloptr, dfoptim, minqa and
 # libcmaesr.
-sets <- c("problems", "awkward", "awkward_more", "nist", "morewild", "bbob")
+sets <- c("problems", "awkward", "awkward_more", "nist", "morewild", "bbob", "multimodal_problems")
 for (file in c(sets, "solvers", "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
@@ -94,6 +94,15 @@ bbob_section <- function() {
   section("BBOB", text, format(round(means, 2), nsmall = 2), "solver")
 }
 
+multimodal_section <- function() {
+  is_solved <- in_parallel(fresh_seeds(30), function(seed) {
+    solves <- function(p) score(zosub_solver(global = TRUE), p, 15000, seed)[[1]] < -6
+    sapply(multimodal_problems(seed), solves)
+  })
+  text <- "Runs under `global` that gain six digits in 15,000 calls, on seeds 1001 to 1030."
+  section("Many minima", text, cbind(solved = rowSums(is_solved), runs = ncol(is_solved)), "problem")
+}
+
 writeLines(con = "bench/results/robustness.md", c(
   "# How far the default can be trusted", "", "Written by `Rscript bench/robustness.R`.", "",
   nist_section(), unlist(lapply(c("smooth", "nondiff", "wild3", "noisy3"), morewild_section)),
@@ -106,5 +115,5 @@ writeLines(con = "bench/results/robustness.md", c(
     "Others of those kinds", "The same on problems that played no part in any choice.",
     more_awkward_problems()
   ),
-  bbob_section()
+  bbob_section(), multimodal_section()
 ))

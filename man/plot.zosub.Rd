@@ -7,14 +7,15 @@
 \usage{
 \method{plot}{zosub}(
   x,
-  against = c("evaluations", "iteration", "seconds"),
+  against = c("evaluations", "iteration", "seconds", "par"),
   show = c("best", "iterate"),
   baseline = 0,
   xlab = NULL,
   ylab = NULL,
   type = "l",
   ...,
-  stages = FALSE
+  stages = FALSE,
+  which = NULL
 )
 
 \method{lines}{zosub}(x, against = NULL, show = c("best", "iterate"), baseline = 0, ...)
@@ -23,7 +24,8 @@
 \item{x}{A result of \code{\link[=zosub_optimize]{zosub_optimize()}}.}
 
 \item{against}{A string: the column of \code{history} for the horizontal axis. \code{lines()} defaults to
-that of the last \code{plot()}.}
+that of the last \code{plot()}. For a run with a \code{\link[=zosub_control]{record}}, \code{plot()} also takes
+\code{"par"}, and draws the value of every call against each variable in a panel of its own.}
 
 \item{show}{A string: \code{"best"} for the best value so far, or \code{"iterate"} for the value at the
 iterate, which can rise.}
@@ -36,6 +38,8 @@ iterate, which can rise.}
 \item{...}{Further arguments to \code{\link[=plot.default]{plot.default()}} or \code{\link[=lines]{lines()}}.}
 
 \item{stages}{\code{TRUE} to colour the curve by the \link[=zosub-stages]{stage} that took the evaluations.}
+
+\item{which}{Names or positions of the variables for those panels; by default the first 12.}
 }
 \value{
 \code{x}, invisibly.

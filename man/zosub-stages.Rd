@@ -25,7 +25,8 @@ gives way at once if \code{fn} looks like a set of planes, or has 7 or more vari
 ripples.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
 and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
-Before code 0, the answer's value must repeat.}
+While none is known, a point is now and then evaluated twice, and so is the answer before
+code 0.}
 \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 them into groups with random signs, and keeps halving the group of the greatest slope, so one
 variable costs about \code{log2(n)} evaluations. A short trial shows whether the gradient is
@@ -41,10 +42,10 @@ the decrease it promised. Probes lie two steps away, which smooths over kinks, a
 average of the iterates is tried too. Whichever of these, splitting and the kept subspace
 has lately gained most goes next, for \code{0.75 * n} evaluations or while the kept subspace
 leads, since a whole gradient buys nothing until it is complete. With more than 12 variables
-random steps come back when noise has stalled a descent. Under \code{"auto"} the subspaces are
+random steps come back when rounding has stalled a descent. Under \code{"auto"} the subspaces are
 hashed: each variable falls in one of \code{samples} buckets with a random sign, which takes few
 random numbers. Other \code{directions} switch off splitting and the kept subspace. \code{"subspace"}
-and \code{"rgf"} keep to this stage.}
+and \code{"rgf"} keep to this stage, until random noise hides the way.}
 \item{zero test}{Looks for kinks at zero. If there are any, variables stop there, unless
 several at zero prove to share their kinks, as under a penalty on differences.}
 \item{BFGS}{The descent: steps on difference gradients, with a line search that goes just past
@@ -67,9 +68,30 @@ where the value changes. A floor ends in a sharp edge, and a tail that has only 
 not. It also goes on along the way by which a test has come down.}
 \item{CMA-ES}{Adapts a Gaussian distribution from the ranks of values alone (Hansen, 2016),
 with a full covariance up to 128 variables and a diagonal one above. It takes over at a wall,
-on a plateau, when descents keep failing, and under noise with few variables. It hands back
-to BFGS once the way is clear or the noise has fallen.}
-\item{global restart}{Under \code{global}, draws the start of the next descent or population.}
+on a plateau, when descents keep failing, and with up to 12 variables when rounding or
+faint noise has stalled a descent. It hands back to BFGS once the way is clear, and on to the
+averaged steps once random noise hides it.}
+\item{averaged steps}{Take over from the start if noise is heavy or \code{seeds} are common, and
+otherwise when it has stalled the searches above. They follow differences in random
+directions, so wide that smoothing and noise cost alike; under common seeds they are narrow,
+unless the values jump. The widths learn each variable's scale, up to 2,000 of them, and
+their correlations up to 16. The answer is the average of the iterates (Polyak and Juditsky,
+1992).}
+\item{scale scan}{Finds, once, how far each variable must move to clear the noise.}
+\item{valuation}{Repeats calls at that average, for \code{value} and its standard error. Steps that
+have led to a worse mean are undone and shortened.}
+\item{neighbours}{Moves whole numbers by one, singly and in pairs, and follows a move that
+gains or ties in strides that double. A move that breaks a constraint is mended by changing
+other whole numbers. The other variables are solved by the stages above. If some whole number
+has more than two values, CMA-ES follows on the lattice, or under noise and without
+constraints the averaged steps, with their probes rounded.}
+\item{lattice model}{With whole numbers, and up to 50 variables, fits one quadratic to scattered
+points and tries the lattice points nearest its minimum.}
+\item{global restart}{Begins the next search: at one of the \code{starts}, and then under \code{global}
+at a random point, at a hop from the best, or with a larger population than the last. Those
+kinds and the scans share the calls, and one that has lately found a lower minimum gets more.
+One call between two level minima tells whether they are the same.}
+\item{range scan}{Under \code{global}, tries one variable at a time across its range.}
 }
 }
 \references{
@@ -80,6 +102,9 @@ methods. \emph{Mathematical Programming}, 141.
 
 More, J. J. and Wild, S. M. (2011). Estimating computational noise. \emph{SIAM Journal on Scientific
 Computing}, 33(3).
+
+Polyak, B. T. and Juditsky, A. B. (1992). Acceleration of stochastic approximation by
+averaging. \emph{SIAM Journal on Control and Optimization}, 30(4).
 
 Shor, N. Z. (1985). \emph{Minimization Methods for Non-Differentiable Functions}. Springer.
 }

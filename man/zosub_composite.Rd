@@ -18,7 +18,8 @@ number.}
 }
 \value{
 A function of the parameters that returns the loss, for use as \code{fn} in
-\code{\link[=zosub_optimize]{zosub_optimize()}}. \link[=zosub-methods]{residuals()} of the fit gives the vector at its \code{par}.
+\code{\link[=zosub_optimize]{zosub_optimize()}}. \link[=zosub-methods]{residuals()} of the fit gives the vector at its \code{par},
+and \link[=vcov.zosub]{vcov()} its standard errors.
 }
 \description{
 For an objective that is a simple loss of a costly vector, such as a model's misfit to data, or

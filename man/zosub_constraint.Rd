@@ -44,6 +44,16 @@ variables alone may be off by a few roundings of those. A \code{g} that is found
 start is refused, and an error in \code{g} is passed on with the constraint's name.
 }
 
+\section{Multipliers}{
+
+The result's \code{multipliers} has a vector for each constraint, named as its values or rows are. An
+element is the change in \code{value} for a unit rise in the limit that binds, and 0 where none does;
+\code{summary()} lists those that bind. They come from the last steps, and are usually good to four
+digits or more. Where constraints are redundant they are one choice among many, and whole numbers
+count as fixed. They are \code{NA} until the run is close to a minimum, under noise, with over 400
+variables, and as a rule for a composite whose \code{loss} is written in R.
+}
+
 \section{What probes may break}{
 
 Neither \code{fn} nor \code{g} is ever called outside the bounds, so state as a bound whatever can be one.

@@ -29,7 +29,11 @@ zosub_control(
   ...,
   global = FALSE,
   errors = "stop",
-  constraints = NULL
+  constraints = NULL,
+  seeds = "independent",
+  integer = NULL,
+  starts = NULL,
+  record = FALSE
 )
 }
 \arguments{
@@ -103,14 +107,31 @@ latest one that ended by itself gets \code{.finished}.}
 \item{...}{Nothing: a misspelt setting ends up here, and the error suggests the right name.}
 
 \item{global}{\code{TRUE} to spend the whole budget looking for the lowest of several minima, by
-restarts and growing populations. It searches within the bounds, and a variable without them
-over a range of its own size at the start. Only a \code{target} then gives code 0.}
+restarts, scans and growing populations. It searches within the bounds, and a variable without them
+over a range of its own size at the start. Only a \code{target} then gives code 0, or having
+tried every point of whole numbers.}
 
 \item{errors}{A string. With \code{"stop"} an error in \code{fn} ends the run; with \code{"reject"} it counts as
 a value that is not finite, except at the start. The same goes for a constraint's function, a
 \code{loss} and a \code{restrict}, and for residuals or values of a constraint that change in number.}
 
 \item{constraints}{A \code{\link[=zosub_constraint]{zosub_constraint()}}, or a list of them, whose names appear in messages.}
+
+\item{seeds}{A string, for an \code{fn} that draws from R's generator. With \code{"independent"} each call
+draws fresh numbers. With \code{"common"} the run calls \code{\link[=set.seed]{set.seed()}} before each, and gives the
+probes that it compares the same seed, so that most of their noise cancels. See "Noise" in
+\code{\link[=zosub_optimize]{zosub_optimize()}}.}
+
+\item{integer}{The variables that are whole numbers: logicals, which are recycled or matched by
+name; positions; or names. See "Whole numbers" in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
+
+\item{starts}{A numeric matrix with a further start in each column; row names go by those of
+\code{par}. A search is made from \code{par} and then from each, and the result lists the \code{minima}. A
+start where \code{fn} fails, or that cannot be moved to meet the constraints, is passed over. The
+default \code{maxeval} is allowed for each.}
+
+\item{record}{\code{TRUE} to keep every call in the result's \code{record}. That holds at most 50 million
+numbers, \code{n + 1} for each call. A larger \code{maxeval} is refused, and a run without one stops there.}
 }
 \value{
 A list of class \code{zosub_control}.

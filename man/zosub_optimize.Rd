@@ -36,6 +36,8 @@ otherwise they go by position.}
 A list of class \code{zosub}, with \link[=zosub-methods]{methods} and a \link[=plot.zosub]{plot}:
 \describe{
 \item{\code{par}, \code{value}}{The best point found, or under noise the best estimate, and \code{fn} there.}
+\item{\code{standard_error}}{Of \code{value}, as an estimate of the mean at \code{par}. It is 0 without noise,
+and \code{NA} if \code{fn} draws random numbers but its noise has not been measured.}
 \item{\code{counts}}{The calls of \code{fn} that returned, and \code{NA} for those of a gradient.}
 \item{\code{convergence}, \code{message}}{0 if \code{target} or the convergence test was met; 1 if the budget
 ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or \code{fn} was
@@ -51,6 +53,14 @@ rows that version 0.1.0 wrote). It is thinned to under 1,000 rows.}
 leaving out those that measured noise.}
 \item{\code{noise}}{The standard deviation of the noise; 0 if none was found or looked for.}
 \item{\code{not_finite}}{How many values were not finite.}
+\item{\code{multipliers}}{Under \code{constraints}, a vector for each: the change in \code{value} for a unit
+rise in the limit that binds, and 0 where none does. See \code{\link[=zosub_constraint]{zosub_constraint()}}.}
+\item{\code{minima}}{Under \code{starts} or \code{global}, a data frame of up to 200 distinct minima, best
+first: their \code{value}, the \code{times} that a search ended there, and a matrix \code{par} with a row for
+each. The first is the answer, with \code{times} 0 if no search has yet come to rest there. Under
+\code{global} they have not had the convergence test.}
+\item{\code{record}}{If asked for, a data frame of every call in order: its \code{value}, and a matrix
+\code{par}.}
 \item{\code{state}}{What \code{\link[=zosub_resume]{zosub_resume()}} needs. Its contents are private.}
 }
 }
@@ -63,9 +73,9 @@ and if the function is a loss of residuals, \code{\link[=zosub_composite]{zosub_
 
 \code{"auto"} starts with a quadratic model if there are few variables. If a whole gradient is out of
 reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
-and otherwise random ones. It goes on with quasi-Newton steps, and turns to CMA-ES where slopes
-mislead; \link{zosub-stages} has the details. It never looks at the budget, so a longer run continues
-a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
+and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
+mislead, and averages under noise; \link{zosub-stages} has the details. It never looks at the budget,
+so a longer run continues a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
 \code{"subspace"} is Algorithm 2 of Nozawa, Poirion and Takeda. With an \code{n} by \code{d} Gaussian matrix
 \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -103,6 +113,50 @@ run ends with code 3, and the message says which it was. The start tells how lar
 is, and finite bounds tell where to look. \code{"subspace"} and \code{"rgf"} follow no flat ways.
 }
 
+\section{Noise}{
+
+If \code{fn} is random, the goal is its least mean. Noise is looked for throughout the run, and may be
+large, skewed, counted in whole events or different from place to place. Once it limits the
+search, \code{par} is an average of iterates, and \code{value} a mean of calls made there for nothing else.
+That answer replaces the last one unless it is clearly worse. Before then \code{value} is one draw,
+and \code{standard_error} the size of the noise. The run ends with its budget.
+
+If \code{fn} draws from R's generator, \code{seeds = "common"} usually gains a digit or more: see
+\code{vignette("simulations")}. The session's own stream is put back afterwards.
+
+With a given \code{step} and independent draws nothing is averaged, so \code{value} is a lucky draw and
+\code{last} is usually a better answer than \code{par}. Under \code{prox}, or with a given \code{mu}, the run keeps
+to random steps; otherwise the averaging chooses its own \code{directions} and \code{difference}. Under
+\code{constraints} it cannot learn the variables' scales, so give \code{parscale}. Where rare draws rule
+the mean, no sample shows it, and a run can end above its start.
+}
+
+\section{Whole numbers}{
+
+The variables in \code{control$integer} are exact whole numbers within their bounds, for \code{fn}, for the
+constraints and in the result. A binary variable is one with bounds 0 and 1. The start is rounded
+if need be. \code{"subspace"}, \code{"rgf"}, \code{step}, \code{mu} and \code{prox} are refused.
+
+Code 0 means that the other variables pass the test above, and that no feasible neighbour is
+lower once its other variables are solved from there. The neighbours are:
+\itemize{
+\item each whole number moved by one;
+\item any two moved by one each, if there are at most 3 whole numbers, or at most 30 and no other
+variables;
+\item in any case, two moved by one each where one of the moves alone fails or breaks a constraint,
+as in a swap.
+}
+
+A point with no feasible neighbour gets no code 0. Such local minima are common on a lattice, so
+\code{global = TRUE} is often worth its calls. If all variables are whole and bounded, it ends with
+code 0 once it has tried every feasible point.
+
+If all variables are whole, \code{fn} is called once for each point, among the last 200,000 or so. The
+exceptions are a check for noise at the start and at the answer, and neighbours of the answer that
+have failed; \code{noise = 0} spares those. Under noise, points are compared by means of ever more
+calls.
+}
+
 \section{Constraints and penalties}{
 
 \code{fn} is never called outside \code{lower} and \code{upper}. They are by far the cheapest way to constrain a
@@ -132,9 +186,11 @@ through other functions and objects. Those stand in for a worker's own only whil
 A global whose name is computed needs \code{\link[parallel:clusterApply]{parallel::clusterExport()}}. An object that holds an
 external pointer cannot be sent: make it on each worker, where it is then left in place.
 
-For a given \code{samples} the result is identical to the serial one, unless \code{fn} is random: each
-evaluation then gets its own reproducible stream. (An optimised BLAS may also round a dense
-model's products differently when they are split.)
+Searches from several \code{starts} run one after another, each with batches that fill the workers.
+
+For a given \code{samples} the result is identical to the serial one, unless \code{fn} is random and
+\code{seeds} are independent: each evaluation then gets its own reproducible stream. (An optimised
+BLAS may also round a dense model's products differently when they are split.)
 
 The cluster is never stopped. After an interrupt or an error it is left fit for other work, for
 which busy workers on this machine are interrupted too; if that takes over five seconds, a

@@ -81,6 +81,11 @@ values <- c(
     lower = -3, upper = 3, budget = if (is_tortured) 3 else 50,
     control = list(integer = TRUE, global = TRUE, constraints = constraints)
   ),
+  run(
+    1:2, zosub_composite(function(x) c(x^2 - 2, sum(x))),
+    budget = if (is_tortured) 3 else 200,
+    control = list(starts = -(1:2), record = TRUE, constraints = constraints[[1]])
+  ),
   zosub_ask(zosub_state(1:2, seeds = "common")),
   run(1:2, of_own_loss, budget = 4, control = list(constraints = constraints[[2]])),
   zosub_ask(zosub_tell(zosub_state(1:2, constraints = constraints), as.matrix(1:3))),

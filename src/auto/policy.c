@@ -85,8 +85,8 @@ static int is_very_random(const handover *h) {
 }
 
 static int defeats_ranks(const handover *h) {
-  return is_random(h) &&
-         (h->run->domain.n > LEARNABLE_UNDER_NOISE || h->run->settings.global || is_very_random(h));
+  return is_random(h) && (h->run->domain.n > LEARNABLE_UNDER_NOISE ||
+                          has_episodes(&h->run->settings) || is_very_random(h));
 }
 
 static int is_averaged(const handover *h) { return h->run->gate.wants_means; }
@@ -135,19 +135,22 @@ static const transition policy[] = {
   {SURVEY,      SURVEY_ROUGH,           NULL,              SAMPLING,  SAMPLING_UNDER_NOISE},
   {SURVEY,      SURVEY_SMOOTH,          NULL,              VERDICT,   AFTER_STALL},
   {RESIDUALS,   RESIDUALS_UNFIT,        NULL,              SURVEY,    AFRESH},
-  {RESIDUALS,   ANY,                    is_global,         RESTARTS,  AFRESH},
+  {RESIDUALS,   RESIDUALS_MEASURED,     NULL,              VERDICT,   AFTER_SLOPES},
+  {RESIDUALS,   ANY,                    is_global,         RESTARTS,  RESTARTS_AFTER_MINIMUM},
   {RESIDUALS,   RESIDUALS_AT_REST,      NULL,              VERDICT,   AFTER_MODEL},
   {SUBSPACES,   SUBSPACES_DROWNED,      NULL,              AVERAGING, AFRESH},
   {SUBSPACES,   SUBSPACES_SPENT,        NULL,              DESCENT,   AFRESH},
   {SUBSPACES,   SUBSPACES_RETURNED,     NULL,              VERDICT,   AFTER_STEPS},
   {SUBSPACES,   SUBSPACES_STALLED,      NULL,              VERDICT,   AFTER_FAILURE},
   {SUBSPACES,   SUBSPACES_FLAT,         NULL,              VERDICT,   AFTER_NO_CHANGE},
+  {DESCENT,     DESCENT_AT_REST,        is_global,         RESTARTS,  RESTARTS_AFTER_MINIMUM},
   {DESCENT,     ANY,                    is_global,         RESTARTS,  AFRESH},
   {DESCENT,     ANY,                    is_correction,     VERDICT,   AFTER_DESCENT},
   {DESCENT,     DESCENT_AT_REST,        is_quiet,          VERDICT,   AFTER_DESCENT},
   {DESCENT,     ANY,                    NULL,              SURVEY,    SURVEY_AFTER_SEARCH},
   {SAMPLING,    SAMPLING_CLEAR,         NULL,              DESCENT,   AFRESH},
   {SAMPLING,    SAMPLING_DROWNED,       NULL,              AVERAGING, AVERAGING_ONWARD},
+  {SAMPLING,    SAMPLING_SETTLED,       is_global,         RESTARTS,  RESTARTS_AFTER_MINIMUM},
   {SAMPLING,    ANY,                    is_global,         RESTARTS,  AFRESH},
   {SAMPLING,    SAMPLING_SETTLED,       NULL,              VERDICT,   AFTER_SETTLING},
   {SAMPLING,    SAMPLING_STALLED,       NULL,              VERDICT,   AFTER_FAILURE},
@@ -159,9 +162,13 @@ static const transition policy[] = {
   {VERDICT,     TRIAL_BY_RANKS,         NULL,              SAMPLING,  AFRESH},
   {VERDICT,     TRIAL_FAR_AROUND,       NULL,              SAMPLING,  SAMPLING_WIDELY},
   {VERDICT,     VERDICT_UNREPEATABLE,   NULL,              SURVEY,    AFRESH},
+  {VERDICT,     VERDICT_UPHELD,         NULL,              RESTARTS,  RESTARTS_AFTER_MINIMUM},
+  {VERDICT,     VERDICT_WITHHELD,       NULL,              RESTARTS,  AFRESH},
+  {VERDICT,     VERDICT_LACKS_SLOPES,   NULL,              RESIDUALS, RESIDUALS_FOR_SLOPES},
   {AVERAGING,   AVERAGING_CLEAR,        NULL,              SURVEY,    AFRESH},
-  {AVERAGING,   AVERAGING_SPENT,        NULL,              RESTARTS,  AFRESH},
+  {AVERAGING,   AVERAGING_SPENT,        NULL,              RESTARTS,  RESTARTS_AFTER_MINIMUM},
   {RESTARTS,    ANY,                    is_averaged,       AVERAGING, AFRESH},
+  {RESTARTS,    RESTARTS_DONE,          NULL,              VERDICT,   AFTER_STARTS},
   {RESTARTS,    RESTART_FOR_POPULATION, NULL,              SAMPLING,  SAMPLING_GLOBALLY},
   {RESTARTS,    RESTART_FOR_DESCENT,    model_holds,       RESIDUALS, AFRESH},
   {RESTARTS,    RESTART_FOR_DESCENT,    NULL,              DESCENT,   AFRESH},
@@ -184,7 +191,8 @@ static const transition lattice_policy[] = {
   {RESIDUALS,   RESIDUALS_AT_REST,      rest_is_enough,     LATTICE,   LATTICE_SOLVED},
   {DESCENT,     DESCENT_AT_REST,        rest_is_enough,     LATTICE,   LATTICE_SOLVED},
   {DESCENT,     ANY,                    is_rough_errand,    LATTICE,   LATTICE_SOLVED},
-  {VERDICT,     VERDICT_GIVEN,          NULL,               LATTICE,   LATTICE_SOLVED},
+  {VERDICT,     VERDICT_UPHELD,         NULL,               LATTICE,   LATTICE_SOLVED},
+  {VERDICT,     VERDICT_WITHHELD,       NULL,               LATTICE,   LATTICE_SOLVED},
   {AVERAGING,   ANY,                    NULL,               LATTICE,   LATTICE_SOLVED},
 };
 /* clang-format on */

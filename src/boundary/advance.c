@@ -27,6 +27,7 @@ static settings read_settings(SEXP setup, size_t n) {
   static const char *const generators[] = {"R", "fast", NULL};
   const int is_common = list_has(setup, "seed_kind");
   const int *key = is_common ? list_ints(setup, "worker_key", 3) : NULL;
+  const size_t starts = (size_t)Rf_xlength(list_element(setup, "starts")) / n;
   return (settings){.method = (method_kind)list_choice(setup, "method", methods),
                     .directions = (direction_kind)list_choice(setup, "directions", directions),
                     .difference = (difference_kind)list_choice(setup, "difference", differences),
@@ -46,6 +47,8 @@ static settings read_settings(SEXP setup, size_t n) {
                     .has_common_seeds = is_common,
                     .seed_kind = is_common ? list_int(setup, "seed_kind", 0, INT_MAX) : 0,
                     .seed_key = key ? scramble((uint64_t)key[1] << 31 ^ (uint64_t)key[2]) : 0,
+                    .starts = list_optional_reals(setup, "starts", starts * n),
+                    .start_count = (int)starts,
                     .loss = read_loss(setup),
                     .noise = list_real(setup, "noise"),
                     .tolerance = list_real(setup, "tolerance"),

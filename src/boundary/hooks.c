@@ -9,8 +9,11 @@
 
 typedef struct {
   SEXP step, mu, prox, find_start, refuse_start, check_objective, callback, tick, ledger,
-      minimise_model;
+      minimise_model, record;
   size_t n;
+  /* The room that is left in the record's last page, and the count of its calls. */
+  double *page, *page_calls;
+  size_t page_room;
 } r_hooks;
 
 static double scheduled(SEXP schedule, double iteration) {
@@ -107,6 +110,25 @@ static void keep_residuals_hook(void *self, int k) {
   Rf_defineVar(name, latest_vector(h, k), h->ledger);
 }
 
+/* The hook makes a new page, which begins with the count of its calls: see R/record.R. */
+static double *record_hook(void *self, double value) {
+  r_hooks *h = self;
+  if (h->page_room == 0) {
+    SEXP page = call_function(h->record, R_NilValue);
+    if (TYPEOF(page) != REALSXP || (size_t)XLENGTH(page) < h->n + 2)
+      host_fail("The record has no room.");
+    h->page_calls = REAL(page);
+    h->page = h->page_calls + 1;
+    h->page_room = ((size_t)XLENGTH(page) - 1) / (h->n + 1);
+  }
+  double *entry = h->page;
+  h->page += h->n + 1;
+  h->page_room--;
+  ++*h->page_calls;
+  entry[0] = value;
+  return entry + 1;
+}
+
 static double minimise_model_hook(void *self, const damped_model *m, double *v) {
   const char *names[] = {"matrix", "residuals", "lower",  "upper", "damping",
                          "length", "normals",   "levels", "sides", ""};
@@ -143,6 +165,7 @@ hooks read_hooks(SEXP list, size_t n) {
                  .tick = list_element(list, "tick"),
                  .ledger = list_element(list, "ledger"),
                  .minimise_model = list_element(list, "minimise_model"),
+                 .record = list_element(list, "record"),
                  .n = n};
   return (hooks){.self = h,
                  .step = step_hook,
@@ -153,6 +176,7 @@ hooks read_hooks(SEXP list, size_t n) {
                  .check_objective = Rf_isNull(h->check_objective) ? NULL : check_objective_hook,
                  .callback = Rf_isNull(h->callback) ? NULL : callback_hook,
                  .tick = Rf_isNull(h->tick) ? NULL : tick_hook,
+                 .record = Rf_isNull(h->record) ? NULL : record_hook,
                  .residuals = residuals_hook,
                  .keep_residuals = keep_residuals_hook,
                  .minimise_model = minimise_model_hook};

@@ -71,6 +71,9 @@ typedef struct {
      generator that they use; and what their seeds are made from. */
   int has_common_seeds, seed_kind;
   uint64_t seed_key;
+  /* Further starts, as columns. */
+  const double *starts;
+  int start_count;
   /* Of the residuals, if the objective returns those. */
   loss loss;
   /* NaN when it is to be measured. */
@@ -79,5 +82,8 @@ typedef struct {
   /* Infinite when not set. `target` has the sign of a minimisation. */
   double maxeval, maxit, maxtime, target;
 } settings;
+
+/* Whether the run makes several searches for minima, and lists those. */
+static inline int has_episodes(const settings *set) { return set->global || set->start_count > 0; }
 
 #endif

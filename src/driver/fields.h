@@ -32,7 +32,21 @@
      findings.steep
      findings.steep_count
      findings.steep_gain
+     minima.count          see minima.h
+     minima.of_best
+     minima.points
+     minima.values
+     minima.times
+     balance.multipliers   see probes/multipliers.h
+     balance.binds
+     balance.point
+     balance.value
+     balance.doubt
+     balance.allowance
+     sensitivity.matrix    see auto/shared/sensitivity.h
+     sensitivity.widths
+     sensitivity.is_final
 
-   Fields that are opened outside auto/, and those of auto/shared/handover.c, last from one format
+   Fields that are opened outside auto/, and those of the handover, last from one format
    to the next: R/migrate.R must carry any change to them. Those of the strategies are dropped from
    a state in an older format, so a change to them needs only a new format number. */

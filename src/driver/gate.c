@@ -42,8 +42,8 @@ void gate_open(gate *g, store *s, const settings *set, const batch *b) {
   store_real(s, "gate.local_value", &g->local_value, g->best_value);
   store_real(s, "gate.best_violation", &g->best_violation, 0);
   store_real(s, "gate.highest", &g->highest, -INFINITY);
-  const int has_episodes = set->global || b->domain->whole.count > 0;
-  g->local = has_episodes ? store_reals(s, "gate.local", b->domain->n) : g->best;
+  const int is_apart = has_episodes(set) || b->domain->whole.count > 0;
+  g->local = is_apart ? store_reals(s, "gate.local", b->domain->n) : g->best;
   g->pending = g->pending_local = NONE;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
   double evaluations, not_finite;
   double start_value, best_value;
   double *best, best_violation;
-  /* The same since the last global restart or change of whole numbers, which is all that a local
+  /* The same since the last restart or change of whole numbers, which is all that a local
      search should know. In a run that has neither, the point is `best` itself. */
   double local_value, *local;
   /* The highest finite value so far. */

@@ -51,6 +51,7 @@ void run_open(run *r, const double *start) {
   feasibility_open(&r->feasibility, s, &r->batch, set);
   history_open(&r->history, s);
   findings_open(&r->findings, s, d->n);
+  minima_open(&r->minima, s, d, &r->gate);
   if (start) {
     vector_copy(&d->machine, r->x, start, d->n);
     vector_copy(&d->machine, r->gate.best, start, d->n);
@@ -155,6 +156,8 @@ void run_admit(run *r, int k, double value) {
                             r->gate.evaluations + 1);
   if (!isfinite(value)) examine_failure(r, value);
   r->is_just_resumed = 0;
+  if (h->record)
+    batch_point(probes_as_evaluated(&r->feasibility, &r->batch), probe, h->record(h->self, value));
   admit_value(r, value);
   if (is_composite && r->gate.pending == probe) h->keep_residuals(h->self, k);
 }
@@ -268,6 +271,7 @@ static void attend(run *r) {
   if (!r->hooks.tick || now - r->last_tick < TICK_SECONDS) return;
   r->last_tick = now;
   settle(r);
+  minima_match_best(&r->minima);
   r->hooks.tick(r->hooks.self, r);
 }
 
@@ -301,6 +305,7 @@ void run_pause(run *r) {
   }
   settle(r);
   charge(r);
+  minima_match_best(&r->minima);
   r->wanted = probes_waiting(r);
   r->seconds = host_seconds() - r->clock_origin;
 }

@@ -8,6 +8,7 @@
 #include "driver/findings.h"
 #include "driver/gate.h"
 #include "driver/history.h"
+#include "driver/minima.h"
 #include "driver/residuals.h"
 #include "driver/stop.h"
 
@@ -38,6 +39,8 @@ typedef struct {
   int (*callback)(void *self, const run *r);
   /* Optional; called a few times a second while the state is whole. */
   void (*tick)(void *self, const run *r);
+  /* Optional; keeps a value as the objective gave it, and returns where to write its point. */
+  double *(*record)(void *self, double value);
   /* For a composite objective: the vector behind value k of those last found, and word that it is
      that of the best point. These two do not jump out. */
   vector_view (*residuals)(void *self, int k);
@@ -71,6 +74,7 @@ struct run {
   feasibility feasibility;
   history history;
   findings findings;
+  minima minima;
   const method *method;
   void *method_state;
 

@@ -25,6 +25,7 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_FEASIBLE_DESCENT] = {"feasible descent", FOR_DESCENT},
     [STAGE_NEIGHBOURS] = {"neighbours", FOR_LATTICE},
     [STAGE_LATTICE_MODEL] = {"lattice model", FOR_LATTICE},
+    [STAGE_RANGE_SCAN] = {"range scan", UNCOUNTED},
     /* Only in the histories of earlier versions. */
     [3] = {"coordinate blocks", FOR_SUBSPACES},
     [8] = {"noise", UNCOUNTED},

@@ -28,6 +28,7 @@ typedef enum {
   STAGE_SCALE_SCAN = 36,
   STAGE_NEIGHBOURS = 37,
   STAGE_LATTICE_MODEL = 38,
+  STAGE_RANGE_SCAN = 39,
   MOST_STAGES = 48
 } stage_id;
 

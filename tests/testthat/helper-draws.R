@@ -76,7 +76,8 @@ drawn_mixture <- function(seed) {
     maximize = runif(1) < 0.3, errors = pick("stop", "reject"), samples = pick(NULL, NULL, 3),
     parscale = pick(NULL, NULL, 10^runif(n, -1, 1)), target = pick(NULL, NULL, NULL, rnorm(1)),
     seeds = pick("independent", "independent", "common"),
-    integer = pick(is_whole, which(is_whole), names[is_whole] %||% is_whole)
+    integer = pick(is_whole, which(is_whole), names[is_whole] %||% is_whole),
+    starts = pick(NULL, NULL, NULL, cbind(inside, par, deparse.level = 0)), record = runif(1) < 0.3
   )
   order <- if (is.null(names)) seq_len(n) else sample.int(n)
   c(drawn_objective(par, inside, control$errors == "reject", control$maximize), list(
@@ -165,6 +166,8 @@ mixture_faults <- function(seed) {
     names = identical(names(fit$par), names(case$par)),
     in_box = all(seen$points() >= case$box$lower & seen$points() <= case$box$upper),
     whole = all(cbind(seen$points(), par, fit$last)[case$is_whole, ] %% 1 == 0),
+    record = !case$control$record || identical(unname(t(fit$record$par)), seen$points()),
+    minima = is.null(fit$minima) || fit$convergence == 6 || identical(fit$minima$value[1], fit$value),
     counted = fit$counts[[1]] == seen$calls() && seen$calls() <= case$budget,
     unbroken = identical(outcome(broken_mixture(case)), outcome(fit))
   )

@@ -47,6 +47,7 @@ failing_at <- function(call, fn, condition = simpleError("simulated failure")) {
 # All of a result that does not depend on the clock.
 outcome <- function(fit) {
   fields <- c("par", "value", "counts", "convergence", "last", "iterations", "not_finite")
+  fields <- c(fields, intersect(c("minima", "multipliers", "record"), names(fit)))
   c(unclass(fit)[fields], fit$history[c("iteration", "evaluations", "value", "stage")])
 }
 

@@ -40,7 +40,7 @@
 #define BEHIND 3
 /* Noise that has fallen by this factor may let another search do better. */
 #define QUIETER 30
-/* An episode of a global search has so many calls for each variable and for a few more, or this
+/* One of several searches has so many calls for each variable and for a few more, or this
    share of all before it. */
 #define EPISODE_EACH 100
 #define EPISODE_EXTRA 5
@@ -227,7 +227,7 @@ static int take_differences(averager *a, run *r) {
 static int is_episode_over(const averager *a, const run *r) {
   const double least = EPISODE_EACH * ((double)r->domain.n + EPISODE_EXTRA);
   const double share = r->domain.whole.is_relaxed ? RELAXED_SHARE : EPISODE_SHARE;
-  return (r->settings.global || r->domain.whole.count > 0) &&
+  return (has_episodes(&r->settings) || r->domain.whole.count > 0) &&
          r->gate.evaluations - a->began_at > fmax(least, share * a->began_at);
 }
 

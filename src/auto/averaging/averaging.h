@@ -15,7 +15,7 @@ enum {
 enum {
   /* The noise has fallen so far that another search may do better. */
   AVERAGING_CLEAR = 1,
-  /* Under `global`, or beside whole numbers, it has had its share of the calls. */
+  /* As one of several searches, it has had its share of the calls. */
   AVERAGING_SPENT
 };
 

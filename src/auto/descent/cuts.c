@@ -141,3 +141,9 @@ int cuts_tighten(cuts *c, const descent *s) {
   c->rounds += is_cut;
   return is_cut;
 }
+
+void cuts_add_multiplier(const cuts *c, int k, double multiplier, double *multipliers) {
+  const int end = c->planes.owner[k];
+  const size_t i = (size_t)end / 2;
+  multipliers[i] += end == end_of(i, 1) ? multiplier : -multiplier;
+}

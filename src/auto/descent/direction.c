@@ -41,6 +41,9 @@ void director_open(director *d, const descent *s) {
   store_int(st, "shaping", &d->shaping, 0, 0, room);
   store_flag(st, "is_unsound", &d->is_unsound);
   d->multipliers = store_reals(st, "multipliers", linearised_rows(r) > 0 ? constraint_count(c) : 0);
+  d->whole_multipliers =
+      store_reals(st, "whole_multipliers", linearised_rows(r) > 0 ? constraint_count(c) : 0);
+  store_real(st, "imbalance", &d->imbalance, 0);
   d->step = host_memory(n, sizeof(double));
   d->depths = host_memory((size_t)room, sizeof(double));
   d->posed = host_memory((size_t)room, sizeof(int));

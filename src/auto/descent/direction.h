@@ -20,6 +20,9 @@ typedef struct {
   int shaping;
   double *multipliers;
   int is_unsound;
+  /* For the user: the multipliers with those of their cuts added, and the length of the gradient
+     that they leave unbalanced, in the units of parscale. */
+  double *whole_multipliers, imbalance;
   /* How many times nearer the planes counted than they are, and the share of the promise that is
      owed to where they meet. That is near 1 when a mixture of them is nearly level. */
   double foresight, enclosure;

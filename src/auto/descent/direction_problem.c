@@ -177,9 +177,14 @@ static void read_solution(director *d, descent *s, const gradient *g) {
     d->multipliers[i] = 0;
     for (int side = -1; side <= 1; side += 2)
       if (has_side(c, i, side)) d->multipliers[i] += side * polyhedron_multiplier(p, at++);
+    d->whole_multipliers[i] = d->multipliers[i];
   }
-  for (int k = 0; k < d->cuts.planes.count; k++)
-    if (polyhedron_multiplier(p, at++) > 0) d->cuts.planes.idle[k] = 0;
+  for (int k = 0; k < d->cuts.planes.count; k++) {
+    const double multiplier = polyhedron_multiplier(p, at++);
+    if (!(multiplier > 0)) continue;
+    d->cuts.planes.idle[k] = 0;
+    if (g->may_break) cuts_add_multiplier(&d->cuts, k, multiplier, d->whole_multipliers);
+  }
   d->shaping = 0;
   for (int j = 0; j < d->posed_count; j++) {
     if (!(polyhedron_multiplier(p, at++) > 0)) continue;
@@ -203,10 +208,23 @@ static void solve(director *d, descent *s, const gradient *g) {
   read_solution(d, s, g);
 }
 
+/* The step is minus the metric times that gradient. */
+static double imbalance_of(const director *d, const descent *s) {
+  double length = 0;
+  vector_copy(&s->run->domain.machine, d->work, d->point, d->count);
+  solve_upper(d->polyhedron.kernels, d->root, d->count, d->work);
+  for (size_t j = 0; j < d->count; j++) {
+    const size_t i = d->free[j];
+    length = hypot(length, d->work[j] / s->shared->scale[i] * unit_of(&s->run->domain, i));
+  }
+  return length;
+}
+
 void solve_for_direction(director *d, descent *s, const gradient *g, double length) {
   const run *r = s->run;
   if (!d->free) make_room(d, r);
   factor_metric(d, s, g, length);
   do solve(d, s, g);
   while (cuts_tighten(&d->cuts, s));
+  if (g->may_break) d->imbalance = imbalance_of(d, s);
 }

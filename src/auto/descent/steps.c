@@ -238,6 +238,8 @@ static stage_outcome begin_line(stepper *q, descent *s) {
   const double slope = first_slope(q, s);
   if (d->is_unsound) metric_forget(&s->metric);
   if (q->gradient.may_break) {
+    balance_offer(&s->shared->balance, r, &s->shared->noise, d->whole_multipliers, d->promise,
+                  d->imbalance);
     find_forces(q, s, q->forces);
     vector_step(&r->domain.machine, q->slopes, q->gradient.whole, 1, q->forces, r->domain.n);
     gradient_note_rest(&q->gradient, s, q->slopes);

@@ -33,7 +33,7 @@ static int holds_best(const agenda *a, const lattice *s) {
 }
 
 /* A point without feasible neighbours says nothing of the rest, so a run hops from there too. */
-static int hops(const lattice *s) { return s->run->settings.global || !s->has_neighbour; }
+static int hops(const lattice *s) { return has_episodes(&s->run->settings) || !s->has_neighbour; }
 
 static int is_due(const agenda *a, const lattice *s, duty d) {
   const run *r = s->run;
@@ -120,6 +120,7 @@ duty agenda_after(agenda *a, const lattice *s, stage_outcome outcome) {
     a->is_solved = 1;
     return gain > least_advantage(s) ? after_gain(a, s) : next;
   case JUDGING:
+    if (a->last_hop == NO_START && gain > OTHER_GROUND * least_advantage(s)) a->last_hop = DONE;
     return gain > OTHER_GROUND * least_advantage(s) && a->last_hop == DONE ? WALKING_SINGLES
                                                                            : DUTIES;
   case VALUING:

@@ -1,5 +1,5 @@
-/* Finds a new point to start from: a hop from the best one in a few variables, or a draw from the
-   whole box. Where chance finds only known points, a census takes over. */
+/* Finds a new point to start from: one of the user's, a hop from the best one in a few variables,
+   or a draw from the whole box. Where chance finds only known points, a census takes over. */
 #include "auto/lattice/census.h"
 
 /* One start in so many is drawn from the whole box. */
@@ -107,8 +107,16 @@ static void count_on(hopper *p, lattice *s) {
   }
 }
 
+static int draws(const lattice *s) { return s->run->settings.global || !s->has_neighbour; }
+
 static void propose(void *self, lattice *s) {
   hopper *p = self;
+  if (next_start(s->shared)) {
+    vector_copy(&s->run->domain.machine, shortlist_next(&s->list), next_start(s->shared),
+                s->run->domain.n);
+    offer_mended(s, INFINITY, NONE);
+  }
+  if (next_start(s->shared) || !draws(s)) return;
   uint64_t key = generator_key(&s->run->generator);
   for (int draw = 0; draw < DRAWS && !has_new_point(&s->list); draw++) {
     draw_start(p, s, &key, shortlist_next(&s->list));
@@ -117,18 +125,28 @@ static void propose(void *self, lattice *s) {
   if (counts(p, s)) count_on(p, s);
 }
 
+static stage_outcome take_start(lattice *s) {
+  const shortlist *l = &s->list;
+  if (l->count == 0 || !isfinite(l->values[0])) return GOING;
+  move_centre(s, shortlist_point(l, 0), l->values[0]);
+  return DONE;
+}
+
 static stage_outcome take(void *self, lattice *s) {
   hopper *p = self;
   const shortlist *l = &s->list;
+  if (next_start(s->shared)) {
+    s->shared->starts_taken++;
+    return take_start(s);
+  }
+  if (!draws(s)) return NO_START;
   if (counts(p, s)) {
     vector_copy(&s->run->domain.machine, p->counted, p->counted_after_batch, s->run->domain.n);
     p->is_counted = p->is_counted_after_batch;
   }
   if (l->count > 0 && !l->is_known[0]) {
     p->barren = 0;
-    if (!isfinite(l->values[0])) return GOING;
-    move_centre(s, shortlist_point(l, 0), l->values[0]);
-    return DONE;
+    return take_start(s);
   }
   if (counts(p, s) && p->is_counted) return EXHAUSTED;
   return ++p->barren < (s->is_noisy ? BARREN_UNDER_NOISE : MOST_BARREN) ? GOING : STUCK;

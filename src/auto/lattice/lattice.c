@@ -84,6 +84,11 @@ static int ending_of(const runner *t) {
                                : LATTICE_AT_REST;
 }
 
+static void note_minimum(const lattice *s) {
+  minima *m = &s->run->minima;
+  minima_add(m, minima_nearest(m, s->centre, s->value), s->centre, s->value);
+}
+
 static int go_on(runner *t, stage_outcome outcome);
 
 static int carry_out(runner *t, duty from) {
@@ -118,6 +123,7 @@ static int carry_out(runner *t, duty from) {
     return LATTICE_TO_AVERAGE;
   case HOPPING:
   case RENEWING:
+    if (!s->is_noisy) note_minimum(s);
     return_to_best(s);
     if (s->is_noisy) repeats_renew_prices(s);
     return d == HOPPING ? enter(t, HOP, 0) : go_on(t, DONE);

@@ -36,7 +36,8 @@ typedef enum {
   DONE = 1,
   /* Noise leaves no use for a search at each neighbour. */
   DROWNED,
-  /* No new point is left, or none can be found. */
+  /* No start is left; no new point is left; none can be found. */
+  NO_START,
   EXHAUSTED,
   STUCK
 } stage_outcome;

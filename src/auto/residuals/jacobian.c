@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-/* Relative to a variable: the root of epsilon. */
-#define WIDTH 1.5e-8
 /* A variable that has come near zero still counts as this share of its first size. */
 #define OF_FIRST_SIZE 0.1
 /* A square random matrix is all but singular, so a subspace has this many columns for each
@@ -97,7 +95,7 @@ static double size_of(const jacobian *j, const handover *h, group g) {
 }
 
 static double width_of(const jacobian *j, const run *r, int k, double least) {
-  const double width = fmax(WIDTH, least) * j->size[k];
+  const double width = fmax(JACOBIAN_WIDTH, least) * j->size[k];
   double lower, upper;
   jacobian_limits(j, r, k, &lower, &upper);
   const int rises = (upper >= width || upper >= -lower) != (j->is_retrying && k == j->known);

@@ -6,6 +6,9 @@
 #include "auto/shared/handover.h"
 #include "probes/groups.h"
 
+/* Relative to a variable: the root of epsilon. */
+#define JACOBIAN_WIDTH 1.5e-8
+
 typedef struct {
   size_t rows;
   /* The columns that there are, and how many of the first are known. */

@@ -52,6 +52,7 @@ typedef struct {
   int phase;
   /* Whether the model is of differences at this very point, and whether those are wide. */
   int is_fresh, is_wide;
+  int is_only_measuring;
   /* The short steps that it has missed, and the idle Jacobians in a row. */
   int misses, idle;
   double radius, damping;
@@ -71,6 +72,7 @@ static void open_fields(void *self, handover *h) {
   store_int(st, "fit.phase", &f->phase, AT_BASE, AT_BASE, CORRECTING);
   store_flag(st, "fit.is_fresh", &f->is_fresh);
   store_flag(st, "fit.is_wide", &f->is_wide);
+  store_flag(st, "fit.is_only_measuring", &f->is_only_measuring);
   store_int(st, "fit.misses", &f->misses, 0, 0, MOST_MISSES);
   store_int(st, "fit.idle", &f->idle, 0, 0, MOST_IDLE);
   store_real(st, "fit.radius", &f->radius, 0);
@@ -137,11 +139,27 @@ static int begin_trial(fitter *f, handover *h, int keeps_model) {
   return GOING;
 }
 
+/* Repaired probes would give the slopes of the repair too. */
+static int has_plain_slopes(const fitter *f, const run *r) {
+  const jacobian *j = &f->jacobian;
+  return j->is_whole && !j->held && !f->is_wide &&
+         (j->constraint_rows > 0 || !r->feasibility.constraints);
+}
+
+static int begin_measuring(fitter *f, handover *h) {
+  f->is_wide = 0;
+  set_out(f, AT_BASE);
+  run_return_to_best(h->run);
+  return has_plain_slopes(f, h->run) ? GOING : RESIDUALS_MEASURED;
+}
+
 static int begin(void *self, handover *h, int how) {
   fitter *f = self;
   run *r = h->run;
   h->run->stage = STAGE_RESIDUAL_MODEL;
   f->jacobian.held = 0;
+  f->is_only_measuring = how == RESIDUALS_FOR_SLOPES;
+  if (f->is_only_measuring) return begin_measuring(f, h);
   for (int k = 0; how != AFRESH && k < f->jacobian.columns; k++)
     if (is_held(h, member_index(f->jacobian.deck.members[k]))) f->jacobian.held = k + 1;
   if (how != AFRESH) return begin_trial(f, h, how == RESIDUALS_RECALLED);
@@ -213,6 +231,9 @@ static int take_differences(fitter *f, handover *h) {
   jacobian *j = &f->jacobian;
   const int stop = next_stop(j);
   jacobian_take(j, h->run);
+  if (j->known == j->columns && has_plain_slopes(f, h->run))
+    sensitivity_offer(&h->sensitivity, h->run, j->matrix, j->size, JACOBIAN_WIDTH);
+  if (f->is_only_measuring) return j->known == j->columns ? RESIDUALS_MEASURED : GOING;
   if (j->known < stop) return GOING;
   model_step_weigh(&f->step, j);
   f->is_fresh = 1;
@@ -273,10 +294,25 @@ static int accept(fitter *f, handover *h, double ratio) {
                                                                                : GOING;
 }
 
+/* The damping is what balances the gradient that the constraints leave. A loss in R is minimised
+   without multipliers. */
+static void offer_multipliers(const fitter *f, handover *h) {
+  const model_step *m = &f->step;
+  const jacobian *j = &f->jacobian;
+  if (j->constraint_rows == 0 || f->is_wide || j->held ||
+      h->run->settings.loss.kind == LOSS_FUNCTION)
+    return;
+  double imbalance = 0;
+  for (int k = 0; k < j->columns; k++)
+    imbalance = hypot(imbalance, m->damping * m->step[k] * m->weight[k] * m->weight[k]);
+  balance_offer(&h->balance, h->run, &h->noise, m->multipliers, m->fall, imbalance);
+}
+
 static int take_step(fitter *f, handover *h) {
   const run *r = h->run;
   model_step *m = &f->step;
   const int is_first = f->phase == STEPPING;
+  if (is_first && f->is_fresh) offer_multipliers(f, h);
   if (r->batch.count == 0)
     return !is_first ? shrink(f) : f->is_fresh ? settle(f, h) : refresh(f, h);
   if (is_first) {
@@ -310,7 +346,8 @@ static int take(void *self, handover *h) {
     f->phase = DIFFERENCING;
     return GOING;
   }
-  if (!isfinite(h->run->batch.values[0])) return yield(f, h);
+  if (!isfinite(h->run->batch.values[0]))
+    return f->is_only_measuring ? RESIDUALS_MEASURED : yield(f, h);
   move_to_probe(f, h);
   return refresh(f, h);
 }

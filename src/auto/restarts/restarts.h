@@ -1,12 +1,19 @@
-/* Under `global`, picks the start of the next search. Descents from scattered points suit
-   objectives whose minima show no trend, and growing populations those whose minima lie in one bowl
-   (Auger and Hansen, 2005), so each kind gets half of the evaluations. */
+/* Notes where a search has ended, and picks the start of the next: the user's further starts, and
+   then under `global` one of several kinds, by how well each has been paying. */
 #ifndef ZOSUB_RESTARTS_H
 #define ZOSUB_RESTARTS_H
 
 #include "auto/shared/strategy.h"
 
-enum { RESTART_FOR_DESCENT = 1, RESTART_FOR_POPULATION };
+/* AFRESH, the last search has shown no minimum. */
+enum { RESTARTS_AFTER_MINIMUM = 1 };
+
+enum {
+  RESTART_FOR_DESCENT = 1,
+  RESTART_FOR_POPULATION,
+  /* Without `global`, no start is left. */
+  RESTARTS_DONE
+};
 
 extern const strategy restarts_strategy;
 

@@ -38,6 +38,8 @@
  */
 #define CLEAR_GENERATIONS 20
 #define CLEAR_EACH 10
+/* A global search drops a population that is so many spreads of its better half above the best. */
+#define HOPELESS 10
 
 typedef struct {
   gaussian gaussian;
@@ -247,6 +249,12 @@ static int take_mean(evolution *e, handover *h) {
   return SAMPLING_DROWNED;
 }
 
+/* Whether the population has closed in on a place far above the best point. */
+static int is_hopeless(const evolution *e, const handover *h) {
+  const double spread = value_at(e, e->size / 2) - h->lowest;
+  return spread > 0 && h->lowest - h->run->gate.best_value > HOPELESS * spread;
+}
+
 static int judge(evolution *e, handover *h) {
   run *r = h->run;
   const double n = (double)r->domain.n;
@@ -260,6 +268,7 @@ static int judge(evolution *e, handover *h) {
     move_to_mean(e, r);
     return SAMPLING_SETTLED;
   }
+  if (e->how == SAMPLING_GLOBALLY && is_hopeless(e, h)) return SAMPLING_STALLED;
   const int may_hand_back = e->how == AFRESH || e->how == SAMPLING_WIDELY;
   if (may_hand_back && e->clear > CLEAR_GENERATIONS + CLEAR_EACH * n && has_improved(h))
     return SAMPLING_CLEAR;

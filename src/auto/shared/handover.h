@@ -3,7 +3,8 @@
 #ifndef ZOSUB_HANDOVER_H
 #define ZOSUB_HANDOVER_H
 
-#include "probes/noise.h"
+#include "auto/shared/sensitivity.h"
+#include "probes/multipliers.h"
 
 /* A first step, as a share of a typical variable, for want of anything better. */
 #define FIRST_STEP 0.1
@@ -18,6 +19,11 @@ typedef struct {
   run *run;
   /* Any strategy may measure it again. */
   noise_estimate noise;
+  /* For the user, from whichever strategy knows them. */
+  balance_sheet balance;
+  sensitivity sensitivity;
+  /* How many of the further starts have been taken. */
+  int starts_taken;
 
   /* Whether the vectors below exist. A run that never affords a gradient does without them. */
   int has_scales;
@@ -48,6 +54,13 @@ typedef struct {
   int stood_aside;
   int thoroughness;
 } handover;
+
+/* The next of the user's further starts, or NULL. */
+static inline const double *next_start(const handover *h) {
+  const settings *set = &h->run->settings;
+  if (h->starts_taken == set->start_count) return NULL;
+  return set->starts + (size_t)h->starts_taken * h->run->domain.n;
+}
 
 void handover_open(handover *h, run *r);
 /* Makes sure of the vectors, with the iterate as their origin if they are new, and sets the units

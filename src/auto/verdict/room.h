@@ -5,6 +5,7 @@
 #include "auto/shared/scales.h"
 #include "auto/shared/strategy.h"
 #include "auto/verdict/anchor.h"
+#include "auto/verdict/ruling.h"
 
 typedef struct {
   handover *shared;
@@ -20,8 +21,8 @@ typedef struct {
   int runaway;
   /* Whether the trial begins from a long push, which may cross into another basin. */
   int is_wide;
-  /* Beside whole numbers, the run_status that the other variables last earned. */
-  int of_others;
+  /* On the best of the points that have been judged. */
+  ruling ruling;
 } verdict;
 
 /* How a stage ends, if not with GOING. */

@@ -71,37 +71,15 @@ static void open_fields(void *self, handover *h) {
   store_flag(st, "is_loose", &s->is_loose);
   store_flag(st, "has_gone_dead", &s->has_gone_dead);
   store_int(st, "runaway", &s->runaway, 0, 0, (int)r->domain.n);
-  store_int(st, "of_others", &s->of_others, STOP_CONVERGED, RUNNING, STOP_REASONS - 1);
+  ruling_open(&s->ruling, st, r->domain.n);
   t->opened = store_ints(st, "opened", STAGES);
   for (int k = 0; k < STAGES; k++)
     if (t->opened[k] || k == t->current) open_stage(t, k);
 }
 
-static int pronounce(const verdict *s, run_status reason) {
-  run *r = s->run;
-  run_return_to_best(r);
-  trial_cancel(s->shared);
-  r->verdict =
-      r->gate.varied || reason == STOP_EXACT || reason == STOP_EXHAUSTED ? reason : STOP_CONSTANT;
-  r->findings.runaway = s->runaway;
-  r->findings.is_loose = s->is_loose;
-  /* Steps that repeat their values are no noise, though they were measured as such. */
-  if (r->verdict == STOP_PLATEAU && r->gate.scatter == 0) r->findings.noise = 0;
-  return GOING;
-}
-
 static int end_run(verdict *s, run_status reason) {
-  if (s->run->domain.whole.count == 0) return pronounce(s, reason);
-  s->of_others = reason;
-  trial_cancel(s->shared);
-  return VERDICT_GIVEN;
-}
-
-static int judge_whole_numbers(const verdict *s, int how) {
-  if (how != AFTER_NEIGHBOURS)
-    return pronounce(s, how == AFTER_EVERY_POINT ? STOP_EXHAUSTED : STOP_STALLED);
-  const run_status others = (run_status)s->of_others;
-  return pronounce(s, others == STOP_CONVERGED ? STOP_NO_LOWER_NEIGHBOUR : others);
+  return ruling_give(&s->ruling, s->shared,
+                     (ruling){reason, s->runaway, s->is_loose, s->run->gate.local_value});
 }
 
 static int is_on_plateau(const verdict *s) {
@@ -300,7 +278,7 @@ static int judge_trial(runner *t, int how) {
 static int begin(void *self, handover *h, int how) {
   runner *t = self;
   verdict *s = &t->room;
-  if (how >= AFTER_NEIGHBOURS) return judge_whole_numbers(s, how);
+  if (how >= AFTER_NEIGHBOURS) return ruling_conclude(&s->ruling, h, how);
   if (how == AFTER_NO_CHANGE) return give_up(s);
   if (is_correction(h)) {
     s->run->stage = stages[t->current]->id;

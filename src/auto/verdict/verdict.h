@@ -29,7 +29,11 @@ enum {
      no other. */
   AFTER_NEIGHBOURS,
   AFTER_EVERY_POINT,
-  AFTER_NO_WAY
+  AFTER_NO_WAY,
+  /* Every start has had its search. */
+  AFTER_STARTS,
+  /* The slopes that it asked for have been taken. */
+  AFTER_SLOPES
 };
 
 /* It either sets the run's verdict, or ends by asking for a trial. */
@@ -46,8 +50,11 @@ enum {
   TRIAL_FAR_AROUND,
   /* Or it has found noise that nothing knew of. */
   VERDICT_UNREPEATABLE,
-  /* Or it has judged all but the whole numbers, and waits to hear of those. */
-  VERDICT_GIVEN
+  /* Or it has found a minimum, or none, but other whole numbers or starts remain to be tried. */
+  VERDICT_UPHELD,
+  VERDICT_WITHHELD,
+  /* Or it has a fit, but not the slopes for its standard errors. */
+  VERDICT_LACKS_SLOPES
 };
 
 extern const strategy verdict_strategy;

@@ -1,0 +1,58 @@
+# The constraints' multipliers: see src/probes/multipliers.h.
+
+# Whether the run's estimate was made at the answer, and is good.
+is_balanced <- function(fields, has_converged) {
+  if (!isTRUE(is.finite(fields$balance.value))) {
+    return(FALSE)
+  }
+  best <- fields$gate.best
+  gap <- fields$balance.value - fields$gate.best_value + fields$balance.doubt
+  least <- if (has_converged) 1e-6 * abs(fields$gate.start_value - fields$gate.best_value) else 0
+  is_near <- max(abs(fields$balance.point - best)) <= 0.05 * max(abs(best)) || gap <= least
+  is_near && fields$gate.scatter == 0 &&
+    gap <= max(fields$balance.allowance, least, 1e-8 * abs(fields$gate.best_value))
+}
+
+# A vector for each constraint, from one with an element for each row of the set.
+by_constraint <- function(rows, state) {
+  set <- state$setup$constraints
+  constraints <- state$control$constraints
+  vectors <- lapply(seq_along(constraints), function(k) {
+    own <- which(set$owner == k & !is.na(set$element))
+    g <- constraints[[k]]$g
+    names <- if (is.function(g)) set$value_names[[k]] else rownames(g)
+    if (!is.null(g)) stats::setNames(rows[own][order(set$element[own])], names)
+  })
+  stats::setNames(vectors, names(constraints))
+}
+
+multipliers_of <- function(state, has_converged) {
+  set <- state$setup$constraints
+  if (is.null(set)) {
+    return(NULL)
+  }
+  rows <- rep(NA_real_, length(set$owner))
+  if (is_balanced(state$fields, has_converged)) {
+    rows <- 0 - value_sign(state$setup) * state$fields$balance.multipliers
+    # Equalities that are all but dependent share theirs with the rows that were added for them.
+    if (anyNA(set$element)) rows[set$lower == set$upper] <- NA
+  }
+  by_constraint(rows, state)
+}
+
+# A data frame of the constraints that bind; NULL if that is not known.
+binding_constraints <- function(fit) {
+  state <- fit$state
+  multipliers <- unlist(fit[["multipliers"]], use.names = FALSE)
+  if (all(is.na(multipliers))) {
+    return(NULL)
+  }
+  set <- state$setup$constraints
+  rows <- unlist(by_constraint(seq_along(set$owner), state))
+  labels <- unlist(lapply(fit$multipliers, function(one) names(one) %||% character(length(one))))
+  binds <- state$fields$balance.binds[rows] == 1
+  described <- vapply(rows[binds], row_label, "", constraints = state$control$constraints, set = set)
+  named <- nzchar(labels[binds])
+  described[named] <- paste0(described[named], " (", labels[binds][named], ")")
+  data.frame(constraint = unname(described), multiplier = multipliers[binds])
+}

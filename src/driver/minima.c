@@ -1,0 +1,86 @@
+#include "driver/minima.h"
+
+/* The most minima, and the doubles that their points may fill. */
+#define MOST_MINIMA 200
+#define ROOM 2e5
+/* Values are level within this multiple of the tolerance, or so many deviations of the noise. A
+   value near zero counts as this share of the fall to it. */
+#define LEVEL 100
+#define LEVEL_UNDER_NOISE 2
+#define OF_FALL 1e-3
+/* As a share of a variable's size or unit: points this near are the same, and the best point, which
+   no call can be spent on, is taken for a level minimum within the second. */
+#define SAME_PLACE 1e-4
+#define NEAR_BEST 0.05
+
+void minima_open(minima *m, store *s, const domain *d, const gate *g) {
+  *m = (minima){.domain = d, .gate = g};
+  if (!has_episodes(g->settings)) return;
+  m->room = (int)clamp(ROOM / (double)d->n, 2, MOST_MINIMA);
+  store_int(s, "minima.count", &m->count, 0, 0, m->room);
+  store_int(s, "minima.of_best", &m->of_best, 0, 0, m->count);
+  m->points = store_reals(s, "minima.points", (size_t)m->room * d->n);
+  m->values = store_reals(s, "minima.values", (size_t)m->room);
+  m->times = store_ints(s, "minima.times", (size_t)m->room);
+}
+
+double minima_level(const minima *m, double value) {
+  const gate *g = m->gate;
+  const double tolerance = g->settings->tolerance;
+  const double fall = fabs(g->start_value - value);
+  return LEVEL * tolerance * (fabs(value) + OF_FALL * fall) + LEVEL_UNDER_NOISE * g->scatter;
+}
+
+/* The largest difference in any variable, as a share of its size. */
+static double apart(const minima *m, int k, const double *x) {
+  const domain *d = m->domain;
+  const double *other = minimum_at(m, k);
+  double most = 0;
+  for (size_t j = 0; j < d->whole.count; j++)
+    if (x[d->whole.index[j]] != other[d->whole.index[j]]) return INFINITY;
+  for (size_t i = 0; i < d->n; i++) {
+    const double unit = fmin(unit_of(d, i), upper_of(d, i) - lower_of(d, i));
+    if (x[i] != other[i]) most = fmax(most, fabs(x[i] - other[i]) / (fabs(x[i]) + unit));
+  }
+  return most;
+}
+
+int minima_nearest(const minima *m, const double *x, double value) {
+  int nearest = NONE;
+  double least = INFINITY;
+  for (int k = 0; k < m->count; k++) {
+    const double distance =
+        fabs(m->values[k] - value) <= minima_level(m, value) ? apart(m, k, x) : INFINITY;
+    if (distance < least) nearest = k;
+    least = fmin(least, distance);
+  }
+  return nearest;
+}
+
+int minima_is_at(const minima *m, int k, const double *x) { return apart(m, k, x) <= SAME_PLACE; }
+
+static int highest(const minima *m) {
+  int at = 0;
+  for (int k = 1; k < m->count; k++)
+    if (m->values[k] >= m->values[at]) at = k;
+  return at;
+}
+
+void minima_add(minima *m, int k, const double *x, double value) {
+  if (m->room == 0 || !isfinite(value)) return;
+  if (k == NONE) {
+    if (m->count == m->room && !(value < m->values[highest(m)])) return;
+    k = m->count < m->room ? m->count++ : highest(m);
+    m->times[k] = 0;
+  }
+  if (m->times[k]++ > 0 && !(value < m->values[k])) return;
+  m->values[k] = value;
+  vector_copy(&m->domain->machine, m->points + (size_t)k * m->domain->n, x, m->domain->n);
+}
+
+void minima_match_best(minima *m) {
+  const gate *g = m->gate;
+  const int k = minima_nearest(m, g->best, g->best_value);
+  const int is_same = k != NONE && (g->scatter > 0 || apart(m, k, g->best) <= NEAR_BEST);
+  m->of_best = is_same ? k + 1 : 0;
+}

@@ -1,0 +1,32 @@
+/* The distinct minima that the searches of a run have ended at. The lowest are kept. */
+#ifndef ZOSUB_MINIMA_H
+#define ZOSUB_MINIMA_H
+
+#include "driver/gate.h"
+
+typedef struct {
+  const domain *domain;
+  const gate *gate;
+  /* There is no room unless the run has episodes. */
+  int room, count;
+  double *points, *values;
+  int *times;
+  /* The one that the best point belongs to, from 1, or 0; as of minima_match_best(). */
+  int of_best;
+} minima;
+
+void minima_open(minima *m, store *s, const domain *d, const gate *g);
+static inline const double *minimum_at(const minima *m, int k) {
+  return m->points + (size_t)k * m->domain->n;
+}
+/* By how much two searches that end at one minimum may differ. */
+double minima_level(const minima *m, double value);
+/* The nearest of those that are level with this point and have its whole numbers, or NONE. */
+int minima_nearest(const minima *m, const double *x, double value);
+/* Whether x is surely minimum k. */
+int minima_is_at(const minima *m, int k, const double *x);
+/* Counts the point as minimum k, or as a new one if that is NONE. */
+void minima_add(minima *m, int k, const double *x, double value);
+void minima_match_best(minima *m);
+
+#endif

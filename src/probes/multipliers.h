@@ -1,0 +1,27 @@
+/* The constraints' multipliers, for the user. Each step under constraints gives an estimate, and
+   the one that is kept comes nearest to proving the best point a minimum. */
+#ifndef ZOSUB_PROBES_MULTIPLIERS_H
+#define ZOSUB_PROBES_MULTIPLIERS_H
+
+#include "probes/noise.h"
+
+typedef struct {
+  /* For each constraint: its multiplier, which is positive at an upper end, and whether it binds.
+     NULL if the constraints are not linearised. */
+  double *multipliers;
+  int *binds;
+  /* Where they were estimated, and the value there. */
+  double *point, value;
+  /* How much lower a point nearby might be, for all that they show; and how much of that leaves
+     them good to about a hundredth. */
+  double doubt, allowance;
+  double *forces;
+} balance_sheet;
+
+void balance_open(balance_sheet *b, run *r);
+/* Offers an estimate at the iterate. Its step promises this fall, and the forces leave this much of
+   the gradient unbalanced, in the units of parscale. */
+void balance_offer(balance_sheet *b, const run *r, const noise_estimate *noise,
+                   const double *multipliers, double promise, double imbalance);
+
+#endif
