@@ -18,8 +18,8 @@
 #' @param values A numeric vector with a value for each point asked for; `NA` for one that failed.
 #'   Or a matrix with each point's residuals in a column.
 #' @returns `zosub_ask()` gives a matrix with a point in each column, and no columns once the run
-#'   has finished. Under `seeds = "common"` its attribute `"seeds"` has an integer for each point, to
-#'   seed that evaluation with. The others give a state.
+#'   has finished. Under `seeds = "common"` its attribute `"seeds"` has an integer for each point,
+#'   to seed that evaluation with. The others give a state.
 #' @examples
 #' state <- zosub_state(c(a = 0, b = 0), control = list(maxeval = 300))
 #' while (ncol(points <- zosub_ask(state)) > 0) {

@@ -52,8 +52,8 @@
 #'   unfinished run gets the first free ending of `.previous`, `.previous-2` and so on, and the
 #'   latest one that ended by itself gets `.finished`.
 #' @param global `TRUE` to spend the whole budget looking for the lowest of several minima, by
-#'   restarts, scans and growing populations. It searches within the bounds, and a variable without them
-#'   over a range of its own size at the start. Only a `target` then gives code 0, or having
+#'   restarts, scans and growing populations. It searches within the bounds, and a variable without
+#'   them over a range of its own size at the start. Only a `target` then gives code 0, or having
 #'   tried every point of whole numbers.
 #' @param errors A string. With `"stop"` an error in `fn` ends the run; with `"reject"` it counts as
 #'   a value that is not finite, except at the start. The same goes for a constraint's function, a
@@ -70,7 +70,8 @@
 #'   start where `fn` fails, or that cannot be moved to meet the constraints, is passed over. The
 #'   default `maxeval` is allowed for each.
 #' @param record `TRUE` to keep every call in the result's `record`. That holds at most 50 million
-#'   numbers, `n + 1` for each call. A larger `maxeval` is refused, and a run without one stops there.
+#'   numbers, `n + 1` for each call. A larger `maxeval` is refused, and a run without one stops
+#'   there.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples

@@ -6,11 +6,13 @@ constraint_slopes <- function(state, at, widths) {
   x <- state$fields$gate.best
   functions <- levels_hook(state$control$constraints, setup)
   levels <- function(x) c(linear_levels(setup$constraints, x), functions(x))
-  columns <- lapply(seq_along(at), function(k) {
-    ends <- lapply(c(-400, 400) * widths[k], function(h) into_box(replace(x, at[k], x[at[k]] + h), setup))
-    (levels(ends[[2]]) - levels(ends[[1]])) / (ends[[2]] - ends[[1]])[at[k]]
-  })
-  list(levels = levels(x), slopes = matrix(as.double(unlist(columns)), length(setup$constraints$owner)))
+  slopes <- matrix(0, length(setup$constraints$owner), length(at))
+  for (k in seq_along(at)) {
+    # Central differences are best at some hundreds of times the width of forward ones.
+    moved <- function(side) into_box(replace(x, at[k], x[at[k]] + side * 400 * widths[k]), setup)
+    slopes[, k] <- (levels(moved(1)) - levels(moved(-1))) / (moved(1) - moved(-1))[at[k]]
+  }
+  list(levels = levels(x), slopes = slopes)
 }
 
 # The gradients of those that hold with equality, and whether any is an inequality.
@@ -23,7 +25,8 @@ binding_rows <- function(state, at, widths) {
   terms <- drop(abs(found$slopes) %*% widths) / sqrt(.Machine$double.eps)
   slack <- pmin(found$levels - set$lower, set$upper - found$levels)
   binds <- which(terms > 0 & slack <= 1e-6 * terms)
-  list(rows = found$slopes[binds, , drop = FALSE], has_inequality = any((set$lower < set$upper)[binds]))
+  is_inequality <- set$lower < set$upper
+  list(rows = found$slopes[binds, , drop = FALSE], has_inequality = any(is_inequality[binds]))
 }
 
 # An orthonormal basis of the moves that keep these rows.
@@ -47,7 +50,8 @@ linearised_fit <- function(state) {
   widths <- state$fields$sensitivity.widths * unit[free]
   # Each column is the change over its own width, so all have the same rounding.
   changes <- t(t(matrix(state$fields$sensitivity.matrix, length(residuals))) * widths / unit[free])
-  rounding <- .Machine$double.eps * sqrt(sum((abs(changes) %*% (abs(x[free]) / widths) + abs(residuals))^2))
+  terms <- abs(changes) %*% (abs(x[free]) / widths) + abs(residuals)
+  rounding <- .Machine$double.eps * sqrt(sum(terms^2))
   room <- pmin(x - setup$lower %||% -Inf, setup$upper %||% Inf - x)[free]
   is_inside <- room > widths
   at <- free[is_inside]
@@ -59,6 +63,7 @@ linearised_fit <- function(state) {
   parts <- if (ncol(moves) > 0) svd(t(t(changes) / norms) %*% moves, nv = ncol(moves))
   ways <- moves %*% (parts$v %||% diag(0))
   strengths <- c(parts$d, numeric(ncol(ways) - length(parts$d)))
+  # A way that changes the residuals no more than their differences err is not fixed by the data.
   errors <- pmax(2 * rounding * sqrt(colSums((ways / norms)^2)), 5e-8)
   is_seen <- strengths > errors
   effects <- matrix(0, setup$n, sum(is_seen))

@@ -6,10 +6,11 @@
 #' @returns `coef()` gives `par`, and `as.data.frame()` gives `history`. `residuals()` gives the
 #'   vector that a [composite][zosub_composite] objective returned at `par`, and otherwise `NULL`.
 #'   `summary()` gives an object that prints a longer account. If the run picked out a few variables
-#'   from many, the account says so, and its element `steep` has their positions in `par`. Where they
-#'   are known, its `coefficients` have [standard errors][vcov.zosub], and `binding` lists the
+#'   from many, the account says so, and its element `steep` has their positions in `par`. Where
+#'   they are known, its `coefficients` have [standard errors][vcov.zosub], and `binding` lists the
 #'   constraints that bind. `tidy()` gives a data frame with a row for each parameter, with any such
-#'   `std.error`, and `glance()` one with a single row; both come with \pkg{broom} or \pkg{generics}.
+#'   `std.error`, and `glance()` one with a single row; both come with \pkg{broom} or
+#'   \pkg{generics}.
 #' @examples
 #' fit <- zosub_optimize(c(a = 0, b = 0), function(x) sum(abs(x - 1:2)))
 #' summary(fit)
@@ -45,7 +46,7 @@ would_gain_from_seeds <- function(fit) {
 }
 
 print_seeds_hint <- function() {
-  cat("Noise limits this run. If it comes from R's generator, try `seeds = \"common\"` in `control`.\n")
+  cat("Noise limits this run. If it comes from R's generator, try `seeds = \"common\"`.\n")
 }
 
 print_par <- function(par, digits, most) {

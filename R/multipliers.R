@@ -51,7 +51,8 @@ binding_constraints <- function(fit) {
   rows <- unlist(by_constraint(seq_along(set$owner), state))
   labels <- unlist(lapply(fit$multipliers, function(one) names(one) %||% character(length(one))))
   binds <- state$fields$balance.binds[rows] == 1
-  described <- vapply(rows[binds], row_label, "", constraints = state$control$constraints, set = set)
+  label_of <- function(row) row_label(state$control$constraints, set, row)
+  described <- vapply(rows[binds], label_of, "")
   named <- nzchar(labels[binds])
   described[named] <- paste0(described[named], " (", labels[binds][named], ")")
   data.frame(constraint = unname(described), multiplier = multipliers[binds])

@@ -79,9 +79,9 @@
 #' code 0 once it has tried every feasible point.
 #'
 #' If all variables are whole, `fn` is called once for each point, among the last 200,000 or so. The
-#' exceptions are a check for noise at the start and at the answer, and neighbours of the answer that
-#' have failed; `noise = 0` spares those. Under noise, points are compared by means of ever more
-#' calls.
+#' exceptions are a check for noise at the start and at the answer, and neighbours of the answer
+#' that have failed; `noise = 0` spares those. Under noise, points are compared by means of ever
+#' more calls.
 #'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a
@@ -109,7 +109,8 @@
 #' A global whose name is computed needs [parallel::clusterExport()]. An object that holds an
 #' external pointer cannot be sent: make it on each worker, where it is then left in place.
 #'
-#' Searches from several `starts` run one after another, each with batches that fill the workers.
+#' Searches from several `starts` run side by side, so that the workers stay busy. With over 200
+#' variables, whole numbers or noise they run in turn.
 #'
 #' For a given `samples` the result is identical to the serial one, unless `fn` is random and
 #' `seeds` are independent: each evaluation then gets its own reproducible stream. (An optimised
@@ -154,9 +155,9 @@
 #'   \item{`multipliers`}{Under `constraints`, a vector for each: the change in `value` for a unit
 #'     rise in the limit that binds, and 0 where none does. See [zosub_constraint()].}
 #'   \item{`minima`}{Under `starts` or `global`, a data frame of up to 200 distinct minima, best
-#'     first: their `value`, the `times` that a search ended there, and a matrix `par` with a row for
-#'     each. The first is the answer, with `times` 0 if no search has yet come to rest there. Under
-#'     `global` they have not had the convergence test.}
+#'     first: their `value`, the `times` that a search ended there, and a matrix `par` with a row
+#'     for each. The first is the answer, with `times` 0 if no search has yet come to rest there.
+#'     Under `global` they have not had the convergence test.}
 #'   \item{`record`}{If asked for, a data frame of every call in order: its `value`, and a matrix
 #'     `par`.}
 #'   \item{`state`}{What [zosub_resume()] needs. Its contents are private.}

@@ -57,7 +57,8 @@ worker_key <- function() {
 # The code for the session's kinds of generator, which common seeds are to be set in.
 seed_kind <- function() {
   kind <- session_seed()[1]
-  if (uniform_kind(kind) == kind_codes$user_uniform || normal_kind(kind) == kind_codes$user_normal) {
+  has_user_uniform <- uniform_kind(kind) == kind_codes$user_uniform
+  if (has_user_uniform || normal_kind(kind) == kind_codes$user_normal) {
     abort("`seeds = \"common\"` cannot be used with a user-supplied generator; see RNGkind().")
   }
   kind

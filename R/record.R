@@ -1,6 +1,6 @@
-# Every call of a run that asks for a `record`. During a sitting C fills pages in the ledger: each is
-# a count of calls, and then the value and the point of each. A result shows the record, so its saved
-# state keeps only a checksum of it.
+# Every call of a run that asks for a `record`. During a sitting C fills pages in the ledger: each
+# is a count of calls, and then the value and the point of each. A result shows the record, so its
+# saved state keeps only a checksum of it.
 
 # The numbers that a record may hold, which fill 400 MB; and those of a page.
 record_room <- 5e7

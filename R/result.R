@@ -93,7 +93,8 @@ stop_message <- function(reason, state) {
   paste0(if (searched) "the best point that a global search found; ", reason$message)
 }
 
-# A single value is as far from the mean as the noise is large, which is unknown until it is measured.
+# A single value is as far from the mean as the noise is large, which is unknown until it is
+# measured.
 standard_error <- function(state) {
   fields <- state$fields
   if (isTRUE(fields$gate.best_count > 0)) {

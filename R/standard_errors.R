@@ -1,18 +1,18 @@
 #' Standard errors of a fit
 #'
 #' The covariance of the parameters, and Wald intervals for them, when the objective is a
-#' [composite][zosub_composite] of independent residuals and the run has converged. The run keeps the
-#' residuals' slopes at its answer, so `fn` is not needed. `summary()` and `tidy()` show the errors
-#' too.
+#' [composite][zosub_composite] of independent residuals and the run has converged. The run keeps
+#' the residuals' slopes at its answer, so `fn` is not needed. `summary()` and `tidy()` show the
+#' errors too.
 #'
 #' For `"squares"` they are those of [nls()], which assume one variance for all residuals. For
-#' `"absolute"` and `"quantile"` they come from Powell's sandwich, with Hall and Sheather's bandwidth,
-#' which lets the spread differ; it needs some tens of residuals on each side of the fit. Intervals
-#' use Student's *t*, on the residuals less the parameters that are free.
+#' `"absolute"` and `"quantile"` they come from Powell's sandwich, with Hall and Sheather's
+#' bandwidth, which lets the spread differ; it needs some tens of residuals on each side of the fit.
+#' Intervals use Student's *t*, on the residuals less the parameters that are free.
 #'
-#' A fixed variable has an error of 0. Equalities are allowed for, and an inequality that binds counts
-#' as one. A parameter gets `NA`, with a message, if it is on a bound, is a whole number, or is not
-#' fixed by the data; the others' errors take the first two kinds as known.
+#' A fixed variable has an error of 0. Equalities are allowed for, and an inequality that binds
+#' counts as one. A parameter gets `NA`, with a message, if it is on a bound, is a whole number, or
+#' is not fixed by the data; the others' errors take the first two kinds as known.
 #'
 #' @param object A result of [zosub_optimize()].
 #' @param parm Names or positions of the parameters; by default all.
@@ -41,7 +41,8 @@ confint.zosub <- function(object, parm, level = 0.95, ...) {
   if (anyNA(at)) refuse("parm", "names or positions of `par`", parm)
   errors <- told_errors(object)
   tails <- (1 + c(-level, level)) / 2
-  ends <- as.vector(object$par) + outer(sqrt(diag(errors$covariance)), stats::qt(tails, errors$freedom))
+  margins <- outer(sqrt(diag(errors$covariance)), stats::qt(tails, errors$freedom))
+  ends <- as.vector(object$par) + margins
   dimnames(ends) <- list(labels, paste(format(100 * tails, digits = 3, trim = TRUE), "%"))
   ends[at, , drop = FALSE]
 }
@@ -64,7 +65,7 @@ why_no_errors <- function(fit) {
       "negative log-likelihood, invert the Hessian from zosub_optim(hessian = TRUE)."
     )
   } else if (loss %in% c("max", "function") || state$setup$maximize || state$setup$has_prox) {
-    "they exist only for the least squares, absolute or quantile loss. Use a bootstrap, as in boot::boot()."
+    "they exist only for a minimum of the squares, absolute or quantile loss. Use a bootstrap."
   } else if (!has_converged(state$fields)) {
     paste(
       "the run has not passed the convergence test. Go on with zosub_resume(), or",
@@ -92,7 +93,8 @@ fit_errors <- function(fit) {
   spread <- if (state$setup$loss == "squares") {
     diag(sum(fit$residuals^2) / fit$freedom, ncol(fit$scores))
   } else {
-    sandwich(fit$scores, fit$residuals, if (state$setup$loss == "absolute") 0.5 else state$setup$tau)
+    tau <- if (state$setup$loss == "absolute") 0.5 else state$setup$tau
+    sandwich(fit$scores, fit$residuals, tau)
   }
   covariance <- fit$effects %*% spread %*% t(fit$effects)
   covariance <- (covariance + t(covariance)) / 2

@@ -41,7 +41,7 @@ exact_sections <- function() {
   )
   ratios <- c(split(as.double(runs[3, ]), runs[2, ]), all = list(as.double(runs[3, ])))
   medians <- cbind(median = round(vapply(ratios, median, 0, na.rm = TRUE), 2))
-  cost <- "In those runs, the calls after the iteration that reached a millionth, over those before."
+  cost <- "There, the calls after the iteration that reached a millionth, over those before."
   c(
     section("Fits with exact answers", text, counts, "outcome"),
     section("What the test costs", cost, medians, "objective")

@@ -21,8 +21,8 @@ our_solver <- function(global) {
   }
 }
 
-# A peer's points are rounded, and pay for what they break. Those cost it no call, up to twenty times
-# the budget, and its answer is the best feasible point that it saw.
+# A peer's points are rounded, and pay for what they break. Those cost it no call, up to twenty
+# times the budget, and its answer is the best feasible point that it saw.
 as_peer <- function(search) {
   function(p, budget) {
     best <- list(par = p$start, value = p$fn(p$start))
@@ -31,7 +31,8 @@ as_peer <- function(search) {
     rounded <- function(x) {
       if (spent >= budget) signalCondition(simpleCondition("spent"))
       x[p$whole] <- pmin(pmax(round(x), p$lower), p$upper)[p$whole]
-      excess <- sum(if (!is.null(p$g)) pmax(p$g(x), 0), if (!is.null(p$rows)) abs(p$rows %*% x - p$levels))
+      misses <- if (!is.null(p$rows)) abs(p$rows %*% x - p$levels)
+      excess <- sum(if (!is.null(p$g)) pmax(p$g(x), 0), misses)
       spent <<- spent + if (excess > 1e-7) 1 / 20 else 1
       if (excess > 1e-7) {
         return(ceiling + (ceiling - p$minimum) * excess)
@@ -51,7 +52,8 @@ as_peer <- function(search) {
 contenders <- list(
   global = our_solver(TRUE), local = our_solver(FALSE),
   GenSA = as_peer(function(fn, start, lower, upper) {
-    GenSA::GenSA(as.double(start), fn, lower, upper, list(max.call = 1e8, maxit = 1e7, seed = -sample.int(1e6, 1)))
+    control <- list(max.call = 1e8, maxit = 1e7, seed = -sample.int(1e6, 1))
+    GenSA::GenSA(as.double(start), fn, lower, upper, control)
   }),
   DEoptim = as_peer(function(fn, start, lower, upper) {
     DEoptim::DEoptim(fn, lower, upper, DEoptim::DEoptim.control(itermax = 1e5, trace = FALSE))
@@ -76,11 +78,12 @@ suite_section <- function(title, problems_of, calls_each) {
 writeLines(con = "bench/results/integer.md", c(
   "# Whole numbers", "",
   strwrap(width = 100, paste(
-    "Written by `Rscript bench/integer.R`. A score is log10 of the share of the initial gap that is",
-    "left, floored at -8 and averaged over problem seeds", min(seeds), "to", paste0(max(seeds), "."),
-    "`global` and `local` are zosub with and without `global`. The peers round inside the objective,",
-    "and get points that break a constraint for a twentieth of a call. Bold marks where one of them",
-    "beats `global`. Both sets of problems were used in the tuning, on other seeds."
+    "Written by `Rscript bench/integer.R`. A score is log10 of the share of the initial gap that",
+    "is left, floored at -8 and averaged over problem seeds", min(seeds), "to",
+    paste0(max(seeds), "."), "`global` and `local` are zosub with and without `global`. The peers",
+    "round inside the objective, and get points that break a constraint for a twentieth of a call.",
+    "Bold marks where one of them beats `global`. Both sets of problems were used in the tuning,",
+    "on other seeds."
   )), "",
   unlist(lapply(c(500, 50), function(calls_each) {
     c(

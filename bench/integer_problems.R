@@ -161,7 +161,8 @@ more_integer_problems <- function(seed) {
   )
 }
 
-# log10 of the share of the initial gap that is left, floored at -8; 0 for a point that breaks a rule.
+# log10 of the share of the initial gap that is left, floored at -8; 0 for a point that breaks a
+# rule.
 integer_score <- function(p, par) {
   is_allowed <- all(par[p$whole] == round(par[p$whole])) &&
     (is.null(p$g) || all(p$g(par) <= 1e-7)) &&

@@ -11,6 +11,8 @@ multimodal_problems <- function(seed) {
     schwefel_10 = boxed(
       function(x) -sum(signs * x * sin(sqrt(abs(x)))), 10, 500, -4189.828872724338
     ),
-    rastrigin_5 = boxed(function(x) sum((x - shift)^2 + 10 - 10 * cos(2 * pi * (x - shift))), 5, 5.12)
+    rastrigin_5 = boxed(
+      function(x) sum((x - shift)^2 + 10 - 10 * cos(2 * pi * (x - shift))), 5, 5.12
+    )
   )
 }

@@ -100,7 +100,8 @@ multimodal_section <- function() {
     sapply(multimodal_problems(seed), solves)
   })
   text <- "Runs under `global` that gain six digits in 15,000 calls, on seeds 1001 to 1030."
-  section("Many minima", text, cbind(solved = rowSums(is_solved), runs = ncol(is_solved)), "problem")
+  table <- cbind(solved = rowSums(is_solved), runs = ncol(is_solved))
+  section("Many minima", text, table, "problem")
 }
 
 writeLines(con = "bench/results/robustness.md", c(

@@ -84,8 +84,8 @@ simulated_problems <- function(seed) {
   )
 }
 
-# The service rates of separate queues, against their cost and the waits of 30 customers in each. The
-# first of them waits as in the steady state, so all do.
+# The service rates of separate queues, against their cost and the waits of 30 customers in each.
+# The first of them waits as in the steady state, so all do.
 queues <- function(n) {
   arrivals <- runif(n, 0.5, 2)
   cost <- runif(n, 0.2, 1)

@@ -12,8 +12,8 @@ options(matprod = "blas")
 seeds <- fresh_seeds(10)
 budgets <- c(2000, 20000)
 
-# Spall's simultaneous perturbation, with his exponents. Its gain is set by ten first slopes, a slope
-# counts up to five times those, and its iterates are averaged.
+# Spall's simultaneous perturbation, with his exponents. Its gain is set by ten first slopes, a
+# slope counts up to five times those, and its iterates are averaged.
 spsa <- function(fn, p, budget) {
   n <- length(p$start)
   scale <- max(1, sqrt(sum(p$start^2) / n))

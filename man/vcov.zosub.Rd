@@ -23,19 +23,19 @@
 }
 \description{
 The covariance of the parameters, and Wald intervals for them, when the objective is a
-\link[=zosub_composite]{composite} of independent residuals and the run has converged. The run keeps the
-residuals' slopes at its answer, so \code{fn} is not needed. \code{summary()} and \code{tidy()} show the errors
-too.
+\link[=zosub_composite]{composite} of independent residuals and the run has converged. The run keeps
+the residuals' slopes at its answer, so \code{fn} is not needed. \code{summary()} and \code{tidy()} show the
+errors too.
 }
 \details{
 For \code{"squares"} they are those of \code{\link[=nls]{nls()}}, which assume one variance for all residuals. For
-\code{"absolute"} and \code{"quantile"} they come from Powell's sandwich, with Hall and Sheather's bandwidth,
-which lets the spread differ; it needs some tens of residuals on each side of the fit. Intervals
-use Student's \emph{t}, on the residuals less the parameters that are free.
+\code{"absolute"} and \code{"quantile"} they come from Powell's sandwich, with Hall and Sheather's
+bandwidth, which lets the spread differ; it needs some tens of residuals on each side of the fit.
+Intervals use Student's \emph{t}, on the residuals less the parameters that are free.
 
-A fixed variable has an error of 0. Equalities are allowed for, and an inequality that binds counts
-as one. A parameter gets \code{NA}, with a message, if it is on a bound, is a whole number, or is not
-fixed by the data; the others' errors take the first two kinds as known.
+A fixed variable has an error of 0. Equalities are allowed for, and an inequality that binds
+counts as one. A parameter gets \code{NA}, with a message, if it is on a bound, is a whole number, or
+is not fixed by the data; the others' errors take the first two kinds as known.
 }
 \examples{
 treated <- Puromycin[Puromycin$state == "treated", ]

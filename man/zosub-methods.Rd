@@ -39,10 +39,11 @@ glance.zosub(x, ...)
 \code{coef()} gives \code{par}, and \code{as.data.frame()} gives \code{history}. \code{residuals()} gives the
 vector that a \link[=zosub_composite]{composite} objective returned at \code{par}, and otherwise \code{NULL}.
 \code{summary()} gives an object that prints a longer account. If the run picked out a few variables
-from many, the account says so, and its element \code{steep} has their positions in \code{par}. Where they
-are known, its \code{coefficients} have \link[=vcov.zosub]{standard errors}, and \code{binding} lists the
+from many, the account says so, and its element \code{steep} has their positions in \code{par}. Where
+they are known, its \code{coefficients} have \link[=vcov.zosub]{standard errors}, and \code{binding} lists the
 constraints that bind. \code{tidy()} gives a data frame with a row for each parameter, with any such
-\code{std.error}, and \code{glance()} one with a single row; both come with \pkg{broom} or \pkg{generics}.
+\code{std.error}, and \code{glance()} one with a single row; both come with \pkg{broom} or
+\pkg{generics}.
 }
 \description{
 Look at the result of an optimisation

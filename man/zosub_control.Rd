@@ -107,8 +107,8 @@ latest one that ended by itself gets \code{.finished}.}
 \item{...}{Nothing: a misspelt setting ends up here, and the error suggests the right name.}
 
 \item{global}{\code{TRUE} to spend the whole budget looking for the lowest of several minima, by
-restarts, scans and growing populations. It searches within the bounds, and a variable without them
-over a range of its own size at the start. Only a \code{target} then gives code 0, or having
+restarts, scans and growing populations. It searches within the bounds, and a variable without
+them over a range of its own size at the start. Only a \code{target} then gives code 0, or having
 tried every point of whole numbers.}
 
 \item{errors}{A string. With \code{"stop"} an error in \code{fn} ends the run; with \code{"reject"} it counts as
@@ -131,7 +131,8 @@ start where \code{fn} fails, or that cannot be moved to meet the constraints, is
 default \code{maxeval} is allowed for each.}
 
 \item{record}{\code{TRUE} to keep every call in the result's \code{record}. That holds at most 50 million
-numbers, \code{n + 1} for each call. A larger \code{maxeval} is refused, and a run without one stops there.}
+numbers, \code{n + 1} for each call. A larger \code{maxeval} is refused, and a run without one stops
+there.}
 }
 \value{
 A list of class \code{zosub_control}.

@@ -56,9 +56,9 @@ leaving out those that measured noise.}
 \item{\code{multipliers}}{Under \code{constraints}, a vector for each: the change in \code{value} for a unit
 rise in the limit that binds, and 0 where none does. See \code{\link[=zosub_constraint]{zosub_constraint()}}.}
 \item{\code{minima}}{Under \code{starts} or \code{global}, a data frame of up to 200 distinct minima, best
-first: their \code{value}, the \code{times} that a search ended there, and a matrix \code{par} with a row for
-each. The first is the answer, with \code{times} 0 if no search has yet come to rest there. Under
-\code{global} they have not had the convergence test.}
+first: their \code{value}, the \code{times} that a search ended there, and a matrix \code{par} with a row
+for each. The first is the answer, with \code{times} 0 if no search has yet come to rest there.
+Under \code{global} they have not had the convergence test.}
 \item{\code{record}}{If asked for, a data frame of every call in order: its \code{value}, and a matrix
 \code{par}.}
 \item{\code{state}}{What \code{\link[=zosub_resume]{zosub_resume()}} needs. Its contents are private.}
@@ -152,9 +152,9 @@ A point with no feasible neighbour gets no code 0. Such local minima are common 
 code 0 once it has tried every feasible point.
 
 If all variables are whole, \code{fn} is called once for each point, among the last 200,000 or so. The
-exceptions are a check for noise at the start and at the answer, and neighbours of the answer that
-have failed; \code{noise = 0} spares those. Under noise, points are compared by means of ever more
-calls.
+exceptions are a check for noise at the start and at the answer, and neighbours of the answer
+that have failed; \code{noise = 0} spares those. Under noise, points are compared by means of ever
+more calls.
 }
 
 \section{Constraints and penalties}{
@@ -186,7 +186,8 @@ through other functions and objects. Those stand in for a worker's own only whil
 A global whose name is computed needs \code{\link[parallel:clusterApply]{parallel::clusterExport()}}. An object that holds an
 external pointer cannot be sent: make it on each worker, where it is then left in place.
 
-Searches from several \code{starts} run one after another, each with batches that fill the workers.
+Searches from several \code{starts} run side by side, so that the workers stay busy. With over 200
+variables, whole numbers or noise they run in turn.
 
 For a given \code{samples} the result is identical to the serial one, unless \code{fn} is random and
 \code{seeds} are independent: each evaluation then gets its own reproducible stream. (An optimised

@@ -45,8 +45,8 @@ Or a matrix with each point's residuals in a column.}
 }
 \value{
 \code{zosub_ask()} gives a matrix with a point in each column, and no columns once the run
-has finished. Under \code{seeds = "common"} its attribute \code{"seeds"} has an integer for each point, to
-seed that evaluation with. The others give a state.
+has finished. Under \code{seeds = "common"} its attribute \code{"seeds"} has an integer for each point,
+to seed that evaluation with. The others give a state.
 }
 \description{
 \code{zosub_state()} sets up a run, \code{zosub_ask()} gives the points that it wants evaluated, and

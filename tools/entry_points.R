@@ -84,7 +84,7 @@ values <- c(
   run(
     1:2, zosub_composite(function(x) c(x^2 - 2, sum(x))),
     budget = if (is_tortured) 3 else 200,
-    control = list(starts = -(1:2), record = TRUE, constraints = constraints[[1]])
+    control = list(starts = -(1:2), samples = 2, record = TRUE, constraints = constraints[[1]])
   ),
   zosub_ask(zosub_state(1:2, seeds = "common")),
   run(1:2, of_own_loss, budget = 4, control = list(constraints = constraints[[2]])),

@@ -1,6 +1,7 @@
 #include "auto/auto.h"
 
 #include "auto/policy.h"
+#include "auto/scouts/scouts.h"
 #include "auto/shared/scales.h"
 #include "auto/shared/trial.h"
 #include "auto/verdict/verdict.h"
@@ -75,6 +76,7 @@ static void auto_propose(void *self, run *r) {
    withdrawn there, the driver takes that as a start. */
 static void take_up(runner *t, run *r) {
   trial_cancel(&t->shared);
+  t->shared.scouting = NOT_SCOUTING;
   if (r->gate.local != r->gate.best) gate_return_to_best(&r->gate, &r->domain);
   run_return_to_best(r);
   if (!isfinite(r->value)) return;
@@ -85,9 +87,8 @@ static void take_up(runner *t, run *r) {
 static void watch_if_due(runner *t, run *r) {
   if (!r->iteration_ended || r->gate.evaluations < t->watch_at || r->gate.scatter > 0) return;
   if (r->gate.wants_means || !isnan(r->settings.noise) || r->settings.has_prox) return;
-  /* The quadratic is little harmed by noise, and a survey follows it. The lattice looks for itself.
-   */
-  if (t->current == QUADRATIC || t->current == LATTICE) return;
+  /* The quadratic is little harmed by noise, and a survey follows it. The others look for it. */
+  if (t->current == QUADRATIC || t->current == LATTICE || t->current == SCOUTS) return;
   t->watch_at = WATCH_GROWTH * r->gate.evaluations;
   t->watched_stage = r->stage;
   r->stage = STAGE_NOISE;
@@ -117,4 +118,9 @@ static void auto_take(void *self, run *r) {
   }
 }
 
-const method method_auto = {auto_open, auto_begin, auto_propose, auto_take};
+static void auto_pause(void *self) {
+  const runner *t = self;
+  if (t->self[SCOUTS]) scouts_pause(t->self[SCOUTS]);
+}
+
+const method method_auto = {auto_open, auto_begin, auto_propose, auto_take, auto_pause};

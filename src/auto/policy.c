@@ -8,6 +8,7 @@
 #include "auto/residuals/residuals.h"
 #include "auto/restarts/restarts.h"
 #include "auto/sampling/sampling.h"
+#include "auto/scouts/scouts.h"
 #include "auto/shared/progress.h"
 #include "auto/subspaces/subspaces.h"
 #include "auto/survey/survey.h"
@@ -31,7 +32,8 @@ const strategy *const strategies[STRATEGIES] = {
     [RESIDUALS] = &residuals_strategy, [SUBSPACES] = &subspaces_strategy,
     [DESCENT] = &descent_strategy,     [SAMPLING] = &sampling_strategy,
     [VERDICT] = &verdict_strategy,     [RESTARTS] = &restarts_strategy,
-    [AVERAGING] = &averaging_strategy, [LATTICE] = &lattice_strategy};
+    [AVERAGING] = &averaging_strategy, [LATTICE] = &lattice_strategy,
+    [SCOUTS] = &scouts_strategy};
 
 static int is_quasi_newton(const handover *h) {
   return h->run->settings.method == METHOD_QUASI_NEWTON;
@@ -117,6 +119,7 @@ static int needs_no_survey(const handover *h) {
 
 /* clang-format off */
 static const transition policy[] = {
+  {NO_STRATEGY, NEW_RUN,                scouts_suit,       SCOUTS,    AFRESH},
   {NO_STRATEGY, NEW_RUN,                has_residuals,     RESIDUALS, AFRESH},
   {NO_STRATEGY, NEW_RUN,                has_few_variables, QUADRATIC, AFRESH},
   {NO_STRATEGY, NEW_RUN,                NULL,              SURVEY,    AFRESH},
@@ -167,6 +170,10 @@ static const transition policy[] = {
   {VERDICT,     VERDICT_LACKS_SLOPES,   NULL,              RESIDUALS, RESIDUALS_FOR_SLOPES},
   {AVERAGING,   AVERAGING_CLEAR,        NULL,              SURVEY,    AFRESH},
   {AVERAGING,   AVERAGING_SPENT,        NULL,              RESTARTS,  RESTARTS_AFTER_MINIMUM},
+  {SCOUTS,      SCOUTS_FOUND,           NULL,              RESTARTS,  RESTARTS_AFTER_MINIMUM},
+  {SCOUTS,      SCOUTS_DONE,            has_residuals,     RESIDUALS, AFRESH},
+  {SCOUTS,      ANY,                    NULL,              SURVEY,    AFRESH},
+  {RESTARTS,    RESTART_FOR_SCOUTS,     NULL,              SCOUTS,    SCOUTS_ONWARD},
   {RESTARTS,    ANY,                    is_averaged,       AVERAGING, AFRESH},
   {RESTARTS,    RESTARTS_DONE,          NULL,              VERDICT,   AFTER_STARTS},
   {RESTARTS,    RESTART_FOR_POPULATION, NULL,              SAMPLING,  SAMPLING_GLOBALLY},

@@ -17,6 +17,7 @@ typedef enum {
   RESTARTS,
   AVERAGING,
   LATTICE,
+  SCOUTS,
   STRATEGIES
 } strategy_id;
 

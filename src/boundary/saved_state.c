@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-#define MOST_FIELDS 600
+/* Enough for most runs. */
+#define FIRST_ROOM 512
 
 /* Exactly one of `real`, `integer` and `vector` is set. */
 typedef struct {
@@ -19,8 +20,8 @@ typedef struct {
   SEXP saved, saved_names, keeper;
   /* Where the last name was found. The next is most likely right after it. */
   R_xlen_t found;
-  int count;
-  field fields[MOST_FIELDS];
+  int count, room;
+  field *fields;
 } contents;
 
 struct store {
@@ -73,9 +74,24 @@ static SEXP saved_field(const store *s, const char *name, int type, size_t n) {
 }
 
 static void add_field(store *s, field f) {
-  if (s->all->count == MOST_FIELDS) host_fail("The state has too many fields.");
+  contents *all = s->all;
+  if (all->count == all->room) {
+    all->room = all->room > 0 ? 2 * all->room : FIRST_ROOM;
+    field *more = host_memory((size_t)all->room, sizeof *more);
+    all->fields =
+        all->count > 0 ? memcpy(more, all->fields, (size_t)all->count * sizeof *more) : more;
+  }
   f.name = full_name(s, f.name);
-  s->all->fields[s->all->count++] = f;
+  all->fields[all->count++] = f;
+}
+
+void store_drop(store *s) {
+  contents *all = s->all;
+  int kept = 0;
+  for (int k = 0; k < all->count; k++)
+    if (strncmp(all->fields[k].name, s->prefix, strlen(s->prefix)) != 0)
+      all->fields[kept++] = all->fields[k];
+  all->count = kept;
 }
 
 void store_real(store *s, const char *name, double *value, double initial) {

@@ -24,6 +24,14 @@ void generator_mark(generator *g) { memcpy(g->marked, g->position, g->length * s
 
 void generator_rewind(generator *g) { memcpy(g->position, g->marked, g->length * sizeof(int)); }
 
+void generator_rekey(generator *g, uint64_t key) {
+  key = scramble(key);
+  g->position[0] = (int)(key >> 33);
+  g->position[1] = (int)(key & 0x7fffffff);
+  g->position[2] = g->position[3] = 0;
+  generator_mark(g);
+}
+
 static uint64_t joined(const int *pair) { return (uint64_t)pair[0] << 31 | (uint64_t)pair[1]; }
 
 /* Words hold 31 bits, so that R never sees one as NA. */

@@ -17,6 +17,9 @@ typedef struct {
 /* The first position comes from R, as the saved field "generator.position". */
 void generator_open(generator *g, store *s, const machine *m, int fast);
 
+/* Only for a fast one: begins the stream that belongs to this key. */
+void generator_rekey(generator *g, uint64_t key);
+
 /* Long draws can be interrupted; rewinding to the mark makes it as if they had not begun. */
 void generator_mark(generator *g);
 void generator_rewind(generator *g);

@@ -303,6 +303,7 @@ void run_pause(run *r) {
     generator_rewind(&r->generator);
     batch_clear(&r->batch);
   }
+  if (r->method_state && r->method->pause) r->method->pause(r->method_state);
   settle(r);
   charge(r);
   minima_match_best(&r->minima);

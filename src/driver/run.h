@@ -59,6 +59,8 @@ typedef struct {
   void (*propose)(void *self, run *r);
   /* Reads the batch's values and moves on. It must not jump out. */
   void (*take)(void *self, run *r);
+  /* Optional; makes its state whole when the run pauses. */
+  void (*pause)(void *self);
 } method;
 
 struct run {

@@ -26,6 +26,7 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_NEIGHBOURS] = {"neighbours", FOR_LATTICE},
     [STAGE_LATTICE_MODEL] = {"lattice model", FOR_LATTICE},
     [STAGE_RANGE_SCAN] = {"range scan", UNCOUNTED},
+    [STAGE_SCOUTS] = {"parallel starts", FOR_DESCENT},
     /* Only in the histories of earlier versions. */
     [3] = {"coordinate blocks", FOR_SUBSPACES},
     [8] = {"noise", UNCOUNTED},

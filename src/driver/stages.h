@@ -29,6 +29,7 @@ typedef enum {
   STAGE_NEIGHBOURS = 37,
   STAGE_LATTICE_MODEL = 38,
   STAGE_RANGE_SCAN = 39,
+  STAGE_SCOUTS = 40,
   MOST_STAGES = 48
 } stage_id;
 

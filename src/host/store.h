@@ -10,6 +10,9 @@ typedef struct store store;
 /* The same store, but with this prefix on its names, for a module of which a run has several. */
 store *store_within(store *s, const char *prefix);
 
+/* Leaves every field with its prefix out of the state from now on. */
+void store_drop(store *s);
+
 /* Loads `*field` and saves it whenever the state is written. A saved integer must be in range. */
 void store_real(store *s, const char *name, double *field, double initial);
 void store_int(store *s, const char *name, int *field, int initial, int low, int high);

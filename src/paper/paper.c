@@ -127,4 +127,4 @@ static void paper_take(void *self, run *r) {
   run_end_iteration(r);
 }
 
-const method method_paper = {paper_open, NULL, paper_propose, paper_take};
+const method method_paper = {paper_open, NULL, paper_propose, paper_take, NULL};

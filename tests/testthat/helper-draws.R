@@ -167,7 +167,8 @@ mixture_faults <- function(seed) {
     in_box = all(seen$points() >= case$box$lower & seen$points() <= case$box$upper),
     whole = all(cbind(seen$points(), par, fit$last)[case$is_whole, ] %% 1 == 0),
     record = !case$control$record || identical(unname(t(fit$record$par)), seen$points()),
-    minima = is.null(fit$minima) || fit$convergence == 6 || identical(fit$minima$value[1], fit$value),
+    minima = is.null(fit$minima) || fit$convergence == 6 ||
+      identical(fit$minima$value[1], fit$value),
     counted = fit$counts[[1]] == seen$calls() && seen$calls() <= case$budget,
     unbroken = identical(outcome(broken_mixture(case)), outcome(fit))
   )

@@ -1,5 +1,5 @@
 himmelblau <- function(x) c(x[1]^2 + x[2] - 11, x[1] + x[2]^2 - 7)
-its_minima <- rbind(c(-3.779310, -3.283186), c(-2.805118, 3.131313), c(3, 2), c(3.584428, -1.848127))
+its_minima <- cbind(c(-3.779310, -2.805118, 3, 3.584428), c(-3.283186, 3.131313, 2, -1.848127))
 corners <- rbind(c(-4, -4, 4, 4, 3), c(-4, 4, -4, 4, 3))
 
 in_order <- function(minima) unname(minima$par[order(minima$par[, 1]), , drop = FALSE])
@@ -15,6 +15,38 @@ test_that("a search is made from each start, and each minimum is listed once", {
   }
   expect_output(print(summary(fit)), "Minima")
   expect_false("minima" %in% names(z(1, l1)))
+})
+
+test_that("with workers the searches run side by side, in full batches, and can be paused", {
+  misfit <- zosub_composite(function(x) c(x[1]^2 + x[2] - 11, x[1] + x[2]^2 - 7, 1))
+  control <- list(starts = cbind(corners, corners + 0.3), samples = 4)
+  for (fn in list(misfit, function(x) misfit(x))) {
+    fit <- run_as(every_mode$auto, c(2, 2), fn, control = control)
+    expect_equal(in_order(fit$minima), its_minima, tolerance = 1e-4)
+    expect_equal(c(sum(fit$minima$times), fit$convergence), c(11, 0))
+    paused <- run_as(every_mode$auto, c(2, 2), fn, control = c(control, maxeval = 1))
+    for (budget in seq(2, fit$counts[[1]] + 9, 9)) {
+      paused <- zosub_resume(paused, fn, control = list(maxeval = budget))
+    }
+    expect_same_run(paused, fit)
+  }
+  set.seed(1)
+  state <- zosub_state(c(2, 2), control = control)
+  sizes <- numeric()
+  while (ncol(points <- zosub_ask(state)) > 0) {
+    sizes <- c(sizes, ncol(points))
+    state <- zosub_tell(state, apply(points, 2, fn))
+  }
+  expect_same_run(state, fit)
+  expect_gt(mean(pmin(sizes, 4)), 3.2)
+
+  limit <- function(g) c(control, list(constraints = zosub_constraint(g, upper = 20)))
+  fit <- run_as(every_mode$auto, c(2, 2), fn, control = limit(function(x) sum(x^2)))
+  for (call in c(40, 333, 800)) {
+    g <- failing_at(call, function(x) sum(x^2))
+    expect_error(run_as(every_mode$auto, c(2, 2), fn, control = limit(g)), "simulated")
+    expect_same_run(zosub_resume(zosub_last(), fn), fit)
+  }
 })
 
 test_that("a global search lists its minima, after those of any starts", {
@@ -52,8 +84,10 @@ test_that("starts work with whole numbers and under noise", {
   fit <- run_as(every_mode$auto, 3, wells, control = list(integer = 1, starts = c(41, 90, 90)))
   expect_equal(c(fit$minima$par, fit$minima$times, fit$convergence), c(40, 3, 90, 1, 1, 2, 0))
   noisy <- function(x) wells(x) + rnorm(1, sd = 0.3)
-  fit <- run_as(every_mode$auto, 2, noisy, control = list(starts = c(41, 89), maxeval = 5000))
-  expect_equal(fit$par, 40, tolerance = 0.01)
+  for (samples in 1:2) {
+    control <- list(starts = c(41, 89), maxeval = 5000, samples = samples)
+    expect_equal(run_as(every_mode$auto, 2, noisy, control = control)$par, 40, tolerance = 0.01)
+  }
 })
 
 test_that("bad starts are refused, and others moved or matched by name", {
@@ -71,7 +105,8 @@ test_that("scans find the lowest of minima that lie along the variables", {
   for (seed in 1:3) {
     schwefel <- function(x) -sum(x * sin(sqrt(abs(x))))
     control <- list(global = TRUE, maxeval = 8000, target = -4189.828)
-    fit <- run_as(every_mode$auto, numeric(10), schwefel, lower = -500, upper = 500, control = control, seed = seed)
+    set.seed(seed)
+    fit <- z(numeric(10), schwefel, lower = -500, upper = 500, control = control)
     expect_equal(fit$convergence, 0)
   }
 })

@@ -59,7 +59,8 @@ test_that("multipliers are named as the constraints are, and the summary lists t
     box = zosub_constraint(rbind(a = 1:0, b = 0:1), upper = c(b = 5, a = 0.5))
   )
   fit <- priced(c(0, 0), sum, constraints, control = list(maximize = TRUE))
-  expected <- list(disc = c(radius = 1 / sqrt(3)), unused = NULL, box = c(a = 1 - 1 / sqrt(3), b = 0))
+  price <- 1 / sqrt(3)
+  expected <- list(disc = c(radius = price), unused = NULL, box = c(a = 1 - price, b = 0))
   expect_equal(fit$multipliers, expected, tolerance = 1e-4)
   expect_identical(
     summary(fit)$binding$constraint,
@@ -68,6 +69,7 @@ test_that("multipliers are named as the constraints are, and the summary lists t
   expect_output(print(summary(fit)), "Constraints that bind")
   early <- priced(c(0, 0), sum, constraints, control = list(maximize = TRUE, maxeval = 4))
   expect_identical(early$multipliers$box, c(a = NA_real_, b = NA))
-  expect_equal(priced(c(0.1, 0.1), function(p) sum(p^2), constraints)$multipliers$box, c(a = 0, b = 0))
+  inside <- priced(c(0.1, 0.1), function(p) sum(p^2), constraints)
+  expect_equal(inside$multipliers$box, c(a = 0, b = 0))
   expect_false("multipliers" %in% names(z(1, l1)))
 })

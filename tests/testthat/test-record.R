@@ -19,7 +19,8 @@ test_that("the record survives an error, a checkpoint, ask and tell, and workers
   path <- tempfile()
   on.exit(unlink(path))
   failing <- failing_at(30, chain)
-  expect_error(run_as(every_mode$auto, numeric(3), failing, control = c(control, checkpoint = path)))
+  saving <- c(control, checkpoint = path)
+  expect_error(run_as(every_mode$auto, numeric(3), failing, control = saving), "simulated")
   expect_identical(zosub_last()$record, fit$record[1:29, ])
   expect_same_run(zosub_resume(path, chain), fit)
   set.seed(1)
@@ -29,7 +30,8 @@ test_that("the record survives an error, a checkpoint, ask and tell, and workers
   cluster <- parallel::makePSOCKcluster(2)
   on.exit(parallel::stopCluster(cluster), add = TRUE)
   fn <- function(x) sum(abs(cumsum(x) - 1))
-  expect_same_run(run_as(every_mode$auto, numeric(3), fn, control = c(control, list(cluster = cluster))), fit)
+  control$cluster <- cluster
+  expect_same_run(run_as(every_mode$auto, numeric(3), fn, control = control), fit)
 })
 
 test_that("the calls that check a restriction are recorded too", {

@@ -158,7 +158,7 @@ test_that("a run with common seeds is the same when resumed, told or sent to wor
   fit <- seeded(1, numeric(3), shaken, control = control, maxeval = 600)
   paused <- seeded(1, numeric(3), shaken, control = control, maxeval = 333)
   expect_same_run(zosub_resume(paused, shaken, control = list(maxeval = 600)), fit)
-  expect_error(zosub_resume(paused, shaken, control = list(seeds = "independent")), "`seeds` cannot")
+  expect_error(zosub_resume(paused, shaken, control = list(seeds = "independent")), "`seeds` can")
 
   set.seed(1)
   state <- zosub_state(numeric(3), maxeval = 600, control = control)

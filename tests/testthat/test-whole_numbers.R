@@ -6,7 +6,9 @@ least_on <- function(values, fn, is_allowed = function(x) TRUE) {
   min(apply(expand.grid(values), 1, function(x) if (is_allowed(x)) fn(x) else Inf))
 }
 
-coupled <- function(n, decades = 1) 10^seq(0, decades, length.out = n) * qr.Q(qr(matrix(rnorm(n^2), n)))
+coupled <- function(n, decades = 1) {
+  10^seq(0, decades, length.out = n) * qr.Q(qr(matrix(rnorm(n^2), n)))
+}
 
 test_that("whole numbers are named by logicals, positions or names", {
   fn <- function(x) sum((x - c(1.3, 2.3, 3.3, 4.3))^2)
@@ -27,7 +29,7 @@ test_that("bad whole numbers get an error that names the cause", {
   refused <- function(message, ..., par = c(a = 0, b = 0, c = 0)) {
     expect_error(on_lattice(par, l1, ...), message, fixed = TRUE)
   }
-  refused("`integer` must be names of `par`, if it is strings, but element 2", integer = c("a", "x"))
+  refused("be names of `par`, if it is strings, but element 2", integer = c("a", "x"))
   refused("`integer` must be at most 3", integer = 4)
   refused("`integer` must be positions from 1", integer = c(1, 0, 1))
   refused("`integer` has position 1 twice", integer = c(1, 1, 1))
@@ -38,7 +40,7 @@ test_that("bad whole numbers get an error that names the cause", {
   refused("`integer` cannot be used with `step`", control = list(step = 1))
   refused("`integer` cannot be used with `prox`", control = list(prox = function(x, step) x))
   for (method in c("subspace", "rgf")) {
-    expect_error(z(0, l1, method = method, control = list(integer = 1)), "cannot be used with method")
+    expect_error(z(0, l1, method = method, control = list(integer = 1)), "used with method")
   }
   expect_error(zosub_optim(0, l1, control = list(integer = 1), hessian = TRUE), "`hessian` cannot")
   paused <- on_lattice(c(9, 9), l1, control = list(maxeval = 3))
@@ -47,8 +49,9 @@ test_that("bad whole numbers get an error that names the cause", {
 
 test_that("a fractional start is rounded with one warning, and bounds are drawn in", {
   seen <- recording(l1)
-  warnings <- capture_warnings(fit <- on_lattice(c(a = 0.5, b = 2.7), seen$fn, lower = 0.5, upper = 2.9))
-  expect_match(warnings, "`par` was rounded, since `integer` names variable 1 (\"a\") and 1", fixed = TRUE)
+  par <- c(a = 0.5, b = 2.7)
+  warnings <- capture_warnings(fit <- on_lattice(par, seen$fn, lower = 0.5, upper = 2.9))
+  expect_match(warnings, "rounded, since `integer` names variable 1 (\"a\") and 1", fixed = TRUE)
   expect_length(warnings, 1)
   expect_identical(seen$points()[, 1], c(1, 2))
   expect_identical(fit$par, c(a = 1, b = 1))
@@ -142,7 +145,8 @@ test_that("knapsacks and linear equalities are solved, and see only whole number
     weighed <- recording(function(x) sum(size * x))
     control <- list(global = TRUE, maxeval = 1500)
     control$constraints <- zosub_constraint(weighed$fn, upper = 150)
-    fit <- on_lattice(rep(1, 12), function(x) -sum(worth * x), lower = 0, upper = 1, control = control)
+    loss <- function(x) -sum(worth * x)
+    fit <- on_lattice(rep(1, 12), loss, lower = 0, upper = 1, control = control)
     expect_equal(-fit$value, lpSolve::lp("max", worth, t(size), "<=", 150, all.bin = TRUE)$objval)
     expect_true(all(weighed$points() %in% 0:1))
 
@@ -189,7 +193,8 @@ test_that("models, restricted objectives and many other variables work beside wh
   loss <- function(fitted) sum((fitted - y)^2)
   restrict <- function(par, basis) function(u) loss(x %*% (par + basis %*% u))
   for (fn in list(zosub_linear(x, loss), zosub_objective(function(b) loss(x %*% b), restrict))) {
-    expect_equal(on_lattice(numeric(4), fn, integer = 1:2)$par, c(2, -3, 0.5, 1.5), tolerance = 1e-6)
+    fit <- on_lattice(numeric(4), fn, integer = 1:2)
+    expect_equal(fit$par, c(2, -3, 0.5, 1.5), tolerance = 1e-6)
   }
   fit <- on_lattice(numeric(150), function(x) sum((x - x[1] / 2 - 2.1)^2), integer = 1)
   expect_equal(c(fit$par[1], fit$value, fit$convergence), c(4, 0.01, 0))

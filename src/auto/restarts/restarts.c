@@ -41,6 +41,8 @@ static int begin_next(episodes *e, handover *h) {
   run *r = h->run;
   gate_return_to_best(&r->gate, &r->domain);
   run_return_to_best(r);
+  if (h->scouting == SCOUTING) return RESTART_FOR_SCOUTS;
+  h->scouting = NOT_SCOUTING;
   r->stage = STAGE_GLOBAL_RESTART;
   h->fits_exactly = 0;
   e->phase = h->starts_taken < r->settings.start_count ? STARTING : DRAWING;
@@ -63,6 +65,7 @@ static int begin(void *self, handover *h, int how) {
   if (how != RESTARTS_AFTER_MINIMUM) return begin_next(e, h);
   run_return_to_best(r);
   const int nearest = minima_nearest(&r->minima, r->x, r->value);
+  if (h->scouting == CONFIRMING && nearest != NONE) return begin_next(e, h);
   if (nearest == NONE || minima_is_at(&r->minima, nearest, r->x)) {
     minima_add(&r->minima, nearest, r->x, r->value);
     return begin_next(e, h);

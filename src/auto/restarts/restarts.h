@@ -11,6 +11,8 @@ enum { RESTARTS_AFTER_MINIMUM = 1 };
 enum {
   RESTART_FOR_DESCENT = 1,
   RESTART_FOR_POPULATION,
+  /* They are still at work on the starts. */
+  RESTART_FOR_SCOUTS,
   /* Without `global`, no start is left. */
   RESTARTS_DONE
 };

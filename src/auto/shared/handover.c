@@ -20,6 +20,7 @@ void handover_open(handover *h, run *r) {
   balance_open(&h->balance, r);
   sensitivity_open(&h->sensitivity, r);
   store_int(st, "handover.starts_taken", &h->starts_taken, 0, 0, r->settings.start_count);
+  store_int(st, "handover.scouting", &h->scouting, NOT_SCOUTING, NOT_SCOUTING, CONFIRMING);
   store_flag(st, "handover.has_scales", &h->has_scales);
   if (h->has_scales) open_scales(h);
   store_real(st, "handover.step_length", &h->step_length, 0);

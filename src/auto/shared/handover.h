@@ -15,6 +15,8 @@
    one is at rest on its own evidence, or until the verdict is given. */
 typedef enum { TO_VERDICT, TO_REST, ROUGHLY } thoroughness;
 
+enum { NOT_SCOUTING, SCOUTING, CONFIRMING };
+
 typedef struct {
   run *run;
   /* Any strategy may measure it again. */
@@ -24,6 +26,9 @@ typedef struct {
   sensitivity sensitivity;
   /* How many of the further starts have been taken. */
   int starts_taken;
+  /* Whether they are being searched at once, or the best end of those searches again, so that this
+     run's own verdict and findings hold for it. */
+  int scouting;
 
   /* Whether the vectors below exist. A run that never affords a gradient does without them. */
   int has_scales;
