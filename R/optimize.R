@@ -74,7 +74,7 @@
 #' * in any case, two moved by one each where one of the moves alone fails or breaks a constraint,
 #'   as in a swap.
 #'
-#' A point with no feasible neighbour gets no code 0. Such local minima are common on a lattice, so
+#' A point with no feasible neighbour does not pass. Local minima are common on a lattice, so
 #' `global = TRUE` is often worth its calls. If all variables are whole and bounded, it ends with
 #' code 0 once it has tried every feasible point.
 #'

@@ -147,7 +147,7 @@ variables;
 as in a swap.
 }
 
-A point with no feasible neighbour gets no code 0. Such local minima are common on a lattice, so
+A point with no feasible neighbour does not pass. Local minima are common on a lattice, so
 \code{global = TRUE} is often worth its calls. If all variables are whole and bounded, it ends with
 code 0 once it has tried every feasible point.
 

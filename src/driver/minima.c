@@ -12,6 +12,8 @@
    no call can be spent on, is taken for a level minimum within the second. */
 #define SAME_PLACE 1e-4
 #define NEAR_BEST 0.05
+/* A search may come to rest a little short, so points this near may be the same at any level. */
+#define NEAR 0.01
 
 void minima_open(minima *m, store *s, const domain *d, const gate *g) {
   *m = (minima){.domain = d, .gate = g};
@@ -49,8 +51,8 @@ int minima_nearest(const minima *m, const double *x, double value) {
   int nearest = NONE;
   double least = INFINITY;
   for (int k = 0; k < m->count; k++) {
-    const double distance =
-        fabs(m->values[k] - value) <= minima_level(m, value) ? apart(m, k, x) : INFINITY;
+    const double distance = apart(m, k, x);
+    if (distance > NEAR && fabs(m->values[k] - value) > minima_level(m, value)) continue;
     if (distance < least) nearest = k;
     least = fmin(least, distance);
   }

@@ -21,7 +21,8 @@ static inline const double *minimum_at(const minima *m, int k) {
 }
 /* By how much two searches that end at one minimum may differ. */
 double minima_level(const minima *m, double value);
-/* The nearest of those that are level with this point and have its whole numbers, or NONE. */
+/* The nearest of those that are level with this point or near it, and have its whole numbers, or
+ * NONE. */
 int minima_nearest(const minima *m, const double *x, double value);
 /* Whether x is surely minimum k. */
 int minima_is_at(const minima *m, int k, const double *x);

@@ -255,3 +255,10 @@ test_that("a run on whole numbers is the same when paused at any call, told or s
     expect_same_run(within(case, maxeval = 1500, cluster = cluster), within(case, maxeval = 1500))
   }
 })
+
+test_that("a best point without feasible neighbours is not passed for another's sake", {
+  gap <- zosub_constraint(function(x) x * (20 - x), upper = 0)
+  fn <- function(x) if (x == 0) 0 else 10 + abs(x - 25)
+  fit <- on_lattice(0, fn, lower = 0, control = list(constraints = gap, maxeval = 300))
+  expect_equal(c(fit$par, fit$convergence), c(0, 1))
+})

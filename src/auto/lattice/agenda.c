@@ -32,13 +32,16 @@ static int holds_best(const agenda *a, const lattice *s) {
   return s->is_noisy ? !a->is_rival : s->value <= s->run->gate.best_value;
 }
 
-/* A point without feasible neighbours says nothing of the rest, so a run hops from there too. */
-static int hops(const lattice *s) { return has_episodes(&s->run->settings) || !s->has_neighbour; }
+/* A point without feasible neighbours says nothing of the rest, so a run hops from there too, for
+   as long as it is the best. */
+static int hops(const agenda *a, const lattice *s) {
+  return has_episodes(&s->run->settings) || !s->has_neighbour || !holds_best(a, s);
+}
 
 static int is_due(const agenda *a, const lattice *s, duty d) {
   const run *r = s->run;
   const int may_be_random = !s->is_noisy && r->settings.noise != 0;
-  const int is_last = !s->is_noisy && (a->last_hop != DONE || !hops(s));
+  const int is_last = !s->is_noisy && (a->last_hop != DONE || !hops(a, s));
   switch (d) {
   case CHECKING_START:
     return may_be_random;
@@ -64,7 +67,7 @@ static int is_due(const agenda *a, const lattice *s, duty d) {
   case JUDGING:
     return is_last;
   case HOPPING:
-    return !s->is_noisy || (hops(s) && holds_best(a, s));
+    return !s->is_noisy || (hops(a, s) && holds_best(a, s));
   default:
     return 1;
   }

@@ -107,7 +107,10 @@ static void count_on(hopper *p, lattice *s) {
   }
 }
 
-static int draws(const lattice *s) { return s->run->settings.global || !s->has_neighbour; }
+static int draws(const lattice *s) {
+  const settings *set = &s->run->settings;
+  return set->global || set->start_count == 0 || !s->has_neighbour;
+}
 
 static void propose(void *self, lattice *s) {
   hopper *p = self;

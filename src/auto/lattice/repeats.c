@@ -15,7 +15,7 @@
 void repeats_open(repeats *p, store *s) { store_real(s, "repeats", &p->wanted, 0); }
 
 void repeats_begin_check(repeats *p, lattice *s) {
-  p->wanted = s->has_tie ? CHECKS_AFTER_TIE : 1;
+  p->wanted = s->tied_value == s->value ? CHECKS_AFTER_TIE : 1;
   s->run->stage = STAGE_NOISE;
 }
 

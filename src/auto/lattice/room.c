@@ -18,7 +18,7 @@ void room_open(lattice *s, handover *h, store *st) {
   store_flag(st, "is_noisy", &s->is_noisy);
   store_flag(st, "solves", &s->solves);
   store_flag(st, "has_neighbour", &s->has_neighbour);
-  store_flag(st, "has_tie", &s->has_tie);
+  store_real(st, "tied_value", &s->tied_value, INFINITY);
   store_flag(st, "has_failure", &s->has_failure);
   shortlist_open(&s->list, st, r);
   mender_open(&s->mender, st, r);
@@ -27,7 +27,7 @@ void room_open(lattice *s, handover *h, store *st) {
 void move_centre(lattice *s, const double *x, double value) {
   vector_copy(&s->run->domain.machine, s->centre, x, s->run->domain.n);
   s->value = value;
-  s->has_tie = s->has_failure = 0;
+  s->has_failure = 0;
 }
 
 double price_error(const lattice *s) {

@@ -26,9 +26,11 @@ typedef struct {
   int is_noisy;
   /* Whether each listed point has its other variables solved before its price counts. */
   int solves;
-  /* Whether the last pass over single variables met a feasible point; and since the centre last
-     moved, whether another point has had its very value, and whether one has failed. */
-  int has_neighbour, has_tie, has_failure;
+  /* Whether the last pass over single variables met a feasible point, and whether a neighbour of
+     the centre has failed. */
+  int has_neighbour, has_failure;
+  /* The lowest price that a centre has shared with a neighbour. */
+  double tied_value;
 } lattice;
 
 /* How a stage ends, if not with GOING. */

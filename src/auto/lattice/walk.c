@@ -175,7 +175,7 @@ static void take_moves(walker *w, lattice *s) {
   const int lowest = shortlist_lowest(l);
   w->next = w->after_batch;
   for (int k = 0; k < l->count; k++) {
-    s->has_tie |= l->values[k] == s->value;
+    if (l->values[k] == s->value) s->tied_value = fmin(s->tied_value, s->value);
     s->has_failure |= l->values[k] == INFINITY;
     if (w->kind == SINGLES && l->values[k] == INFINITY) w->is_blocked[w->firsts[k]] = 1;
   }

@@ -11,7 +11,7 @@
 #define CENTRAL_SHARE 0.8
 /* The shortest hop, as a share of a wide search's spread. */
 #define SHORTEST_HOP 0.1
-/* Two level minima are one if the point this share of the way between them is no higher. It is the
+/* Two minima are one if the point this share of the way between them is not above both. It is the
    golden section, which no row of equal minima has one at. A repair of the second share of the way
    counts as higher. */
 #define BETWEEN 0.381966
@@ -132,7 +132,8 @@ static void propose(void *self, handover *h) {
 
 static int take_between(episodes *e, handover *h) {
   run *r = h->run;
-  const int is_same = r->batch.values[0] <= r->value + minima_level(&r->minima, r->value);
+  const double higher = fmax(r->value, r->minima.values[e->candidate]);
+  const int is_same = r->batch.values[0] <= higher + minima_level(&r->minima, higher);
   minima_add(&r->minima, is_same ? e->candidate : NONE, r->x, r->value);
   return begin_next(e, h);
 }
