@@ -19,7 +19,6 @@
 #' @param level A number between 0 and 1: the confidence.
 #' @param ... Ignored.
 #' @returns `vcov()` gives a square matrix, and `confint()` one with a row for each parameter.
-#' @references Koenker, R. (2005). *Quantile Regression*, section 3.4. Cambridge University Press.
 #' @examples
 #' treated <- Puromycin[Puromycin$state == "treated", ]
 #' misfit <- function(b) treated$rate - b[["top"]] * treated$conc / (b[["half"]] + treated$conc)

@@ -44,6 +44,3 @@ fit <- zosub_optimize(c(top = 200, half = 0.1), zosub_composite(misfit))
 sqrt(diag(vcov(fit)))
 confint(fit)
 }
-\references{
-Koenker, R. (2005). \emph{Quantile Regression}, section 3.4. Cambridge University Press.
-}
