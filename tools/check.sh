@@ -65,6 +65,7 @@ check_compilers() {
   done
 }
 
+# The tests run by themselves, in tools/test.R.
 check_package() {
   copy_tree
   cd "$scratch"
@@ -72,7 +73,7 @@ check_package() {
   R CMD build zosub
   if tar -tf zosub_*.tar.gz | grep -E '[.](o|so)$'; then return 1; fi
   _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-    R CMD check --as-cran --no-manual zosub_*.tar.gz
+    R CMD check --as-cran --no-manual --no-tests zosub_*.tar.gz
   ! grep -E '^Status:.*(ERROR|WARNING)' zosub.Rcheck/00check.log
 }
 
@@ -91,7 +92,7 @@ END
 check_avx2() {
   if grep -qw avx2 /proc/cpuinfo; then
     copy_tree
-    ZOSUB_KERNEL=avx2 Rscript tools/test.R
+    ZOSUB_KERNEL=avx2 Rscript tools/test.R "kernels|models|numerics|paper|random"
   fi
 }
 

@@ -175,6 +175,8 @@ static const transition policy[] = {
   {SCOUTS,      ANY,                    NULL,              SURVEY,    AFRESH},
   {RESTARTS,    RESTART_FOR_SCOUTS,     NULL,              SCOUTS,    SCOUTS_ONWARD},
   {RESTARTS,    ANY,                    is_averaged,       AVERAGING, AFRESH},
+  {RESTARTS,    RESTART_AT_START,       has_residuals,     RESIDUALS, AFRESH},
+  {RESTARTS,    RESTART_AT_START,       NULL,              SURVEY,    AFRESH},
   {RESTARTS,    RESTARTS_DONE,          NULL,              VERDICT,   AFTER_STARTS},
   {RESTARTS,    RESTART_FOR_POPULATION, NULL,              SAMPLING,  SAMPLING_GLOBALLY},
   {RESTARTS,    RESTART_FOR_DESCENT,    model_holds,       RESIDUALS, AFRESH},

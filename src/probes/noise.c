@@ -100,6 +100,11 @@ void noise_forget(noise_estimate *e, run *r) {
   r->gate.scatter = 0;
 }
 
+void noise_start_over(noise_estimate *e, run *r) {
+  e->size = starting_size(r);
+  noise_forget(e, r);
+}
+
 double noise_level(const noise_estimate *e, const run *r) {
   /* Mere rounding is not measured again, and shrinks with the value. */
   const int shrunk = e->reach == 0 && fabs(r->value) < fabs(e->measured_at);

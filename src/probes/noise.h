@@ -26,6 +26,8 @@ void noise_open(noise_estimate *e, run *r);
 void noise_begin(noise_estimate *e);
 /* Leaves the run as if it had never measured any. */
 void noise_forget(noise_estimate *e, run *r);
+/* The same, with the iterate as a new start. */
+void noise_start_over(noise_estimate *e, run *r);
 void noise_propose(noise_estimate *e, run *r);
 /* Returns whether the measurement is complete. */
 int noise_take(noise_estimate *e, run *r);

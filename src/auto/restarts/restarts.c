@@ -144,7 +144,8 @@ static int take_given_start(episodes *e, handover *h) {
   if (!isfinite(r->batch.values[0])) return begin_next(e, h);
   run_return_to_best(r);
   vector_copy(&r->domain.machine, h->origin, r->x, r->domain.n);
-  return RESTART_FOR_DESCENT;
+  if (!r->gate.wants_means) noise_start_over(&h->noise, r);
+  return RESTART_AT_START;
 }
 
 /* A drawn point that is not finite leaves the search to start from the best one. */

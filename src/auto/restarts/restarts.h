@@ -11,6 +11,8 @@ enum { RESTARTS_AFTER_MINIMUM = 1 };
 enum {
   RESTART_FOR_DESCENT = 1,
   RESTART_FOR_POPULATION,
+  /* At one of the user's, where nothing that has been measured need hold. */
+  RESTART_AT_START,
   /* They are still at work on the starts. */
   RESTART_FOR_SCOUTS,
   /* Without `global`, no start is left. */

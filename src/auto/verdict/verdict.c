@@ -33,6 +33,8 @@ typedef struct {
   int witness;
   /* Whether this anchor has been polled, and whether a trial has come back to it. */
   int is_polled, has_returned;
+  /* Whether the last trial came back by random steps, after others had not. */
+  int has_strayed_back;
   /* What wide trials have shown: that there are other basins nearby, or that this one is wide. */
   int is_rugged, is_in_wide_basin;
   /* For each stage: whether it has been opened, and its own state. */
@@ -64,6 +66,7 @@ static void open_fields(void *self, handover *h) {
   store_flag(st, "is_in_wide_basin", &t->is_in_wide_basin);
   store_flag(st, "is_rugged", &t->is_rugged);
   store_flag(st, "has_returned", &t->has_returned);
+  store_flag(st, "has_strayed_back", &t->has_strayed_back);
   store_flag(st, "is_wide", &s->is_wide);
   store_flag(st, "at_wall", &s->at_wall);
   store_flag(st, "at_pole", &s->at_pole);
@@ -247,6 +250,12 @@ static int after_level_trial(runner *t) {
   return claim_minimum(t);
 }
 
+/* Random steps wander along a way that is all but flat, and one of many trials may then pass the
+   anchor by luck. So the next must come back too. */
+static int may_be_chance(const handover *h) {
+  return !h->has_scales && h->failures > 0 && !h->run->settings.has_prox;
+}
+
 /* On rugged ground the wide trials are all made, even if one has come back. */
 static int judge_trial(runner *t, int how) {
   verdict *s = &t->room;
@@ -254,7 +263,10 @@ static int judge_trial(runner *t, int how) {
   const errand job = s->anchor->errand;
   const int is_last_wide = h->failures + 1 >= MOST_WIDE;
   if (h->failures == 0) t->is_rugged = t->has_returned = 0;
-  if (job == COMING_BACK && is_back(s, how)) {
+  const int has_come_back = job == COMING_BACK && is_back(s, how);
+  t->has_strayed_back = has_come_back && may_be_chance(h) && !t->has_strayed_back;
+  if (t->has_strayed_back) return begin_trial(t);
+  if (has_come_back) {
     if (h->has_scales && !t->is_polled && t->witness != AFTER_MODEL) return start_over(t);
     t->has_returned = 1;
     return t->is_rugged && !is_last_wide ? fail(t) : claim_minimum(t);
