@@ -4,9 +4,9 @@
 #   style       clang-format and lintr
 #   layers      includes point one way, src/Makevars lists every file, and R keeps to its fields
 #   compilers   gcc and clang, as C99 and C2x, with warnings as errors
-#   package     R CMD build and R CMD check --as-cran, vignettes included
+#   package     R CMD build and R CMD check --as-cran, with the vignettes but not the tests
 #   sanitizers  the tests under AddressSanitizer and UBSan, without OpenMP, on the portable kernel
-#   avx2        the tests on the AVX2 kernel, if this processor has it
+#   avx2        the tests of the kernels and their users on the AVX2 one, if this processor has it
 #   aarch64     the kernels against the C library, here and under qemu-aarch64
 #
 # and the slow ones, which `slow` runs together:
@@ -65,7 +65,6 @@ check_compilers() {
   done
 }
 
-# The tests run by themselves, in tools/test.R.
 check_package() {
   copy_tree
   cd "$scratch"
