@@ -26,7 +26,6 @@ test_that("the record survives an error, a checkpoint, ask and tell, and workers
   set.seed(1)
   expect_same_run(drive(zosub_state(numeric(3), control = control), chain), fit)
 
-  skip_on_cran()
   cluster <- parallel::makePSOCKcluster(2)
   on.exit(parallel::stopCluster(cluster), add = TRUE)
   fn <- function(x) sum(abs(cumsum(x) - 1))

@@ -172,7 +172,6 @@ test_that("a run with common seeds is the same when resumed, told or sent to wor
   expect_same_run(state, fit)
   expect_null(attr(zosub_ask(zosub_state(1:3)), "seeds"))
 
-  skip_on_cran()
   cluster <- parallel::makePSOCKcluster(2)
   on.exit(parallel::stopCluster(cluster))
   control$cluster <- cluster

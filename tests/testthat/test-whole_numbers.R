@@ -248,7 +248,6 @@ test_that("a run on whole numbers is the same when paused at any call, told or s
   state <- zosub_state(numeric(3), control = cases[[1]]$control)
   expect_same_run(drive(state, fn), within(cases[[1]]))
 
-  skip_on_cran()
   cluster <- parallel::makePSOCKcluster(2)
   on.exit(parallel::stopCluster(cluster))
   for (case in cases) {
