@@ -49,15 +49,17 @@ print_seeds_hint <- function() {
   cat("Noise limits this run. If it comes from R's generator, try `seeds = \"common\"`.\n")
 }
 
+first_of <- function(most, count) {
+  if (count > most) paste0(" (first ", most, " of ", with_commas(count), ")")
+}
+
 print_par <- function(par, digits, most) {
-  shown <- if (length(par) > most) paste0(" (first ", most, " of ", with_commas(length(par)), ")")
-  cat("Parameters", shown, ":\n", sep = "")
+  cat("Parameters", first_of(most, length(par)), ":\n", sep = "")
   print(if (length(par) > most) par[seq_len(most)] else par, digits = digits)
 }
 
 print_rows <- function(title, table, digits, most) {
-  shown <- if (nrow(table) > most) paste0(" (first ", most, " of ", with_commas(nrow(table)), ")")
-  cat(title, shown, ":", if (nrow(table) == 0) " none", "\n", sep = "")
+  cat(title, first_of(most, nrow(table)), ":", if (nrow(table) == 0) " none", "\n", sep = "")
   if (nrow(table) > 0) print(utils::head(table, most), digits = digits, right = is.matrix(table))
 }
 

@@ -42,7 +42,8 @@
 #' variables have run off, alone or together, to where `fn` all but ignores them, or `fn` is flat
 #' between steps, as a count of errors is, a wider search follows. When that finds nothing lower the
 #' run ends with code 3, and the message says which it was. The start tells how large each variable
-#' is, and finite bounds tell where to look. `"subspace"` and `"rgf"` follow no flat ways.
+#' is, and finite bounds tell where to look. `"subspace"` and `"rgf"` follow no flat ways, so with
+#' variables of vastly different sizes and no `parscale` they can, rarely, give a false code 0.
 #'
 #' @section Noise:
 #' If `fn` is random, the goal is its least mean. Noise is looked for throughout the run, and may be

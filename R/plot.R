@@ -89,7 +89,7 @@ plot_record <- function(fit, which, baseline, xlab, ylab, ...) {
   if (!any(is.finite(record$value))) abort("`x` has nothing to plot: the run has no values yet.")
   labels <- parameter_labels(fit$par)
   which <- which %||% utils::head(seq_along(labels), 12)
-  at <- if (is.character(which)) match(which, labels) else seq_along(labels)[which]
+  at <- positions_among(labels, which)
   if (anyNA(at) || length(at) == 0) refuse("which", "names or positions of `par`", which)
   if (length(at) > 1) {
     before <- graphics::par(mfrow = grDevices::n2mfrow(length(at)), mar = c(4, 4, 1, 1))

@@ -85,7 +85,7 @@
 #'   \item{global restart}{Begins the next search: at one of the `starts`, and then under `global`
 #'     at a random point, at a hop from the best, or with a larger population than the last. Those
 #'     kinds and the scans share the calls, and one that has lately found a lower minimum gets more.
-#'     One call between two level minima tells whether they are the same.}
+#'     One call between two level or nearby minima tells whether they are the same.}
 #'   \item{parallel starts}{With `starts` and a `cluster` or `samples`, as many whole searches at
 #'     once as there are workers. The best end is then tested once more.}
 #'   \item{range scan}{Under `global`, tries one variable at a time across its range.}

@@ -36,7 +36,7 @@ confint.zosub <- function(object, parm, level = 0.95, ...) {
   if (!is_number(level) || level <= 0 || level >= 1) refuse("level", "between 0 and 1", level)
   labels <- parameter_labels(object$par)
   if (missing(parm)) parm <- seq_along(labels)
-  at <- if (is.character(parm)) match(parm, labels) else seq_along(labels)[parm]
+  at <- positions_among(labels, parm)
   if (anyNA(at)) refuse("parm", "names or positions of `par`", parm)
   errors <- told_errors(object)
   tails <- (1 + c(-level, level)) / 2
@@ -47,6 +47,11 @@ confint.zosub <- function(object, parm, level = 0.95, ...) {
 }
 
 parameter_labels <- function(par) names(par) %||% paste0("parameter", seq_along(par))
+
+# NA for a name or position that is not there.
+positions_among <- function(labels, chosen) {
+  if (is.character(chosen)) match(chosen, labels) else seq_along(labels)[chosen]
+}
 
 told_errors <- function(fit) {
   errors <- fit_errors(fit)

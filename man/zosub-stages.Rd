@@ -90,7 +90,7 @@ scattered points and tries the lattice points nearest its minimum.}
 \item{global restart}{Begins the next search: at one of the \code{starts}, and then under \code{global}
 at a random point, at a hop from the best, or with a larger population than the last. Those
 kinds and the scans share the calls, and one that has lately found a lower minimum gets more.
-One call between two level minima tells whether they are the same.}
+One call between two level or nearby minima tells whether they are the same.}
 \item{parallel starts}{With \code{starts} and a \code{cluster} or \code{samples}, as many whole searches at
 once as there are workers. The best end is then tested once more.}
 \item{range scan}{Under \code{global}, tries one variable at a time across its range.}

@@ -110,7 +110,8 @@ Convergence is never claimed under noticeable noise, against a pole, nor with a 
 variables have run off, alone or together, to where \code{fn} all but ignores them, or \code{fn} is flat
 between steps, as a count of errors is, a wider search follows. When that finds nothing lower the
 run ends with code 3, and the message says which it was. The start tells how large each variable
-is, and finite bounds tell where to look. \code{"subspace"} and \code{"rgf"} follow no flat ways.
+is, and finite bounds tell where to look. \code{"subspace"} and \code{"rgf"} follow no flat ways, so with
+variables of vastly different sizes and no \code{parscale} they can, rarely, give a false code 0.
 }
 
 \section{Noise}{

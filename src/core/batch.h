@@ -21,7 +21,7 @@ typedef enum {
   BASIS_HASHED,
   /* Direction k is 1 at its only member. */
   BASIS_AXES,
-  /* No direction, but the probe itself: column k of `dense`. Only so can whole numbers change. */
+  /* No direction, but the probe itself: column k of `dense`. */
   BASIS_POINTS
 } basis_kind;
 

@@ -7,6 +7,9 @@
 
 #include <math.h>
 
+/* Above this, doubles skip whole numbers. */
+#define LARGEST_WHOLE 0x1p53
+
 /* The variables that are whole numbers and not fixed. To all but the search that moves them they
    look fixed: their unit is 0, and the domain's bounds are pinned to their values. Or they are
    relaxed, and look like any other, but every probe is rounded. */
@@ -40,6 +43,12 @@ static inline void domain_pin(const domain *d, const double *x) {
 }
 
 static inline double unit_of(const domain *d, size_t i) { return d->unit ? d->unit[i] : 1; }
+/* How many variables a search may move. */
+static inline size_t free_count(const domain *d) {
+  size_t count = 0;
+  for (size_t i = 0; i < d->n; i++) count += unit_of(d, i) > 0;
+  return count;
+}
 static inline double lower_of(const domain *d, size_t i) {
   return d->lower ? d->lower[i] : -INFINITY;
 }

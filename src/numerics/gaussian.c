@@ -8,6 +8,16 @@
 /* C is factored again once this share of it, over n, is new. */
 #define STALE 0.5
 
+int usual_population(size_t n) { return 4 + (int)(3 * log((double)n)); }
+
+void order_by_value(const double *values, int count, int *order) {
+  for (int j = 0; j < count; j++) {
+    int at = j;
+    for (; at > 0 && values[order[at - 1]] > values[j]; at--) order[at] = order[at - 1];
+    order[at] = j;
+  }
+}
+
 void gaussian_open(gaussian *g, store *s, const machine *m, size_t n, int is_full) {
   g->n = n;
   g->machine = m;

@@ -27,6 +27,11 @@ typedef struct {
   int size, usable;
 } ranking;
 
+/* Hansen's default size of a generation, for n variables. */
+int usual_population(size_t n);
+/* Writes the positions of the values from the lowest up. Ties keep their order. */
+void order_by_value(const double *values, int count, int *order);
+
 void gaussian_open(gaussian *g, store *s, const machine *m, size_t n, int is_full);
 /* Makes it round. */
 void gaussian_reset(gaussian *g, double sigma);

@@ -117,13 +117,13 @@ static void propose(void *self, lattice *s) {
   if (next_start(s->shared)) {
     vector_copy(&s->run->domain.machine, shortlist_next(&s->list), next_start(s->shared),
                 s->run->domain.n);
-    offer_mended(s, INFINITY, NONE);
+    offer_mended(s, INFINITY);
   }
   if (next_start(s->shared) || !draws(s)) return;
   uint64_t key = generator_key(&s->run->generator);
   for (int draw = 0; draw < DRAWS && !has_new_point(&s->list); draw++) {
     draw_start(p, s, &key, shortlist_next(&s->list));
-    offer_mended(s, s->is_noisy ? INFINITY : -INFINITY, NONE);
+    offer_mended(s, s->is_noisy ? INFINITY : -INFINITY);
   }
   if (counts(p, s)) count_on(p, s);
 }

@@ -93,7 +93,7 @@ static int may_move(const mender *m, const double *x, size_t k, double t) {
   const size_t j = w->index[k];
   const double to = x[j] + t;
   return t != 0 && (x[j] - m->given[j]) * t >= 0 && to >= w->lower[j] && to <= w->upper[j] &&
-         fabs(to) <= 0x1p53;
+         fabs(to) <= LARGEST_WHOLE;
 }
 
 /* Puts the best move of whole number k in `best`, if it is better. */

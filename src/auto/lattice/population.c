@@ -31,15 +31,12 @@ typedef struct {
   double *draws, *values;
   /* The member that each listed point is. */
   int *members;
-  /* The lowest median, the key of the whole numbers that were best in the last generation, and the
+  /* The lowest median, the key of the whole numbers nearest the mean, and the
      generations since there was a record with others. */
   double best_median, leader, idle;
   double *x, *move;
   int *order;
 } population;
-
-/* Hansen's default. */
-static int usual_size(size_t variables) { return 4 + (int)(3 * log((double)variables)); }
 
 static void open_fields(void *self, lattice *s) {
   population *p = self;
@@ -47,10 +44,10 @@ static void open_fields(void *self, lattice *s) {
   p->variables = list_variables(s, LARGEST_FULL_BASIS, WHOLE_FIRST);
   const size_t n = p->variables.count;
   gaussian_open(&p->gaussian, st, &s->run->domain.machine, n, n <= LARGEST_FULL_BASIS);
-  p->capacity = usual_size(n) * (n <= LARGEST_FULL_BASIS ? MOST_GROWTH : 1);
+  p->capacity = usual_population(n) * (n <= LARGEST_FULL_BASIS ? MOST_GROWTH : 1);
   p->mean = store_reals(st, "mean", n);
   p->scale = store_reals(st, "scale", n);
-  store_int(st, "size", &p->size, usual_size(n), 2, p->capacity);
+  store_int(st, "size", &p->size, usual_population(n), 2, p->capacity);
   store_int(st, "filled", &p->filled, 0, 0, p->size);
   store_int(st, "filled_after_batch", &p->filled_after_batch, 0, 0, p->size);
   p->draws = store_reals(st, "draws", (size_t)p->capacity * n);
@@ -73,7 +70,7 @@ static void begin(void *self, lattice *s, int failures) {
         fmax(FIRST_SPREAD * reach_of(s, v->index[k]), k < s->whole->count ? LEAST_FIRST_SPREAD : 0);
   }
   gaussian_reset(&p->gaussian, 1);
-  p->size = (int)fmin(usual_size(v->count) * pow(2, failures), p->capacity);
+  p->size = (int)fmin(usual_population(v->count) * pow(2, failures), p->capacity);
   p->filled = p->filled_after_batch = 0;
   p->best_median = INFINITY;
   p->idle = 0;
@@ -124,11 +121,8 @@ static void recover_draw(const population *p, const double *x, double *draw) {
 static ranking rank_members(const population *p) {
   const size_t n = p->variables.count;
   int usable = 0;
+  order_by_value(p->values, p->size, p->order);
   for (int j = 0; j < p->size; j++) {
-    int at = j;
-    for (; at > 0 && p->values[p->order[at - 1]] > p->values[j]; at--)
-      p->order[at] = p->order[at - 1];
-    p->order[at] = j;
     usable += isfinite(p->values[j]) != 0;
     double *draw = p->draws + (size_t)j * n;
     const double excess =

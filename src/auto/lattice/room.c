@@ -63,13 +63,13 @@ double reach_of(const lattice *s, size_t i) {
   return fmax(size, s->whole->unit[i] * (s->is_whole[i] ? LEAST_REACH : s->shared->noise.size));
 }
 
-offer_outcome offer_mended(lattice *s, double ceiling, int held) {
+offer_outcome offer_mended(lattice *s, double ceiling) {
   double *x = shortlist_next(&s->list);
   run *r = s->run;
   if (!r->feasibility.constraints) return shortlist_offer(&s->list, ceiling);
   mender_remember(&s->mender, x);
   const offer_outcome outcome = shortlist_offer(&s->list, ceiling);
-  if (outcome != BREAKS_CONSTRAINT || !mend(&s->mender, held, x)) return outcome;
+  if (outcome != BREAKS_CONSTRAINT || !mend(&s->mender, NONE, x)) return outcome;
   return shortlist_offer(&s->list, ceiling);
 }
 
@@ -104,7 +104,7 @@ void offer_values(lattice *s, const variable_list *v, const double *values) {
     if (!isfinite(values[k])) return;
     point[v->index[k]] = allowed_value(s, v->index[k], values[k]);
   }
-  offer_mended(s, INFINITY, NONE);
+  offer_mended(s, INFINITY);
 }
 
 /* A constraint would have to be met between the lattice points. */

@@ -6,9 +6,6 @@
 #include "auto/lattice/shortlist.h"
 #include "auto/shared/strategy.h"
 
-/* Above this, doubles skip whole numbers. */
-#define LARGEST_WHOLE 0x1p53
-
 typedef struct {
   handover *shared;
   run *run;
@@ -94,7 +91,7 @@ int is_spacious(const lattice *s);
 int may_relax(const lattice *s);
 /* Offers the centre with these values in those variables, unless one is not finite. */
 void offer_values(lattice *s, const variable_list *v, const double *values);
-/* Offers the next point of the shortlist, mended if need be; variable `held` stays as it is. */
-offer_outcome offer_mended(lattice *s, double ceiling, int held);
+/* Offers the next point of the shortlist, mended if need be. */
+offer_outcome offer_mended(lattice *s, double ceiling);
 
 #endif

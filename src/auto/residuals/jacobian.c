@@ -26,8 +26,7 @@ static int affordable_columns(const run *r, double free) {
 
 void jacobian_open(jacobian *j, run *r) {
   store *st = r->store;
-  int free = 0;
-  for (size_t i = 0; i < r->domain.n; i++) free += unit_of(&r->domain, i) > 0;
+  const int free = (int)free_count(&r->domain);
   j->rows = (size_t)r->residuals.length;
   j->columns = affordable_columns(r, free);
   j->is_whole = j->columns == free;

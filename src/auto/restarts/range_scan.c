@@ -25,8 +25,7 @@ static void turn_to_next(range_scan *c, const domain *d) {
 
 void range_scan_begin(range_scan *c, handover *h) {
   const domain *d = &h->run->domain;
-  c->left = 0;
-  for (size_t i = 0; i < d->n && c->left < MOST_VARIABLES; i++) c->left += unit_of(d, i) > 0;
+  c->left = (int)smaller_size(free_count(d), MOST_VARIABLES);
   turn_to_next(c, d);
 }
 

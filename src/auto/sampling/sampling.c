@@ -59,16 +59,13 @@ typedef struct {
   double idle, settled, clear;
 } evolution;
 
-/* Hansen's default. */
-static int usual_size(const run *r) { return 4 + (int)(3 * log((double)r->domain.n)); }
-
 static void open_fields(void *self, handover *h) {
   evolution *e = self;
   run *r = h->run;
   store *st = r->store;
   const size_t n = r->domain.n;
   const int most = r->settings.global ? MOST_GLOBAL_MEMBERS : MOST_MEMBERS;
-  e->capacity = (int)clamp(POPULATION_BUDGET / (double)n, usual_size(r), most);
+  e->capacity = (int)clamp(POPULATION_BUDGET / (double)n, usual_population(n), most);
   handover_need_scales(h);
   gaussian_open(&e->gaussian, st, &r->domain.machine, n, n <= LARGEST_FULL_BASIS);
   store_int(st, "evolution.how", &e->how, AFRESH, AFRESH, SAMPLING_GLOBALLY);
@@ -99,8 +96,8 @@ static double first_sigma(const handover *h, int how) {
 static int population(const evolution *e, const handover *h) {
   const double doublings =
       e->how == SAMPLING_UNDER_NOISE ? 0 : h->failures + (e->how == SAMPLING_WIDELY);
-  const double size =
-      usual_size(h->run) * (e->how == SAMPLING_GLOBALLY ? h->population : pow(2, doublings));
+  const double size = usual_population(h->run->domain.n) *
+                      (e->how == SAMPLING_GLOBALLY ? h->population : pow(2, doublings));
   const int width = h->run->settings.width;
   return (int)fmin(width * ceil(size / width), e->capacity);
 }
@@ -178,11 +175,7 @@ static double value_at(const evolution *e, int rank) { return e->values[e->order
 /* Points that are not finite, that tie for worst above the best point, or that tower over the rest,
    lie beyond a wall. */
 static ranking rank_generation(evolution *e, const run *r) {
-  for (int j = 0; j < e->size; j++) {
-    int at = j;
-    for (; at > 0 && value_at(e, at - 1) > e->values[j]; at--) e->order[at] = e->order[at - 1];
-    e->order[at] = j;
-  }
+  order_by_value(e->values, e->size, e->order);
   const double worst = value_at(e, e->size - 1);
   int usable = e->size;
   if (!isfinite(worst) || (value_at(e, e->size - 2) == worst && worst > r->value))

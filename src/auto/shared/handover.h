@@ -11,8 +11,8 @@
 /* The most variables for which a strategy can hand on what it has learnt of the curvature. */
 #define LARGEST_GUESS 16
 
-/* How far the other variables are to be solved for some whole numbers: until one search ends, until
-   one is at rest on its own evidence, or until the verdict is given. */
+/* How far the other variables are to be solved for some whole numbers: until the verdict is given,
+   until a search is at rest on its own evidence, or until one ends in any way. */
 typedef enum { TO_VERDICT, TO_REST, ROUGHLY } thoroughness;
 
 enum { NOT_SCOUTING, SCOUTING, CONFIRMING };

@@ -3,20 +3,14 @@
 /* Slopes are good to four digits within so many widths of where they were taken. */
 #define NEAR_ENOUGH 5000
 
-static size_t free_count(const run *r) {
-  size_t count = 0;
-  for (size_t i = 0; i < r->domain.n; i++) count += unit_of(&r->domain, i) > 0;
-  return count;
-}
-
 int has_standard_errors(const run *r) {
   const loss_kind kind = r->settings.loss.kind;
   return kind != NO_LOSS && kind != LOSS_MAX && kind != LOSS_FUNCTION && !r->settings.maximize &&
-         !r->settings.has_prox && !r->settings.global && free_count(r) > 0;
+         !r->settings.has_prox && !r->settings.global && free_count(&r->domain) > 0;
 }
 
 static void open_vectors(sensitivity *y, run *r) {
-  const size_t columns = free_count(r);
+  const size_t columns = free_count(&r->domain);
   y->matrix = store_reals(r->store, "sensitivity.matrix", (size_t)r->residuals.length * columns);
   y->widths = store_reals(r->store, "sensitivity.widths", columns);
   y->point = store_reals(r->store, "sensitivity.point", r->domain.n);
@@ -33,7 +27,7 @@ void sensitivity_open(sensitivity *y, run *r) {
 void sensitivity_offer(sensitivity *y, run *r, const double *matrix, const double *sizes,
                        double share) {
   const machine *m = &r->domain.machine;
-  const size_t columns = free_count(r);
+  const size_t columns = free_count(&r->domain);
   if (!has_standard_errors(r) || r->value > y->value) return;
   if (!y->is_held) open_vectors(y, r);
   y->is_held = 1;

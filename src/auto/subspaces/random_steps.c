@@ -47,11 +47,11 @@
 #define AVERAGE_EVERY 8
 /* Steps in a row that promise nothing, or are this share of the tolerance, before a stall. */
 #define PATIENCE 8
+#define NEGLIGIBLE_STEP 1e-2
 /* Random noise has won once the calls come to this multiple of those that the last real gain took,
    and so many more for each variable. */
 #define DROWNED_RATIO 2
 #define DROWNED_EACH 5
-#define NEGLIGIBLE_STEP 1e-2
 /* On rounded values, the evaluations without a record before a descent is tried again: so many for
    each variable, and as many as for a few more. */
 #define IDLE_EACH 20
