@@ -66,7 +66,7 @@ typedef struct {
 
 static SEXP advance(void *data) {
   session *s = data;
-  run_advance(&s->run, s->oracle);
+  run_sit(&s->run, s->oracle);
   return R_NilValue;
 }
 

@@ -7,13 +7,15 @@
 #include <Rinternals.h>
 #include <float.h>
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 #include <time.h>
 
 #ifdef __linux__
-#include <stdint.h>
 #include <sys/mman.h>
 #endif
+
+#define CACHE_LINE 64
 
 /* Faulting in small pages one by one can take longer than filling them with normal draws. */
 void host_expect_use(void *memory, size_t bytes) {
@@ -27,8 +29,8 @@ void host_expect_use(void *memory, size_t bytes) {
 }
 
 void *host_memory(size_t count, size_t size) {
-  if (count == 0) count = 1;
-  return memset(R_alloc(count, (int)size), 0, count * size);
+  char *memory = R_alloc(count + CACHE_LINE / size + 1, (int)size);
+  return memset(memory + -(uintptr_t)memory % CACHE_LINE, 0, count * size);
 }
 
 void host_poll(void) { R_CheckUserInterrupt(); }

@@ -39,8 +39,8 @@ static SEXP try_subproblem(SEXP given, store *s, const machine *m, size_t n) {
   const size_t rows = size_in(given, "rows");
   const size_t losses = (size_t)list_int(given, "loss_rows", 0, (int)rows);
   subproblem p;
-  (void)s, (void)m;
-  subproblem_open(&p, n, rows);
+  (void)s;
+  subproblem_open(&p, m, n, rows);
   subproblem_begin(&p, n, losses, rows - losses);
   copy_in(p.factor, given, "factor", (n + 1) * (n + 1));
   copy_in(p.slope, given, "slope", n);
@@ -64,7 +64,7 @@ static SEXP try_polyhedron(SEXP given, store *s, const machine *m, size_t n) {
   double *multipliers = host_memory(rows, sizeof(double));
   polyhedron p;
   (void)s;
-  polyhedron_open(&p, m->kernels, n, rows);
+  polyhedron_open(&p, m, n, rows);
   polyhedron_begin(&p, n);
   for (size_t i = 0; i < rows; i++) {
     memcpy(polyhedron_next(&p), normals + i * n, n * sizeof(double));
@@ -152,7 +152,7 @@ static SEXP try_fit(SEXP given, store *s, const machine *m, size_t n) {
   const size_t count = size_in(given, "count");
   regression q;
   (void)s;
-  regression_open(&q, m->kernels, n, count);
+  regression_open(&q, m, n, count);
   if (!regression_fit(&q, list_reals(given, "points", n * count),
                       list_reals(given, "values", count), count))
     return R_NilValue;

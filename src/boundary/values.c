@@ -72,7 +72,8 @@ const double *list_optional_reals(SEXP list, const char *name, size_t n) {
 }
 
 machine list_machine(SEXP list) {
-  machine m = {NULL, list_int(list, "threads", 1, 1024), host_memory(1, sizeof(thread_account))};
+  machine m = {NULL, list_int(list, "threads", 1, 1024), host_memory(1, sizeof(thread_account)),
+               host_memory(1, sizeof(alarm_clock))};
   const char *name = list_string(list, "kernel");
   for (int rank = 0; (m.kernels = kernels_available(rank)); rank++)
     if (strcmp(m.kernels->name, name) == 0) return m;

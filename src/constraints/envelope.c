@@ -8,8 +8,9 @@
 /* A row this long takes longer than a look for an interrupt. */
 #define LONG_ROW 100
 
-void envelope_open(envelope *e, size_t most_rows) {
-  *e = (envelope){.first = host_memory(most_rows, sizeof(size_t)),
+void envelope_open(envelope *e, const machine *m, size_t most_rows) {
+  *e = (envelope){.machine = m,
+                  .first = host_memory(most_rows, sizeof(size_t)),
                   .offset = host_memory(most_rows, sizeof(size_t))};
 }
 
@@ -37,7 +38,7 @@ void envelope_factor(const envelope *e, double shift) {
       for (size_t k = 0; k < j - from; k++) rest -= a[k] * b[k];
       *entry = j < i ? rest / *envelope_entry(e, j, j) : sqrt(fmax(rest, 0) + shift);
     }
-    if (i - e->first[i] > LONG_ROW) host_poll();
+    if (i - e->first[i] > LONG_ROW) machine_poll(e->machine);
   }
 }
 

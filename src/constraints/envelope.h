@@ -3,16 +3,17 @@
 #ifndef ZOSUB_ENVELOPE_H
 #define ZOSUB_ENVELOPE_H
 
-#include <stddef.h>
+#include "kernels/machine.h"
 
 typedef struct {
+  const machine *machine;
   size_t rows, room;
   /* For each row: its first column, which the caller sets, and where it is kept. */
   size_t *first, *offset;
   double *entries;
 } envelope;
 
-void envelope_open(envelope *e, size_t most_rows);
+void envelope_open(envelope *e, const machine *m, size_t most_rows);
 /* Makes room for so many rows, from their `first`. */
 void envelope_lay_out(envelope *e, size_t rows);
 /* Factors the matrix with `shift` added to its diagonal; no pivot is less than that. */

@@ -40,7 +40,7 @@ void projection_open(projection *p, const domain *d, const constraints *c) {
   p->units = host_memory(d->n, sizeof(double));
   p->balanced = *d;
   p->balanced.unit = p->units;
-  envelope_open(&p->gram, rows);
+  envelope_open(&p->gram, &d->machine, rows);
   memcpy(p->lower, c->lower, rows * sizeof(double));
   memcpy(p->upper, c->upper, rows * sizeof(double));
   p->balanced_norm = host_memory(rows, sizeof(double));
@@ -256,7 +256,7 @@ static int project_in_units(projection *p, size_t rows, double *x) {
     improve(p, x);
     before = worst;
     worst = measure(p, rows, x, leniency);
-    host_poll();
+    machine_poll(&d->machine);
   }
   return worst <= ACCEPTED_ROUNDING;
 }

@@ -72,6 +72,7 @@ static void difference(const repairer *f, const double *x, const double *levels,
     double width = clamp(OF_DISTANCE * distance * unit_of(d, j), LEAST_WIDTH * size, WIDTH * size);
     if (upper_of(d, j) - x[j] < fmin(width, x[j] - lower_of(d, j))) width = -width;
     if (widths && widths[j] != 0) width = widths[j];
+    machine_poll(&d->machine);
     double moved = probe_variable(f, j, width);
     if (moved == 0) moved = probe_variable(f, j, -width);
     for (size_t i = 0; i < c->nonlinear; i++)

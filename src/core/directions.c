@@ -77,7 +77,7 @@ static void triangulate(const machine *m, double *u, size_t d, size_t l) {
     }
     vector_fill(pivot, 0, d - k);
     pivot[0] = -norm;
-    host_poll();
+    machine_poll(m);
   }
 }
 

@@ -8,6 +8,9 @@
 
 #define POLL_SECONDS 0.02
 #define TICK_SECONDS 0.2
+/* Work that `maxtime` has cut short is done again from its beginning. So that sittings which are
+   all too short for it still get on, it is cut again only with this multiple of the time. */
+#define PERSISTENCE 2
 
 typedef enum { PROPOSING, EVALUATING, REPORTING } run_phase;
 
@@ -33,6 +36,7 @@ void run_open(run *r, const double *start) {
   store_real(s, "run.iterations", &r->iterations, 0);
   store_real(s, "run.seconds", &r->seconds, 0);
   store_real(s, "run.prox_step", &r->prox_step, 0);
+  store_real(s, "run.cut_after", &r->cut_after, 0);
   store_int(s, "run.phase", &r->phase, REPORTING, PROPOSING, REPORTING);
   store_int(s, "run.verdict", &r->verdict, RUNNING, RUNNING, STOP_REASONS - 1);
   store_int(s, "run.status", &r->status, RUNNING, RUNNING, STOP_REASONS - 1);
@@ -265,6 +269,8 @@ static void report(run *r) {
 static void attend(run *r) {
   const double now = host_seconds();
   r->seconds = now - r->clock_origin;
+  r->cut_after = 0;
+  if (r->keeps_time) r->domain.machine.alarm->is_set = 1;
   if (now - r->last_poll < POLL_SECONDS) return;
   r->last_poll = now;
   host_poll();
@@ -296,6 +302,20 @@ void run_advance(run *r, const oracle *o) {
     if (r->batch.count == 0) attend(r);
     take(r);
   }
+}
+
+void run_sit(run *r, const oracle *o) {
+  alarm_clock *alarm = r->domain.machine.alarm;
+  r->keeps_time = isfinite(r->settings.maxtime);
+  alarm->deadline = r->clock_origin + r->settings.maxtime;
+  alarm->is_set = r->keeps_time && r->settings.maxtime - r->seconds > PERSISTENCE * r->cut_after;
+  if (setjmp(alarm->exit) == 0) {
+    run_advance(r, o);
+    return;
+  }
+  r->cut_after = r->settings.maxtime - r->seconds;
+  r->seconds = r->settings.maxtime;
+  stops(r, 0);
 }
 
 void run_pause(run *r) {

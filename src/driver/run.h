@@ -97,6 +97,10 @@ struct run {
   /* Whether the run was saved with values, and has had none since. */
   int is_just_resumed;
 
+  /* The seconds after which `maxtime` cut the work in hand short, or 0; and whether it may. */
+  double cut_after;
+  int keeps_time;
+
   double clock_origin, last_poll, last_tick;
   double *scratch;
 };
@@ -109,6 +113,8 @@ void run_open(run *r, const double *start);
 void run_open_pins(domain *d, store *s, const double *x);
 /* Goes on until the run stops or, with no oracle, until it needs values. */
 void run_advance(run *r, const oracle *o);
+/* The same for a whole sitting, in which `maxtime` also ends work between two evaluations. */
+void run_sit(run *r, const oracle *o);
 /* How many probes of the batch may be evaluated now. */
 int run_allowance(const run *r);
 /* Takes the value of the next probe, which is value k of those last found. */

@@ -4,11 +4,13 @@
 
 #include <stddef.h>
 
-/* Zeroed memory that R frees when the .Call ends, however it ends. */
+/* Zeroed memory that R frees when the .Call ends, however it ends. It begins a cache line, so that
+   no vector load straddles two. */
 void *host_memory(size_t count, size_t size);
 /* Says that memory is about to be written for the first time, all of it. */
 void host_expect_use(void *memory, size_t bytes);
-/* Jumps out if the user has interrupted. Call it only where the state is whole. */
+/* Jumps out if the user has interrupted. Call it only where the state is whole. An objective
+   uses it, and is never cut short by `maxtime`; a method uses machine_poll(). */
 void host_poll(void);
 /* Raises an R error and does not return. */
 void host_fail(const char *message);

@@ -59,20 +59,9 @@ void blas_solve_upper(const double *u, size_t n, size_t stride, int transposed, 
   ("U", transposed ? "T" : "N", "N", &size, u, &lead, v, &unit_stride FCONE FCONE FCONE);
 }
 
-/* Householder's reflections, one for each column, which leave the zeros of U alone. */
-void lapack_absorb_rows(double *u, size_t n, double *rows, size_t count, int is_triangle,
-                        double *work) {
-  const int lead = (int)count;
-  for (size_t j = 0; j < n; j++) {
-    const int height = (int)(is_triangle && j < count ? j + 1 : count), length = height + 1;
-    const int rest = (int)(n - j - 1);
-    double *reflector = rows + j * count, *later = reflector + count, tau;
-    F77_CALL(dlarfg)(&length, u + j * n + j, reflector, &unit_stride, &tau);
-    if (tau == 0 || rest == 0) continue;
-    for (size_t k = j + 1; k < n; k++) work[k - j - 1] = u[k * n + j];
-    blas_add_applied(later, (size_t)height, (size_t)rest, count, 1, 1, reflector, work);
-    for (size_t k = j + 1; k < n; k++) u[k * n + j] -= tau * work[k - j - 1];
-    tau = -tau;
-    F77_CALL(dger)(&height, &rest, &tau, reflector, &unit_stride, work, &unit_stride, later, &lead);
-  }
+double lapack_reflection(double *head, double *tail, size_t height) {
+  const int length = (int)height + 1;
+  double tau;
+  F77_CALL(dlarfg)(&length, head, tail, &unit_stride, &tau);
+  return tau;
 }

@@ -26,11 +26,8 @@ void blas_add_outer(double *a, size_t rows, size_t columns, double factor, const
                     const double *v);
 /* v = U^-1 v, or U'^-1 v, for the upper triangle U. */
 void blas_solve_upper(const double *u, size_t n, size_t stride, int transposed, double *v);
-/* Rows are best absorbed so many at a time, which keeps them in the cache. */
-#define ROW_BLOCK 256
-/* Updates the n x n triangle U of a QR factorisation for more rows, which are destroyed. If
-   `is_triangle`, row i has only zeros before column i. `work` holds n doubles. */
-void lapack_absorb_rows(double *u, size_t n, double *rows, size_t count, int is_triangle,
-                        double *work);
+/* Finds the reflection that clears `tail` into `head`, whatever their range. Leaves its own tail
+   there, and returns its tau. */
+double lapack_reflection(double *head, double *tail, size_t height);
 
 #endif

@@ -74,6 +74,36 @@ static TARGET double dot(const double *a, const double *b, size_t n) {
   return sum;
 }
 
+/* Up to four columns, which share each load of the reflection. */
+INLINE void reflect_strip(reflection h, double *heads, size_t stride, double *tails, size_t count) {
+  reals sums[4] = {{0}, {0}, {0}, {0}};
+  double shares[4];
+  for (size_t i = 0; i < h.height; i += LANES) {
+    const reals w = load(h.tail + i, LANES);
+    UNROLLED for (size_t k = 0; k < count; k++) sums[k] +=
+        w * load(tails + k * h.height + i, LANES);
+  }
+  UNROLLED for (size_t k = 0; k < count; k++) {
+    shares[k] = h.tau * (heads[k * stride] + total(sums[k]));
+    heads[k * stride] -= shares[k];
+  }
+  for (size_t i = 0; i < h.height; i += LANES) {
+    const reals w = load(h.tail + i, LANES);
+    UNROLLED for (size_t k = 0; k < count; k++) {
+      double *at = tails + k * h.height + i;
+      save(at, load(at, LANES) - shares[k] * w, LANES);
+    }
+  }
+}
+
+static TARGET void reflect(reflection h, double *heads, size_t stride, double *tails,
+                           size_t count) {
+  size_t k = 0;
+  for (; k + 4 <= count; k += 4)
+    reflect_strip(h, heads + k * stride, stride, tails + k * h.height, 4);
+  for (; k < count; k++) reflect_strip(h, heads + k * stride, stride, tails + k * h.height, 1);
+}
+
 INLINE void add_l1_terms(reals *sums, const double *x, double t, const double *d, size_t count) {
   const reals from = load(x, count), move = t * load(d, count), size = magnitude(from);
   sums[0] += size;
@@ -207,6 +237,6 @@ static TARGET double logistic_slope(const class_margins *z, double shift) {
   return total(sum);
 }
 
-const kernel_table KERNEL_TABLE = {KERNEL_NAME,  normals,       step,
-                                   dot,          l1_around,     sparse_product,
-                                   softmax_loss, logistic_loss, logistic_slope};
+const kernel_table KERNEL_TABLE = {KERNEL_NAME,   normals,       step,           dot,
+                                   reflect,       l1_around,     sparse_product, softmax_loss,
+                                   logistic_loss, logistic_slope};

@@ -5,6 +5,8 @@ typedef double reals __attribute__((vector_size(8 * LANES)));
 typedef uint64_t words __attribute__((vector_size(8 * LANES)));
 
 #define INLINE static inline __attribute__((always_inline)) TARGET
+/* A short loop over an array of vectors, which then stay in registers. */
+#define UNROLLED _Pragma("GCC unroll 4")
 
 #define SIGN_BIT UINT64_C(0x8000000000000000)
 #define BITS_OF_ONE UINT64_C(0x3ff0000000000000)

@@ -44,6 +44,16 @@ static inline size_t padded_outputs(size_t outputs) {
   return outputs == 1 ? 1 : (outputs + 7) / 8 * 8;
 }
 
+/* A block of rows has a multiple of this many, so that its columns are whole vectors. */
+#define ROW_GRAIN 8
+
+/* Householder's I - tau w w', where w is 1 followed by `tail`. */
+typedef struct {
+  double tau;
+  const double *tail;
+  size_t height;
+} reflection;
+
 typedef struct {
   const char *name;
   /* Standard normals that depend on `seed` alone. */
@@ -51,6 +61,9 @@ typedef struct {
   /* out = x + t * d; `out` may be `x` or `d`. */
   void (*step)(double *out, const double *x, double t, const double *d, size_t n);
   double (*dot)(const double *a, const double *b, size_t n);
+  /* Reflects `count` columns. Their first elements are `stride` apart at `heads`, and their others
+     lie one column after another at `tails`. */
+  void (*reflect)(reflection h, double *heads, size_t stride, double *tails, size_t count);
   l1_sums (*l1_around)(const double *x, double t, const double *d, size_t n);
   /* Adds rows `begin` to `end` - 1 of X W' to `sums`, where each row takes padded_outputs(). */
   void (*sparse_product)(const sparse_lines *x, size_t begin, size_t end, column_weights w,

@@ -2,18 +2,7 @@
 #ifndef ZOSUB_VECTOR_H
 #define ZOSUB_VECTOR_H
 
-#include "kernels/kernels.h"
-
-/* The seconds that threads have lately saved, and the time until which they are not to be used. */
-typedef struct {
-  double saved, alone_until;
-} thread_account;
-
-typedef struct {
-  const kernel_table *kernels;
-  int threads;
-  thread_account *account;
-} machine;
+#include "kernels/machine.h"
 
 /* Works on items `begin` to `end` - 1, possibly in a thread, so it must not call R. */
 typedef double (*block_task)(const void *context, size_t begin, size_t end);

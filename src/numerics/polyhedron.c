@@ -15,9 +15,9 @@
 /* Rounding could make the method cycle, so it adds at most so many rows for each that there is. */
 #define MOST_ROUNDS 4
 
-void polyhedron_open(polyhedron *p, const kernel_table *k, size_t most_size, size_t most_rows) {
+void polyhedron_open(polyhedron *p, const machine *m, size_t most_size, size_t most_rows) {
   const size_t room = smaller_size(most_size, most_rows) + 1;
-  *p = (polyhedron){.kernels = k, .room = room};
+  *p = (polyhedron){.machine = m, .room = room};
   p->normals = host_memory(most_rows * most_size, sizeof(double));
   p->limits = host_memory(most_rows, sizeof(double));
   p->norms = host_memory(most_rows, sizeof(double));
@@ -37,7 +37,7 @@ void polyhedron_begin(polyhedron *p, size_t size) {
 }
 
 static double dot(const polyhedron *p, const double *u, const double *v) {
-  return p->kernels->dot(u, v, p->size);
+  return p->machine->kernels->dot(u, v, p->size);
 }
 
 void polyhedron_add(polyhedron *p, double limit, int is_equality) {
@@ -82,7 +82,7 @@ static double split_normal(polyhedron *p, size_t i) {
     for (size_t j = 0; j < p->count; j++) {
       const double part = dot(p, p->basis + j * p->size, rest);
       column[j] += part;
-      p->kernels->step(rest, rest, -part, p->basis + j * p->size, p->size);
+      p->machine->kernels->step(rest, rest, -part, p->basis + j * p->size, p->size);
     }
     length = sqrt(dot(p, rest, rest));
   }
@@ -90,7 +90,7 @@ static double split_normal(polyhedron *p, size_t i) {
   for (size_t j = p->count; j-- > 0;) {
     const double *above = p->triangle + j * p->room;
     p->parts[j] /= above[j];
-    p->kernels->step(p->parts, p->parts, -p->parts[j], above, j);
+    p->machine->kernels->step(p->parts, p->parts, -p->parts[j], above, j);
   }
   return column[p->count] = length;
 }
@@ -145,7 +145,7 @@ static void meet(polyhedron *p, size_t i, double *x) {
     const double pull = sign * fmin(needed, room);
     double *direction = p->basis + p->count * p->size;
     if (!isfinite(pull)) return;
-    if (is_new) p->kernels->step(x, x, -pull, direction, p->size);
+    if (is_new) p->machine->kernels->step(x, x, -pull, direction, p->size);
     for (size_t j = 0; j < p->count; j++) p->pulls[p->binding[j]] -= pull * p->parts[j];
     p->pulls[i] += pull;
     if (needed <= room) {
@@ -163,6 +163,6 @@ void polyhedron_project(polyhedron *p, double *x) {
     const size_t i = worst_row(p, x, p->rounding);
     if (i == p->rows) break;
     meet(p, i, x);
-    if (round % 64 == 63) host_poll();
+    if (round % 64 == 63) machine_poll(p->machine);
   }
 }

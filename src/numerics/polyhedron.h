@@ -4,10 +4,10 @@
 #ifndef ZOSUB_POLYHEDRON_H
 #define ZOSUB_POLYHEDRON_H
 
-#include "kernels/kernels.h"
+#include "kernels/machine.h"
 
 typedef struct {
-  const kernel_table *kernels;
+  const machine *machine;
   size_t size, rows;
   /* Row i asks for normal'x <= limit, or for equality. It is kept with norm 1. */
   double *normals, *limits, *norms;
@@ -20,7 +20,7 @@ typedef struct {
   double *basis, *triangle, *parts;
 } polyhedron;
 
-void polyhedron_open(polyhedron *p, const kernel_table *k, size_t most_size, size_t most_rows);
+void polyhedron_open(polyhedron *p, const machine *m, size_t most_size, size_t most_rows);
 /* Makes it the whole of a space of this size. */
 void polyhedron_begin(polyhedron *p, size_t size);
 /* Where to write the normal of the next row, which polyhedron_add() then takes in. */

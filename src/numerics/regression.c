@@ -13,9 +13,9 @@
 /* Products are taken among so many columns at a time, which keeps them in the cache. */
 #define COLUMN_BLOCK 16
 
-void regression_open(regression *q, const kernel_table *k, size_t size, size_t most_points) {
+void regression_open(regression *q, const machine *m, size_t size, size_t most_points) {
   const size_t terms = quadratic_terms(size);
-  *q = (regression){.kernels = k, .size = size, .terms = terms};
+  *q = (regression){.machine = m, .size = size, .terms = terms};
   q->slope = host_memory(size, sizeof(double));
   q->curvature = host_memory(size * size, sizeof(double));
   q->design = host_memory(terms * most_points, sizeof(double));
@@ -64,17 +64,17 @@ static int factor_gram(const regression *q, size_t count) {
     for (size_t j = first; j < terms; j++)
       for (size_t i = first; i <= j && i < first + COLUMN_BLOCK; i++)
         q->gram[j * terms + i] =
-            q->kernels->dot(q->design + i * count, q->design + j * count, count);
-    host_poll();
+            q->machine->kernels->dot(q->design + i * count, q->design + j * count, count);
+    machine_poll(q->machine);
   }
   double trace = 0;
   for (size_t j = 0; j < terms; j++) trace += q->gram[j * terms + j];
   for (size_t j = 0; j < terms; j++) q->gram[j * terms + j] += RIDGE * trace / (double)terms;
-  return cholesky(q->kernels, q->gram, 1, terms, q->gram);
+  return cholesky(q->machine->kernels, q->gram, 1, terms, q->gram);
 }
 
 static void refine(const regression *q, size_t count) {
-  const kernel_table *k = q->kernels;
+  const kernel_table *k = q->machine->kernels;
   for (size_t j = 0; j < q->terms; j++)
     q->change[j] = k->dot(q->design + j * count, q->residuals, count);
   solve_transposed(k, q->gram, q->terms, q->change);
@@ -101,10 +101,10 @@ int regression_fit(regression *q, const double *points, const double *values, si
   if (!(spread > 0 && isfinite(spread))) return 0;
   fill_design(q, points, count);
   if (!factor_gram(q, count)) return 0;
-  const double before = q->kernels->dot(q->residuals, q->residuals, count);
+  const double before = q->machine->kernels->dot(q->residuals, q->residuals, count);
   vector_fill(q->coefficients, 0, q->terms);
   for (int round = 0; round <= REFINEMENTS; round++) refine(q, count);
-  q->misfit = sqrt(q->kernels->dot(q->residuals, q->residuals, count) / before);
+  q->misfit = sqrt(q->machine->kernels->dot(q->residuals, q->residuals, count) / before);
   unpack(q, spread);
   return isfinite(q->misfit);
 }

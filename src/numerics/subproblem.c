@@ -1,6 +1,7 @@
 #include "numerics/subproblem.h"
 
 #include "host/host.h"
+#include "kernels/absorb.h"
 #include "kernels/blas.h"
 #include "kernels/vector.h"
 
@@ -36,11 +37,12 @@ struct interior {
   /* For a bound: its variable from 1, negative for a lower one. */
   int *bounded;
   row_state *row;
-  double *z, *y, *dz, *dy, *du, *gradient, *triangle, *block, *work;
+  double *z, *y, *dz, *dy, *du, *gradient, *triangle, *work;
+  absorber absorber;
   double steepness;
 };
 
-void subproblem_open(subproblem *p, size_t size, size_t rows) {
+void subproblem_open(subproblem *p, const machine *m, size_t size, size_t rows) {
   const size_t all = rows + 2 * size, edge = size + 1;
   struct interior *w = p->interior = host_memory(1, sizeof *w);
   double **sized[] = {&p->slope, &p->lower,    &p->upper, &p->solution,
@@ -56,7 +58,7 @@ void subproblem_open(subproblem *p, size_t size, size_t rows) {
   w->bounded = host_memory(2 * size, sizeof(int));
   w->row = host_memory(all, sizeof(row_state));
   w->triangle = host_memory(size * size, sizeof(double));
-  w->block = host_memory((size > ROW_BLOCK ? size : ROW_BLOCK) * size, sizeof(double));
+  w->absorber = absorber_open(m, size);
 }
 
 void subproblem_begin(subproblem *p, size_t size, size_t loss_rows, size_t constraint_rows) {
@@ -198,30 +200,21 @@ static void find_compliances(const subproblem *p) {
   }
 }
 
-/* The triangle of F over the weighted rows. Unlike their product, it keeps small singular values.
- */
+/* The triangle of F over the weighted rows. */
 static void factorise(const subproblem *p) {
   const struct interior *w = p->interior;
   const size_t n = p->size;
   for (size_t k = 0; k < n; k++)
     memcpy(w->triangle + k * n, p->factor + k * (n + 1), n * sizeof(double));
   for (size_t i = 0; i < w->count; i++) w->dz[i] = 1 / sqrt(w->row[i].compliance);
-  if (w->count > p->rows) {
-    vector_fill(w->block, 0, n * n);
-    for (size_t i = p->rows; i < w->count; i++) {
-      double *diagonal = w->block + bounded_variable(w->bounded[i - p->rows]) * (n + 1);
-      *diagonal = hypot(*diagonal, w->dz[i]);
-    }
-    lapack_absorb_rows(w->triangle, n, w->block, n, 1, w->work);
+  absorb_rows(&w->absorber, w->triangle, n, p->matrix, p->rows, w->dz);
+  if (w->count == p->rows) return;
+  vector_fill(w->work, 0, n);
+  for (size_t i = p->rows; i < w->count; i++) {
+    double *diagonal = w->work + bounded_variable(w->bounded[i - p->rows]);
+    *diagonal = hypot(*diagonal, w->dz[i]);
   }
-  for (size_t first = 0; first < p->rows; first += ROW_BLOCK) {
-    const size_t count = smaller_size(ROW_BLOCK, p->rows - first);
-    for (size_t k = 0; k < n; k++)
-      for (size_t i = 0; i < count; i++)
-        w->block[k * count + i] = w->dz[first + i] * p->matrix[k * p->rows + first + i];
-    lapack_absorb_rows(w->triangle, n, w->block, count, 0, w->work);
-    host_poll();
-  }
+  absorb_diagonal(&w->absorber, w->triangle, n, w->work);
 }
 
 static double mismatch(const row_state *s, double z) {

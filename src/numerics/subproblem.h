@@ -7,7 +7,7 @@
 #ifndef ZOSUB_SUBPROBLEM_H
 #define ZOSUB_SUBPROBLEM_H
 
-#include <stddef.h>
+#include "kernels/machine.h"
 
 typedef struct {
   /* The first `loss_rows` rows are terms of the objective, and the others constraints. */
@@ -25,7 +25,7 @@ typedef struct {
 } subproblem;
 
 /* Makes room for problems up to this size. The arrays are then the caller's to fill. */
-void subproblem_open(subproblem *p, size_t most_size, size_t most_rows);
+void subproblem_open(subproblem *p, const machine *m, size_t most_size, size_t most_rows);
 /* Sets the sizes, and makes everything but the rows zero or unbounded. */
 void subproblem_begin(subproblem *p, size_t size, size_t loss_rows, size_t constraint_rows);
 /* By Mehrotra's interior-point method, in a time that grows linearly with the rows. It may be

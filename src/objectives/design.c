@@ -76,12 +76,6 @@ static double product_block(const void *context, size_t begin, size_t end) {
   return 0;
 }
 
-/* On a cache line's boundary, so that no vector of sums straddles two. */
-static double *aligned_doubles(size_t n) {
-  double *memory = host_memory(n + 8, sizeof(double));
-  return memory + (8 - (uintptr_t)memory / sizeof(double) % 8);
-}
-
 static int copying_pays(const design *x, size_t outputs, size_t blocks) {
   const double uses = x->by_column.start[x->features] / (double)x->features / (double)blocks;
   return outputs > 1 && uses >= USES_FOR_A_COPY &&
@@ -94,11 +88,11 @@ static void multiply(design *x, const double *w, size_t outputs, double *out) {
   const size_t blocks = (size_t)x->machine->threads, rows_each = (x->rows - 1) / blocks + 1;
   const int copies = copying_pays(x, outputs, blocks);
   if (outputs > x->sums_outputs) {
-    x->sums = aligned_doubles(x->rows * padded_outputs(outputs));
+    x->sums = host_memory(x->rows * padded_outputs(outputs), sizeof(double));
     x->sums_outputs = outputs;
   }
   if (copies && outputs > x->copies_outputs) {
-    x->copies = aligned_doubles(blocks * panel_width(x) * padded_outputs(outputs));
+    x->copies = host_memory(blocks * panel_width(x) * padded_outputs(outputs), sizeof(double));
     x->copies_outputs = outputs;
   }
   const product p = {x, {w, outputs, outputs, 0}, rows_each, copies ? x->copies : NULL, out};

@@ -17,7 +17,7 @@
 static void make_room(director *d, const run *r) {
   const size_t n = r->domain.n, rows = (size_t)(d->planes.room + d->cuts.planes.room) + 1 + 2 * n +
                                        linearised_rows(r);
-  polyhedron_open(&d->polyhedron, r->domain.machine.kernels, n + 1, rows);
+  polyhedron_open(&d->polyhedron, &r->domain.machine, n + 1, rows);
   d->root = host_memory(n * n, sizeof(double));
   d->point = host_memory(n + 1, sizeof(double));
   d->work = host_memory(n, sizeof(double));
@@ -76,7 +76,7 @@ static void factor_metric(director *d, const descent *s, const gradient *g, doub
 
 /* out = U v, for v over all the variables; and 0 for the height. */
 static void transform(const director *d, const double *v, double *out) {
-  const kernel_table *k = d->polyhedron.kernels;
+  const kernel_table *k = d->planes.kernels;
   vector_fill(out, 0, d->count + 1);
   for (size_t j = 0; j < d->count; j++)
     if (v[d->free[j]] != 0) k->step(out, out, v[d->free[j]], d->root + j * d->count, j + 1);
@@ -86,7 +86,7 @@ static void transform(const director *d, const double *v, double *out) {
 static void pose_newest(director *d, const gradient *g) {
   polyhedron *p = &d->polyhedron;
   transform(d, g->whole, d->point);
-  const double squared = p->kernels->dot(d->point, d->point, d->count);
+  const double squared = d->planes.kernels->dot(d->point, d->point, d->count);
   d->weight = squared > 0 ? sqrt(HEIGHT_FREEDOM * squared) : 1;
   vector_scale(d->point, -1, d->count);
   vector_fill(polyhedron_next(p), 0, d->count);
@@ -96,7 +96,7 @@ static void pose_newest(director *d, const gradient *g) {
 
 static void pose_plane(director *d, const gradient *g, int k) {
   polyhedron *p = &d->polyhedron;
-  p->kernels->step(d->work, bundle_slopes(&d->planes, k), -1, g->whole, d->planes.n);
+  d->planes.kernels->step(d->work, bundle_slopes(&d->planes, k), -1, g->whole, d->planes.n);
   transform(d, d->work, polyhedron_next(p));
   polyhedron_next(p)[d->count] = -d->weight;
   polyhedron_add(p, d->depths[k] - d->newest_depth, 0);
@@ -118,7 +118,7 @@ static void pose_bounds(director *d, const descent *s, const gradient *g) {
       if (isinf(room_of(s, g, i, side))) continue;
       double *normal = polyhedron_next(p);
       vector_fill(normal, 0, d->count + 1);
-      p->kernels->step(normal, normal, side, d->root + j * d->count, j + 1);
+      d->planes.kernels->step(normal, normal, side, d->root + j * d->count, j + 1);
       polyhedron_add(p, room_of(s, g, i, side) / s->shared->scale[i], 0);
     }
   }
@@ -147,7 +147,7 @@ static void pose_constraints(director *d, const descent *s, const gradient *g) {
 }
 
 static void find_step(director *d, const gradient *g) {
-  const kernel_table *k = d->polyhedron.kernels;
+  const kernel_table *k = d->planes.kernels;
   polyhedron_project(&d->polyhedron, d->point);
   vector_fill(d->step, 0, d->planes.n);
   for (size_t j = 0; j < d->count; j++)
@@ -212,7 +212,7 @@ static void solve(director *d, descent *s, const gradient *g) {
 static double imbalance_of(const director *d, const descent *s) {
   double length = 0;
   vector_copy(&s->run->domain.machine, d->work, d->point, d->count);
-  solve_upper(d->polyhedron.kernels, d->root, d->count, d->work);
+  solve_upper(d->planes.kernels, d->root, d->count, d->work);
   for (size_t j = 0; j < d->count; j++) {
     const size_t i = d->free[j];
     length = hypot(length, d->work[j] / s->shared->scale[i] * unit_of(&s->run->domain, i));

@@ -117,7 +117,7 @@ static int convexify(const leaper *p) {
   const double least = top / (is_exact ? EXACT_CONDITION : MOST_CONDITION);
   if (!(least > 0 && isfinite(least))) return 0;
   for (size_t e = 0; e < size; e++) {
-    p->slopes[e] = q->kernels->dot(q->curvature + e * size, q->slope, size);
+    p->slopes[e] = q->machine->kernels->dot(q->curvature + e * size, q->slope, size);
     p->curvatures[e] = fmax(fabs(p->curvatures[e]), least);
   }
   const double longest = sqrt((double)size) * (is_exact ? EXACT_REACH : LONGEST_LEAP);
@@ -139,15 +139,15 @@ static int find_goal(const leaper *p) {
       p->work[j * size + e] = sqrt(p->curvatures[e]) * entry / p->spread[j];
     }
     for (size_t i = 0; i <= j; i++)
-      p->metric[j * size + i] = q->kernels->dot(p->work + i * size, p->work + j * size, size);
+      p->metric[j * size + i] =
+          q->machine->kernels->dot(p->work + i * size, p->work + j * size, size);
   }
-  return cholesky(q->kernels, p->metric, 1, size, p->metric);
+  return cholesky(q->machine->kernels, p->metric, 1, size, p->metric);
 }
 
 static int find_candidates(leaper *p, const lattice *s) {
   const size_t size = p->variables.count;
-  if (!p->fit.kernels)
-    regression_open(&p->fit, s->run->domain.machine.kernels, size, (size_t)p->wanted);
+  if (!p->fit.machine) regression_open(&p->fit, &s->run->domain.machine, size, (size_t)p->wanted);
   if (!regression_fit(&p->fit, p->points, p->values, (size_t)p->count)) return 0;
   if (!convexify(p) || !find_goal(p)) return 0;
   for (size_t k = 0; k < size; k++) {

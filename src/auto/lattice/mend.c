@@ -170,7 +170,7 @@ static int descend(const mender *m, int held, uint64_t key, double *x) {
     }
     if (next.t == 0) return 0;
     apply(m, next, x);
-    host_poll();
+    machine_poll(&m->run->domain.machine);
   }
   return 0;
 }

@@ -13,9 +13,10 @@
 static int has_rows(loss l) { return l.kind != LOSS_SQUARES && l.kind != LOSS_FUNCTION; }
 
 /* Most sittings of ask and tell find no step, so the memory waits for the first. */
-static void make_room(damped_solver *d, const jacobian *j, loss l, size_t n) {
-  const size_t edge = (size_t)j->columns + 2;
-  subproblem_open(&d->subproblem, edge - 1, (has_rows(l) ? j->rows : 0) + j->constraint_rows);
+static void make_room(damped_solver *d, const jacobian *j, const run *r) {
+  const size_t n = r->domain.n, edge = (size_t)j->columns + 2;
+  subproblem_open(&d->subproblem, &r->domain.machine, edge - 1,
+                  (has_rows(r->settings.loss) ? j->rows : 0) + j->constraint_rows);
   d->stretch = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(double));
   d->column = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(int));
   d->factors = host_memory(j->constraint_rows, sizeof(double));
@@ -24,31 +25,27 @@ static void make_room(damped_solver *d, const jacobian *j, loss l, size_t n) {
   d->work = host_memory(edge, sizeof(double));
   d->change = host_memory(j->rows, sizeof(double));
   d->triangle = host_memory(edge * edge, sizeof(double));
-  d->block = host_memory((edge > ROW_BLOCK ? edge : ROW_BLOCK) * edge, sizeof(double));
-  d->matrix = host_memory(j->rows * (size_t)j->columns, sizeof(double));
+  d->absorber = absorber_open(&r->domain.machine, edge);
+  d->matrix = host_memory(j->rows * (edge - 1), sizeof(double));
 }
 
 /* Squares depend on the rows only through the triangle of [J r]. */
 static void add_squares(const damped_solver *d) {
   const damped_model *m = &d->model;
   const size_t edge = m->columns + 1;
-  for (size_t first = 0; first < m->rows; first += ROW_BLOCK) {
-    const size_t count = smaller_size(ROW_BLOCK, m->rows - first);
-    for (size_t k = 0; k < edge; k++) {
-      const double *column = k < m->columns ? m->matrix + k * m->rows : m->residuals;
-      for (size_t i = 0; i < count; i++) d->block[k * count + i] = sqrt(2) * column[first + i];
-    }
-    lapack_absorb_rows(d->triangle, edge, d->block, count, 0, d->work);
-    host_poll();
-  }
+  memcpy(d->matrix + m->columns * m->rows, m->residuals, m->rows * sizeof(double));
+  absorb_rows(&d->absorber, d->triangle, edge, d->matrix, m->rows, NULL);
+  vector_scale(d->triangle, sqrt(2), edge * edge);
 }
 
+/* The subproblem's factor is free until a damping is chosen. */
 static void add_curvature(const damped_solver *d, const curvature *c, const double *weight) {
   const size_t n = c->size, edge = d->subproblem.size + 1;
-  vector_fill(d->block, 0, n * edge);
+  double *rows = d->subproblem.factor;
+  vector_fill(rows, 0, n * edge);
   for (size_t k = 0; k < d->model.columns; k++)
-    for (size_t i = 0; i < n; i++) d->block[k * n + i] = c->root[k * n + i] / weight[k];
-  lapack_absorb_rows(d->triangle, edge, d->block, n, 0, d->work);
+    for (size_t i = 0; i < n; i++) rows[k * n + i] = c->root[k * n + i] / weight[k];
+  absorb_rows(&d->absorber, d->triangle, edge, rows, n, NULL);
 }
 
 static void add_rows(damped_solver *d, loss l) {
@@ -99,7 +96,7 @@ void damped_pose(damped_solver *d, const jacobian *j, const handover *h, const d
   const loss l = r->settings.loss;
   const size_t columns = (size_t)j->known;
   subproblem *p = &d->subproblem;
-  if (!d->matrix) make_room(d, j, l, r->domain.n);
+  if (!d->matrix) make_room(d, j, r);
   d->model = (damped_model){.rows = j->rows,
                             .columns = columns,
                             .matrix = d->matrix,
@@ -133,10 +130,9 @@ double damped_solve(damped_solver *d, const jacobian *j, const run *r, double da
   m->length = p->length = length;
   if (r->settings.loss.kind == LOSS_FUNCTION)
     return r->value - r->hooks.minimise_model(r->hooks.self, m, p->solution);
-  vector_fill(d->block, 0, edge * edge);
-  for (size_t k = 0; k < m->columns; k++) d->block[k * edge + k] = sqrt(damping);
+  for (size_t k = 0; k < edge; k++) d->work[k] = k < m->columns ? sqrt(damping) : 0;
   memcpy(p->factor, d->triangle, edge * edge * sizeof(double));
-  lapack_absorb_rows(p->factor, edge, d->block, edge, 1, d->work);
+  absorb_diagonal(&d->absorber, p->factor, edge, d->work);
   subproblem_solve(p);
   vector_step(&r->domain.machine, d->change, m->residuals, -1, j->residuals, j->rows);
   blas_add_applied(m->matrix, m->rows, m->columns, m->rows, 0, 1, p->solution, d->change);

@@ -3,6 +3,7 @@
 #define ZOSUB_DAMPED_SOLVER_H
 
 #include "auto/residuals/curvature.h"
+#include "kernels/absorb.h"
 #include "numerics/subproblem.h"
 
 typedef struct {
@@ -11,7 +12,8 @@ typedef struct {
   subproblem subproblem;
   /* How far the residuals are predicted to move from those at the iterate. */
   double *change;
-  double *matrix, *lower, *upper, *triangle, *block, *work;
+  double *matrix, *lower, *upper, *triangle, *work;
+  absorber absorber;
   /* As linearised_pose() has them. */
   double *stretch, *factors;
   int *column;
