@@ -7,6 +7,7 @@ model_budget <- function(size) 200 + 100 * size
 model_minimiser <- function(loss, ledger, sign) {
   function(model) {
     dim(model$matrix) <- c(length(model$residuals), length(model$lower))
+    model$until <- seconds_now() + model$seconds
     shape <- list(attributes = par_attributes(ledger$best))
     loss_at <- function(v) {
       value <- loss(shaped(model$residuals + drop(model$matrix %*% v), shape))
@@ -23,11 +24,11 @@ model_minimiser <- function(loss, ledger, sign) {
 minimise_model <- function(model, loss_at) {
   zero <- numeric(length(model$lower))
   at_zero <- loss_at(zero)
-  if (!is.finite(at_zero) || !all_finite(model$matrix) || !is_positive(model$length)) {
+  if (!is.finite(at_zero) || !all_finite(model$evener) || !is_positive(model$length)) {
     return(list(par = zero, value = NaN))
   }
   damped <- function(v) loss_at(v) + min(model$damping, .Machine$double.xmax) / 2 * sum(v^2)
-  axes <- even_axes(model)
+  axes <- backsolve(matrix(model$evener, length(zero)), diag(length(zero)))
   par <- drop(axes %*% descend(model, zero, damped, axes))
   inside <- into_box(par, model)
   if (any(inside != par)) {
@@ -43,19 +44,12 @@ minimise_model <- function(model, loss_at) {
 # Minimises fn(axes %*% w) over w.
 descend <- function(model, start, fn, axes, lower = -Inf, upper = Inf) {
   control <- list(maxeval = model_budget(length(start)))
+  # A little over, so that a search which it cuts short is sure to be discarded.
+  if (is.finite(model$until)) control$maxtime <- max(model$until - seconds_now(), 0) + 0.01
   if (length(model$levels) > 0) {
     least <- ifelse(model$sides < 0, -model$levels, -Inf)
     control$constraints <- zosub_constraint(model$normals %*% axes, least, -model$levels)
   }
   along <- function(w) fn(drop(axes %*% w))
   inner_run(start, along, lower, upper, control, key = 1)
-}
-
-# Axes along which the residuals change alike, so that the search need not learn their conditioning.
-# None is longer than the step is expected to be.
-even_axes <- function(model) {
-  parts <- svd(model$matrix, nu = 0, nv = ncol(model$matrix))
-  singular <- c(parts$d, numeric(ncol(parts$v) - length(parts$d)))
-  misfit <- max(norm(as.matrix(model$residuals), "F"), 1e-8 * singular[1] * model$length, 1e-300)
-  parts$v * rep(1 / sqrt((singular / misfit)^2 + 1 / model$length^2), each = nrow(parts$v))
 }

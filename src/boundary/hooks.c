@@ -130,8 +130,8 @@ static double *record_hook(void *self, double value) {
 }
 
 static double minimise_model_hook(void *self, const damped_model *m, double *v) {
-  const char *names[] = {"matrix", "residuals", "lower",  "upper", "damping",
-                         "length", "normals",   "levels", "sides", ""};
+  const char *names[] = {"matrix",  "residuals", "lower", "upper",  "damping", "length",
+                         "normals", "levels",    "sides", "evener", "seconds", ""};
   SEXP model = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(model, 0, new_reals(m->matrix, m->rows * m->columns));
   SET_VECTOR_ELT(model, 1, new_reals(m->residuals, m->rows));
@@ -145,6 +145,8 @@ static double minimise_model_hook(void *self, const damped_model *m, double *v) 
     for (size_t i = 0; i < m->constraints; i++) *normals++ = m->normals[k * m->stride + i];
   SET_VECTOR_ELT(model, 7, new_reals(m->levels, m->constraints));
   SET_VECTOR_ELT(model, 8, new_reals(m->sides, m->constraints));
+  SET_VECTOR_ELT(model, 9, new_reals(m->evener, m->columns * m->columns));
+  SET_VECTOR_ELT(model, 10, Rf_ScalarReal(m->seconds));
   SEXP arguments = PROTECT(Rf_list1(model));
   SEXP reply = PROTECT(call_function(((r_hooks *)self)->minimise_model, arguments));
   memcpy(v, list_reals(reply, "par", m->columns), m->columns * sizeof(double));

@@ -12,7 +12,7 @@
 #include "numerics/polyhedron.h"
 #include "numerics/quadratic_model.h"
 #include "numerics/regression.h"
-#include "numerics/subproblem.h"
+#include "numerics/sifting.h"
 
 #include <string.h>
 
@@ -39,8 +39,10 @@ static SEXP try_subproblem(SEXP given, store *s, const machine *m, size_t n) {
   const size_t rows = size_in(given, "rows");
   const size_t losses = (size_t)list_int(given, "loss_rows", 0, (int)rows);
   subproblem p;
+  sifter solver;
   (void)s;
-  subproblem_open(&p, m, n, rows);
+  subproblem_open(&p, n, rows);
+  sifter_open(&solver, &p, m, n, rows);
   subproblem_begin(&p, n, losses, rows - losses);
   copy_in(p.factor, given, "factor", (n + 1) * (n + 1));
   copy_in(p.slope, given, "slope", n);
@@ -52,7 +54,8 @@ static SEXP try_subproblem(SEXP given, store *s, const machine *m, size_t n) {
   copy_in(p.above, given, "above", rows);
   p.length = 1;
   p.negligible = 0;
-  subproblem_solve(&p);
+  if (list_has(given, "roughness")) sifter_solve(&solver, list_real(given, "roughness"));
+  sifter_solve(&solver, 0);
   return joined(p.solution, n, p.multipliers, rows);
 }
 

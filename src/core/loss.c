@@ -9,12 +9,18 @@ static double fall_of_term(loss l, double from, double change) {
   return from < 0 ? below * from - above * to : above * from - below * to;
 }
 
-double loss_fall(loss l, const double *residuals, const double *change, size_t count) {
-  double fall = 0, before = -INFINITY, after = -INFINITY;
+static double fall_of_largest(const double *residuals, const double *change, size_t count) {
+  double before = -INFINITY, after = -INFINITY;
   for (size_t i = 0; i < count; i++) {
-    before = fmax(before, residuals[i]);
-    after = fmax(after, residuals[i] + change[i]);
-    fall += fall_of_term(l, residuals[i], change[i]);
+    if (residuals[i] > before) before = residuals[i];
+    if (residuals[i] + change[i] > after) after = residuals[i] + change[i];
   }
-  return l.kind == LOSS_MAX ? before - after : fall;
+  return before - after;
+}
+
+double loss_fall(loss l, const double *residuals, const double *change, size_t count) {
+  if (l.kind == LOSS_MAX) return fall_of_largest(residuals, change, count);
+  double fall = 0;
+  for (size_t i = 0; i < count; i++) fall += fall_of_term(l, residuals[i], change[i]);
+  return fall;
 }

@@ -24,8 +24,11 @@ typedef struct {
   size_t rows, columns;
   const double *matrix, *residuals, *lower, *upper;
   double damping;
-  /* Roughly how long v will be. */
-  double length;
+  /* Roughly how long v will be, and the seconds that finding it may take. */
+  double length, seconds;
+  /* An upper triangle whose inverse has axes along which the residuals change alike, so that a
+     search need not learn their conditioning. None is longer than v is expected to be. */
+  const double *evener;
   /* The columns of `normals` are `stride` apart. */
   size_t constraints, stride;
   const double *normals, *levels, *sides;

@@ -186,8 +186,10 @@ static int compare_doubles(const void *a, const void *b) {
   return (left > right) - (left < right);
 }
 
+void sort_reals(double *x, size_t n) { qsort(x, n, sizeof(double), compare_doubles); }
+
 double lower_median(double *x, size_t n) {
-  qsort(x, n, sizeof(double), compare_doubles);
+  sort_reals(x, n);
   return n > 0 ? x[(n - 1) / 2] : 0;
 }
 

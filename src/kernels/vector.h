@@ -24,6 +24,7 @@ l1_sums vector_l1_around(const machine *m, const double *x, double t, const doub
 /* The length of (u - v) / scale, leaving out zero scales. NULL is zeros for `v`, ones for `scale`.
  */
 double scaled_distance(const double *u, const double *v, const double *scale, size_t n);
+void sort_reals(double *x, size_t n);
 /* Reorders x. */
 double lower_median(double *x, size_t n);
 void vector_scale(double *x, double factor, size_t n);

@@ -3,11 +3,11 @@
      minimise  |F u + f|^2 / 2 + slope'u + sum of max(below_i z_i, above_i z_i),  z = values + A u,
 
    with u between `lower` and `upper`. A constraint is a row of norm 1, whose slopes the solver
-   multiplies until they are steep enough. */
+   multiplies until they are steep enough. numerics/sifting.h solves it. */
 #ifndef ZOSUB_SUBPROBLEM_H
 #define ZOSUB_SUBPROBLEM_H
 
-#include "kernels/machine.h"
+#include <stddef.h>
 
 typedef struct {
   /* The first `loss_rows` rows are terms of the objective, and the others constraints. */
@@ -19,17 +19,23 @@ typedef struct {
   double *matrix, *values, *below, *above;
   /* Roughly how long u will be, and a change in the objective that does not matter. */
   double length, negligible;
+  /* What leaving rows out has taken from the objective at u = 0. */
+  double head_start;
   /* The answer: u, and the slope of each row's term there. */
   double *solution, *multipliers;
-  struct interior *interior;
 } subproblem;
 
 /* Makes room for problems up to this size. The arrays are then the caller's to fill. */
-void subproblem_open(subproblem *p, const machine *m, size_t most_size, size_t most_rows);
+void subproblem_open(subproblem *p, size_t most_size, size_t most_rows);
 /* Sets the sizes, and makes everything but the rows zero or unbounded. */
 void subproblem_begin(subproblem *p, size_t size, size_t loss_rows, size_t constraint_rows);
-/* By Mehrotra's interior-point method, in a time that grows linearly with the rows. It may be
-   interrupted. */
-void subproblem_solve(subproblem *p);
+/* out = values + A u */
+void subproblem_levels(const subproblem *p, const double *u, double *out);
+/* How far the objective falls from 0 to u, where the rows have these levels. */
+double subproblem_fall(const subproblem *p, const double *u, const double *levels);
+
+static inline double row_term(const subproblem *p, size_t i, double level) {
+  return level * (level > 0 ? p->above[i] : p->below[i]);
+}
 
 #endif

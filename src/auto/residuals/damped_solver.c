@@ -9,14 +9,17 @@
 
 /* As a share of the least gain that counts. */
 #define NEGLIGIBLE 1e-3
+/* The residuals count as at least this share of what a step may change them by. */
+#define LEAST_MISFIT 1e-8
 
 static int has_rows(loss l) { return l.kind != LOSS_SQUARES && l.kind != LOSS_FUNCTION; }
 
 /* Most sittings of ask and tell find no step, so the memory waits for the first. */
 static void make_room(damped_solver *d, const jacobian *j, const run *r) {
   const size_t n = r->domain.n, edge = (size_t)j->columns + 2;
-  subproblem_open(&d->subproblem, &r->domain.machine, edge - 1,
-                  (has_rows(r->settings.loss) ? j->rows : 0) + j->constraint_rows);
+  const size_t rows = (has_rows(r->settings.loss) ? j->rows : 0) + j->constraint_rows;
+  subproblem_open(&d->subproblem, edge - 1, rows);
+  sifter_open(&d->sifter, &d->subproblem, &r->domain.machine, edge - 1, rows);
   d->stretch = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(double));
   d->column = host_memory(j->constraint_rows > 0 ? n : 0, sizeof(int));
   d->factors = host_memory(j->constraint_rows, sizeof(double));
@@ -105,35 +108,67 @@ void damped_pose(damped_solver *d, const jacobian *j, const handover *h, const d
                             .upper = d->upper};
   subproblem_begin(p, columns + (l.kind == LOSS_MAX), has_rows(l) ? j->rows : 0,
                    j->constraint_rows);
+  sifter_forget(&d->sifter);
   p->negligible = NEGLIGIBLE * least_gain(h, noise_level(&h->noise, r));
   for (size_t k = 0; k < columns; k++) {
     const double *column = jacobian_column(j, (int)k);
-    for (size_t i = 0; i < j->rows; i++) d->matrix[k * j->rows + i] = column[i] / weight[k];
+    const double stretch = 1 / weight[k];
+    for (size_t i = 0; i < j->rows; i++) d->matrix[k * j->rows + i] = stretch * column[i];
     jacobian_limits(j, r, (int)k, d->lower + k, d->upper + k);
     p->lower[k] = d->lower[k] *= weight[k];
     p->upper[k] = d->upper[k] *= weight[k];
   }
   vector_fill(d->triangle, 0, (p->size + 1) * (p->size + 1));
   if (l.kind == LOSS_SQUARES) add_squares(d);
+  if (l.kind == LOSS_FUNCTION)
+    absorb_rows(&d->absorber, d->triangle, columns, d->matrix, j->rows, NULL);
   if (has_rows(l)) add_rows(d, l);
   if (l.kind == LOSS_MAX) add_ceiling(d);
   if (j->constraint_rows > 0) add_constraints(d, j, h->run, weight);
   if (c) add_curvature(d, c, weight);
 }
 
-double damped_solve(damped_solver *d, const jacobian *j, const run *r, double damping,
-                    double length) {
+static void even_out(damped_solver *d) {
+  damped_model *m = &d->model;
+  const size_t n = m->columns;
+  double *evener = d->subproblem.factor;
+  const double reach = scaled_distance(d->triangle, NULL, NULL, n * n) * m->length;
+  const double misfit =
+      fmax(scaled_distance(m->residuals, NULL, NULL, m->rows), LEAST_MISFIT * reach);
+  for (size_t k = 0; k < n * n; k++) evener[k] = misfit > 0 ? d->triangle[k] / misfit : 0;
+  vector_fill(d->work, 1 / m->length, n);
+  absorb_diagonal(&d->absorber, evener, n, d->work);
+  m->evener = evener;
+}
+
+static double minimise_in_r(damped_solver *d, const run *r) {
+  d->model.seconds = machine_seconds_left(&r->domain.machine);
+  const double value = r->hooks.minimise_model(r->hooks.self, &d->model, d->subproblem.solution);
+  /* An answer that the time has cut short must not be used. */
+  machine_poll(&r->domain.machine);
+  return value;
+}
+
+void damped_choose(damped_solver *d, const run *r, double damping, double length) {
   damped_model *m = &d->model;
   subproblem *p = &d->subproblem;
   const size_t edge = p->size + 1;
   m->damping = damping;
   m->length = p->length = length;
-  if (r->settings.loss.kind == LOSS_FUNCTION)
-    return r->value - r->hooks.minimise_model(r->hooks.self, m, p->solution);
+  if (r->settings.loss.kind == LOSS_FUNCTION) {
+    even_out(d);
+    return;
+  }
   for (size_t k = 0; k < edge; k++) d->work[k] = k < m->columns ? sqrt(damping) : 0;
   memcpy(p->factor, d->triangle, edge * edge * sizeof(double));
   absorb_diagonal(&d->absorber, p->factor, edge, d->work);
-  subproblem_solve(p);
+}
+
+double damped_solve(damped_solver *d, const jacobian *j, const run *r, double roughness) {
+  const damped_model *m = &d->model;
+  const subproblem *p = &d->subproblem;
+  if (r->settings.loss.kind == LOSS_FUNCTION) return r->value - minimise_in_r(d, r);
+  sifter_solve(&d->sifter, roughness);
   vector_step(&r->domain.machine, d->change, m->residuals, -1, j->residuals, j->rows);
   blas_add_applied(m->matrix, m->rows, m->columns, m->rows, 0, 1, p->solution, d->change);
   return loss_fall(r->settings.loss, j->residuals, d->change, m->rows);

@@ -4,12 +4,13 @@
 
 #include "auto/residuals/curvature.h"
 #include "kernels/absorb.h"
-#include "numerics/subproblem.h"
+#include "numerics/sifting.h"
 
 typedef struct {
   /* In the variables v = weight * step. */
   damped_model model;
   subproblem subproblem;
+  sifter sifter;
   /* How far the residuals are predicted to move from those at the iterate. */
   double *change;
   double *matrix, *lower, *upper, *triangle, *work;
@@ -23,10 +24,12 @@ typedef struct {
    that is NULL. */
 void damped_pose(damped_solver *d, const jacobian *j, const handover *h, const double *weight,
                  const double *residuals, const curvature *c);
+/* `length` is a guess at that of v. */
+void damped_choose(damped_solver *d, const run *r, double damping, double length);
 /* Leaves v in `subproblem.solution`, and returns how far the loss falls below its value at the
-   iterate, curvature aside. `length` is a guess at that of v. */
-double damped_solve(damped_solver *d, const jacobian *j, const run *r, double damping,
-                    double length);
+   iterate, curvature aside. That may be out by the share `roughness`, and then a second call goes
+   on from the first. */
+double damped_solve(damped_solver *d, const jacobian *j, const run *r, double roughness);
 /* The slope of a named loss in residual i, at the solution. */
 double damped_slope(const damped_solver *d, const jacobian *j, loss l, size_t i);
 

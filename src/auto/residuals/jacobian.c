@@ -27,6 +27,7 @@ static int affordable_columns(const run *r, double free) {
 void jacobian_open(jacobian *j, run *r) {
   store *st = r->store;
   const int free = (int)free_count(&r->domain);
+  j->kernels = r->domain.machine.kernels;
   j->rows = (size_t)r->residuals.length;
   j->columns = affordable_columns(r, free);
   j->is_whole = j->columns == free;
@@ -134,7 +135,7 @@ void jacobian_take(jacobian *j, const run *r) {
 }
 
 double jacobian_norm(const jacobian *j, int k) {
-  return scaled_distance(jacobian_column(j, k), NULL, NULL, j->rows);
+  return sqrt(j->kernels->dot(jacobian_column(j, k), jacobian_column(j, k), j->rows));
 }
 
 int jacobian_sees_zero(const jacobian *j, const run *r) {

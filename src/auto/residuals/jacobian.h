@@ -10,6 +10,7 @@
 #define JACOBIAN_WIDTH 1.5e-8
 
 typedef struct {
+  const kernel_table *kernels;
   size_t rows;
   /* The columns that there are, and how many of the first are known. */
   int columns, known;

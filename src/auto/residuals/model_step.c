@@ -9,6 +9,8 @@
 #define NEAR_RADIUS 1.3
 #define LITTLE_FORGONE 0.01
 #define MOST_SOLVES 14
+/* A solve to this share of its fall shows whether its step will do. */
+#define ROUGHNESS 0.02
 /* Until the radius is bracketed, the damping rises by at least one factor or falls by at least the
    other, and moves by at most the third. After, it keeps this share of the bracket from its ends.
  */
@@ -63,10 +65,10 @@ void model_step_weigh(model_step *m, const jacobian *j) {
   }
 }
 
-static void solve(model_step *m, const jacobian *j, const run *r, double damping, double length) {
+static void solve(model_step *m, const jacobian *j, const run *r, double roughness) {
   const double *v = m->solver.subproblem.solution;
-  m->damping = damping;
-  m->fall = damped_solve(&m->solver, j, r, damping, length);
+  m->damping = m->solver.model.damping;
+  m->fall = damped_solve(&m->solver, j, r, roughness);
   m->length = scaled_distance(v, NULL, NULL, (size_t)j->known);
   for (int k = 0; k < j->columns; k++) m->step[k] = k < j->known ? v[k] / m->weight[k] : 0;
   if (j->constraint_rows > 0)
@@ -92,19 +94,27 @@ static double next_damping(trial weak, trial strong, double radius) {
          pow(strong.damping / weak.damping, clamp(share, INSIDE_BRACKET, 1 - INSIDE_BRACKET));
 }
 
+/* Returns 1 if the step is too long for the radius, -1 if it is too short, and otherwise 0. */
+static int misfit(model_step *m, double radius) {
+  m->forgone = m->damping * m->length * fmax(radius - m->length, 0);
+  if (m->length > NEAR_RADIUS * radius) return 1;
+  return -(m->length < radius / NEAR_RADIUS &&
+           m->forgone > LITTLE_FORGONE * m->fall + m->solver.subproblem.negligible);
+}
+
 void model_step_find(model_step *m, const jacobian *j, handover *h, double radius, double damping) {
   const run *r = h->run;
   trial weak = {0, 0}, strong = {0, 0};
   damped_pose(&m->solver, j, h, m->weight, j->residuals, m->is_curved ? &m->curvature : NULL);
   if (!(damping > 0)) damping = (r->value != 0 ? fabs(r->value) : 1) / (radius * radius);
   for (int solves = 1;; solves++) {
-    solve(m, j, r, damping, radius);
-    m->forgone = damping * m->length * fmax(radius - m->length, 0);
-    const int is_long = m->length > NEAR_RADIUS * radius;
-    const int is_short = m->length < radius / NEAR_RADIUS &&
-                         m->forgone > LITTLE_FORGONE * m->fall + m->solver.subproblem.negligible;
-    if (!(is_long || is_short) || solves == MOST_SOLVES) return;
-    *(is_long ? &weak : &strong) = (trial){damping, m->length};
+    damped_choose(&m->solver, r, damping, radius);
+    const int is_rough = solves < MOST_SOLVES && r->settings.loss.kind != LOSS_FUNCTION;
+    if (is_rough) solve(m, j, r, ROUGHNESS);
+    if (!is_rough || !misfit(m, radius)) solve(m, j, r, 0);
+    const int side = misfit(m, radius);
+    if (side == 0 || solves == MOST_SOLVES) return;
+    *(side > 0 ? &weak : &strong) = (trial){damping, m->length};
     damping = next_damping(weak, strong, radius);
   }
 }
@@ -113,7 +123,8 @@ void model_step_correct(model_step *m, const jacobian *j, handover *h, double da
                         double length) {
   vector_step(&h->run->domain.machine, m->shifted, j->residuals, 1, m->error, j->rows);
   damped_pose(&m->solver, j, h, m->weight, m->shifted, m->is_curved ? &m->curvature : NULL);
-  solve(m, j, h->run, damping, length);
+  damped_choose(&m->solver, h->run, damping, length);
+  solve(m, j, h->run, 0);
 }
 
 double model_step_share(const model_step *m, const jacobian *j) {
