@@ -19,6 +19,9 @@
 #define FEW_VARIABLES LARGEST_GUESS
 /* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
 #define MANY_VARIABLES 128
+/* The same under constraints, and under many of those. */
+#define MANY_IF_CONSTRAINED 401
+#define MANY_IF_HEMMED_IN 10000
 /* Noise is heavy if it takes this share of the variables' size to get clear of it. */
 #define HEAVY_REACH 0.3
 /* Under noise or rounding, a covariance can be learnt in time for this many variables; above,
@@ -42,10 +45,15 @@ static int is_quasi_newton(const handover *h) {
 static int has_descended(const handover *h) { return h->has_scales; }
 
 /* Only a descent makes use of linearised constraints. */
+static size_t many_variables(const run *r) {
+  if (linearised_rows(r) == 0) return MANY_VARIABLES;
+  return has_many_constraints(r) ? MANY_IF_HEMMED_IN : MANY_IF_CONSTRAINED;
+}
+
 static int affords_gradient(const handover *h) {
   const run *r = h->run;
-  return may_leave_subspaces(&r->settings) && (is_quasi_newton(h) || r->domain.n < MANY_VARIABLES ||
-                                               h->has_scales || linearised_rows(r) > 0);
+  return may_leave_subspaces(&r->settings) &&
+         (is_quasi_newton(h) || h->has_scales || r->domain.n < many_variables(r));
 }
 
 /* The quadratic takes one point at a time, and needs every variable free of constraints. */

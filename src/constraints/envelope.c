@@ -29,6 +29,10 @@ void envelope_lay_out(envelope *e, size_t rows) {
   e->entries = host_memory(e->room, sizeof(double));
 }
 
+void envelope_poll(const envelope *e, size_t i) {
+  if (i - e->first[i] > LONG_ROW) machine_poll(e->machine);
+}
+
 void envelope_factor(const envelope *e, double shift) {
   for (size_t i = 0; i < e->rows; i++) {
     for (size_t j = e->first[i]; j <= i; j++) {
@@ -38,7 +42,7 @@ void envelope_factor(const envelope *e, double shift) {
       for (size_t k = 0; k < j - from; k++) rest -= a[k] * b[k];
       *entry = j < i ? rest / *envelope_entry(e, j, j) : sqrt(fmax(rest, 0) + shift);
     }
-    if (i - e->first[i] > LONG_ROW) machine_poll(e->machine);
+    envelope_poll(e, i);
   }
 }
 

@@ -16,6 +16,8 @@ typedef struct {
 void envelope_open(envelope *e, const machine *m, size_t most_rows);
 /* Makes room for so many rows, from their `first`. */
 void envelope_lay_out(envelope *e, size_t rows);
+/* Polls if row i is long. */
+void envelope_poll(const envelope *e, size_t i);
 /* Factors the matrix with `shift` added to its diagonal; no pivot is less than that. */
 void envelope_factor(const envelope *e, double shift);
 /* v = A^-1 v, once factored. */

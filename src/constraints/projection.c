@@ -1,13 +1,11 @@
 #include "constraints/projection.h"
 
 #include "constraints/balance.h"
+#include "constraints/face.h"
 #include "host/host.h"
 
-#include <stdint.h>
 #include <string.h>
 
-/* Added to the diagonal for rows of norm 1, so that redundant ones do no harm. */
-#define SHIFT 1e-14
 /* Redundant rows from differences contradict each other a little, so they may keep this share of
    their first distance. */
 #define LEFT_BY_DIFFERENCES 1e-5
@@ -26,10 +24,15 @@
 #define MOST_TRIALS 100
 #define STRIDE 16
 
+static void measure_norms(const projection *p, size_t first, size_t end) {
+  for (size_t i = first; i < end; i++) p->norm[i] = row_norm(projection_row(p, i), p->domain);
+}
+
 void projection_open(projection *p, const domain *d, const constraints *c) {
   const size_t rows = constraint_count(c);
   *p = (projection){.domain = d, .constraints = c};
-  double **by_row[] = {&p->lower, &p->upper, &p->norm, &p->multiplier, &p->distance, &p->change};
+  double **by_row[] = {&p->lower,    &p->upper, &p->norm,  &p->multiplier,
+                       &p->distance, &p->side,  &p->change};
   for (size_t k = 0; k < sizeof by_row / sizeof *by_row; k++)
     *by_row[k] = host_memory(rows, sizeof(double));
   p->working = host_memory(rows, sizeof(size_t));
@@ -44,15 +47,17 @@ void projection_open(projection *p, const domain *d, const constraints *c) {
   memcpy(p->lower, c->lower, rows * sizeof(double));
   memcpy(p->upper, c->upper, rows * sizeof(double));
   p->balanced_norm = host_memory(rows, sizeof(double));
-  for (size_t i = 0; i < c->linear; i++) p->norm[i] = row_norm(row_at(c, NULL, d->n, i), d);
-}
-
-static row row_of(const projection *p, size_t i) {
-  return row_at(p->constraints, p->normals, p->domain->n, i);
+  measure_norms(p, 0, c->linear);
 }
 
 static double boxed(const domain *d, size_t j, double x) {
   return d->lower ? clamp(x, d->lower[j], d->upper[j]) : x;
+}
+
+static int touching_side(const projection *p, size_t i, double level, const double *x) {
+  const double near =
+      ACCEPTED_ROUNDING * row_leverage(projection_row(p, i), x, p->constraints->sizes);
+  return level >= p->upper[i] - near ? 1 : -(level <= p->lower[i] + near);
 }
 
 /* Returns the largest distance, as a share of its row's terms. That of a linearised row is divided
@@ -60,31 +65,29 @@ static double boxed(const domain *d, size_t j, double x) {
 static double measure(projection *p, size_t rows, const double *x, double leniency) {
   double worst = 0;
   for (size_t i = 0; i < rows; i++) {
-    const row a = row_of(p, i);
+    const row a = projection_row(p, i);
     const double level = row_dot(a, x), y = p->multiplier[i];
     const double excess = y == 0 ? excess_over(level, p->lower[i], p->upper[i])
                                  : level - (y > 0 ? p->upper[i] : p->lower[i]);
     const double share = excess == 0 ? 0 : fabs(excess) / row_leverage(a, x, p->constraints->sizes);
     p->distance[i] = p->norm[i] > 0 && (y != 0 || share > AIMED_ROUNDING) ? excess / p->norm[i] : 0;
+    p->side[i] = y != 0 ? y : p->distance[i];
+    if (p->side[i] == 0 && p->norm[i] > 0) p->side[i] = touching_side(p, i, level, x);
     const double counted = i < p->constraints->linear ? share : share / leniency;
     if (!(counted <= worst)) worst = isnan(counted) ? INFINITY : counted;
   }
   return worst;
 }
 
-static int is_equality(const projection *p, size_t i) { return p->lower[i] == p->upper[i]; }
-
-static int binds(const projection *p, size_t i) {
-  return p->norm[i] > 0 && (p->multiplier[i] != 0 || is_equality(p, i));
-}
-
-/* More rows than variables cannot all bind, so of too many broken ones only the worst join. */
+/* More rows than variables cannot all bind, so of too many broken ones only the worst join. Those
+   that merely touch join if there is room, or a chain of them would be found a link at a time. */
 static void choose_rows(projection *p, size_t rows) {
-  size_t binding = 0, broken = 0;
+  size_t binding = 0, broken = 0, touching = 0;
   double least = 0;
   for (size_t i = 0; i < rows; i++) {
-    binding += (size_t)binds(p, i);
-    if (!binds(p, i) && p->distance[i] != 0) p->change[broken++] = fabs(p->distance[i]);
+    binding += (size_t)projection_binds(p, i);
+    touching += projection_binds(p, i) || p->side[i] != 0;
+    if (!projection_binds(p, i) && p->distance[i] != 0) p->change[broken++] = fabs(p->distance[i]);
   }
   while (broken > 1 && binding + broken > p->domain->n) {
     size_t worse = 0;
@@ -96,47 +99,13 @@ static void choose_rows(projection *p, size_t rows) {
   }
   p->count = 0;
   for (size_t i = 0; i < rows; i++)
-    if (binds(p, i) || fabs(p->distance[i]) > least) p->working[p->count++] = i;
-}
-
-static void lay_out_gram(projection *p) {
-  for (size_t j = 0; j < p->domain->n; j++) p->first_row[j] = SIZE_MAX;
-  for (size_t w = 0; w < p->count; w++) {
-    const row a = row_of(p, p->working[w]);
-    size_t first = w;
-    for (size_t k = 0; k < a.count; k++) {
-      size_t *earliest = p->first_row + row_column(a, k);
-      *earliest = smaller_size(*earliest, w);
-      first = smaller_size(first, *earliest);
-    }
-    p->gram.first[w] = first;
-  }
-  envelope_lay_out(&p->gram, p->count);
-}
-
-/* The products of the working rows, over the variables that the box does not hold. */
-static void fill_gram(projection *p, const double *x) {
-  double *spread = p->shift;
-  vector_fill(spread, 0, p->domain->n);
-  for (size_t w = 0; w < p->count; w++) {
-    const size_t i = p->working[w];
-    const row a = row_of(p, i);
-    for (size_t k = 0; k < a.count; k++) {
-      const size_t j = row_column(a, k);
-      const double unit = x[j] == p->unboxed[j] ? unit_of(p->domain, j) : 0;
-      spread[j] = a.value[k] * unit / p->norm[i] * unit;
-    }
-    for (size_t v = p->gram.first[w]; v <= w; v++)
-      *envelope_entry(&p->gram, w, v) =
-          row_dot(row_of(p, p->working[v]), spread) / p->norm[p->working[v]];
-    for (size_t k = 0; k < a.count; k++) spread[row_column(a, k)] = 0;
-  }
+    if (projection_binds(p, i) || fabs(p->distance[i]) > least ||
+        (touching <= p->domain->n && p->side[i] != 0))
+      p->working[p->count++] = i;
 }
 
 static void find_change(projection *p, const double *x) {
-  lay_out_gram(p);
-  fill_gram(p, x);
-  envelope_factor(&p->gram, SHIFT);
+  face_factor(p, x);
   for (size_t w = 0; w < p->count; w++) p->change[w] = p->distance[p->working[w]];
   envelope_solve(&p->gram, p->change);
 }
@@ -144,8 +113,8 @@ static void find_change(projection *p, const double *x) {
 /* The share of its change that a multiplier can make before it takes the sign of the other side. */
 static double room_of(const projection *p, size_t w) {
   const size_t i = p->working[w];
-  const double side = p->multiplier[i] != 0 ? p->multiplier[i] : p->distance[i];
-  const int turns = !is_equality(p, i) && p->change[w] != 0 && (side > 0) != (p->change[w] > 0);
+  const int turns =
+      p->lower[i] < p->upper[i] && p->change[w] != 0 && (p->side[i] > 0) != (p->change[w] > 0);
   return turns ? fabs(p->multiplier[i] / p->change[w]) : INFINITY;
 }
 
@@ -160,7 +129,7 @@ static double find_shift(projection *p, double t) {
   vector_fill(p->shift, 0, d->n);
   for (size_t w = 0; w < p->count; w++) {
     const size_t i = p->working[w];
-    row_add(row_of(p, i), limited_change(p, w, t) / p->norm[i], p->shift);
+    row_add(projection_row(p, i), limited_change(p, w, t) / p->norm[i], p->shift);
     promise += limited_change(p, w, t) * p->distance[i];
   }
   for (size_t j = 0; d->unit && j < d->n; j++) p->shift[j] = p->shift[j] * d->unit[j] * d->unit[j];
@@ -233,22 +202,17 @@ static void improve(projection *p, double *x) {
 
 static double largest_of(const double *v, size_t count) {
   double largest = 0;
-  for (size_t i = 0; i < count; i++) largest = fmax(largest, fabs(v[i]));
+  for (size_t i = 0; i < count; i++)
+    if (fabs(v[i]) > largest) largest = fabs(v[i]);
   return largest;
 }
 
-static int project_in_units(projection *p, size_t rows, double *x) {
+/* `first` is how far the point is from its farthest row, as a yardstick. */
+static int converge(projection *p, size_t rows, double *x, double worst, double first) {
   const domain *d = p->domain;
   const size_t most = LEAST_ITERATIONS + ITERATIONS_EACH * smaller_size(rows, d->n);
-  vector_fill(p->multiplier, 0, rows);
-  for (size_t i = p->constraints->linear; i < rows; i++) p->norm[i] = row_norm(row_of(p, i), d);
-  double worst = measure(p, rows, x, 1), before = INFINITY;
   const double leniency = fmax(1, LEFT_BY_DIFFERENCES * fmin(worst, 1) / ACCEPTED_ROUNDING);
-  const double first = largest_of(p->distance, rows);
-  for (size_t j = 0; j < d->n; j++) {
-    const int outward = d->lower ? (x[j] >= d->upper[j]) - (x[j] <= d->lower[j]) : 0;
-    p->unboxed[j] = x[j] + (outward ? outward * CLINGING * first * unit_of(d, j) : 0);
-  }
+  double before = INFINITY;
   for (size_t iteration = 0; iteration < most && worst > AIMED_ROUNDING && first > 0; iteration++) {
     if (worst <= ACCEPTED_ROUNDING && worst > before / 2) break;
     if (!(largest_of(p->multiplier, rows) <= RUNAWAY * first)) break;
@@ -261,13 +225,43 @@ static int project_in_units(projection *p, size_t rows, double *x) {
   return worst <= ACCEPTED_ROUNDING;
 }
 
+static int project_in_units(projection *p, size_t rows, double *x) {
+  const domain *d = p->domain;
+  vector_fill(p->multiplier, 0, rows);
+  measure_norms(p, p->constraints->linear, rows);
+  const double worst = measure(p, rows, x, 1), first = largest_of(p->distance, rows);
+  for (size_t j = 0; j < d->n; j++) {
+    const int outward = d->lower ? (x[j] >= d->upper[j]) - (x[j] <= d->lower[j]) : 0;
+    p->unboxed[j] = x[j] + (outward ? outward * CLINGING * first * unit_of(d, j) : 0);
+  }
+  return converge(p, rows, x, worst, first);
+}
+
+void projection_reset(projection *p) {
+  measure_norms(p, 0, constraint_count(p->constraints));
+  vector_fill(p->multiplier, 0, constraint_count(p->constraints));
+}
+
+int project_again(projection *p, double *x) {
+  const domain *d = p->domain;
+  const size_t rows = constraint_count(p->constraints);
+  vector_fill(p->shift, 0, d->n);
+  for (size_t i = 0; i < rows; i++)
+    if (p->multiplier[i] != 0)
+      row_add(projection_row(p, i), p->multiplier[i] / p->norm[i], p->shift);
+  for (size_t j = 0; j < d->n; j++)
+    x[j] = boxed(d, j, p->unboxed[j] = x[j] - p->shift[j] * pow(unit_of(d, j), 2));
+  const double worst = measure(p, rows, x, 1);
+  return converge(p, rows, x, worst,
+                  largest_of(p->distance, rows) + largest_of(p->multiplier, rows));
+}
+
 /* On a copy, so that an interrupt cannot leave the projection in other units. */
 static int project_balanced(projection *p, size_t rows, double *x) {
   projection other = *p;
   other.domain = &p->balanced;
   other.norm = p->balanced_norm;
-  for (size_t i = 0; i < p->constraints->linear; i++)
-    other.norm[i] = row_norm(row_of(p, i), other.domain);
+  measure_norms(&other, 0, p->constraints->linear);
   memcpy(x, p->given, p->domain->n * sizeof(double));
   const int is_met = project_in_units(&other, rows, x);
   p->gram = other.gram;

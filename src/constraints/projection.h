@@ -23,6 +23,8 @@ typedef struct {
   /* For each row: its norm; and, as for a row of norm 1, its multiplier
      and its distance from where that says it should be. */
   double *norm, *multiplier, *distance;
+  /* Positive for a row that binds, breaks or touches its upper end, and negative for its lower. */
+  double *side;
   /* The rows that bind or are broken, and the change in the multiplier of each. */
   size_t *working, count;
   double *change;
@@ -40,5 +42,19 @@ void projection_open(projection *p, const domain *d, const constraints *c);
    are too ill-conditioned in the units of parscale are tried again in balanced ones, so that
    success does not depend on units. It may be interrupted. */
 int project(projection *p, size_t rows, double *x);
+
+/* For a series of exact projections on all the rows, once the domain's units or the normals have
+   changed. Each begins from the multipliers that the last has left, and x may be outside the box.
+ */
+void projection_reset(projection *p);
+int project_again(projection *p, double *x);
+
+static inline row projection_row(const projection *p, size_t i) {
+  return row_at(p->constraints, p->normals, p->domain->n, i);
+}
+
+static inline int projection_binds(const projection *p, size_t i) {
+  return p->norm[i] > 0 && (p->multiplier[i] != 0 || p->lower[i] == p->upper[i]);
+}
 
 #endif

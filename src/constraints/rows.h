@@ -28,14 +28,31 @@ typedef struct {
 } row;
 
 /* `normals` has a gradient of n elements for each function. */
-row row_at(const constraints *c, const double *normals, size_t n, size_t i);
+static inline row row_at(const constraints *c, const double *normals, size_t n, size_t i) {
+  if (i >= c->linear) return (row){n, NULL, normals + (i - c->linear) * n};
+  return (row){(size_t)(c->start[i + 1] - c->start[i]), c->column + c->start[i],
+               c->value + c->start[i]};
+}
 
 static inline size_t row_column(row a, size_t k) { return a.column ? (size_t)a.column[k] : k; }
 
+/* Terms are summed so many at a time, and those sums with Kahan's compensation. */
+#define ROW_RUN 16
+double long_row_dot(row a, const double *x);
+
 /* With an error that does not grow with the length. */
-double row_dot(row a, const double *x);
+static inline double row_dot(row a, const double *x) {
+  double sum = 0;
+  if (a.count > ROW_RUN) return long_row_dot(a, x);
+  for (size_t k = 0; k < a.count; k++) sum += a.value[k] * x[row_column(a, k)];
+  return sum;
+}
+
 /* out += factor * row */
-void row_add(row a, double factor, double *out);
+static inline void row_add(row a, double factor, double *out) {
+  for (size_t k = 0; factor != 0 && k < a.count; k++) out[row_column(a, k)] += factor * a.value[k];
+}
+
 /* In the units of parscale. */
 double row_norm(row a, const domain *d);
 /* A variable near zero still carries rounding from a share of its expected size. That size is only
@@ -44,7 +61,12 @@ static inline double rounding_size(const double *x, const double *sizes, size_t 
   return fabs(x[j]) + 1e-3 * (sizes[j] < 1 ? sizes[j] : 1);
 }
 /* How large the terms of its product with x are, which is what rounding goes by. */
-double row_leverage(row a, const double *x, const double *sizes);
+static inline double row_leverage(row a, const double *x, const double *sizes) {
+  double sum = 0;
+  for (size_t k = 0; k < a.count; k++)
+    sum += fabs(a.value[k]) * rounding_size(x, sizes, row_column(a, k));
+  return sum;
+}
 
 /* Positive above the range, negative below it, and 0 within. */
 static inline double excess_over(double level, double lower, double upper) {

@@ -148,23 +148,19 @@ void metric_learn_step(metric *h, const double *s, double *y, const double *slop
   metric_learn(h, s, y);
 }
 
-static size_t slot(const metric *h, int age) {
-  return (size_t)((h->next - 1 - age + h->memory) % h->memory);
-}
-
 /* Nocedal's two-loop recursion. */
 static void apply_limited(const metric *h, const double *g, double *out) {
   const machine *m = h->machine;
   const size_t n = h->n;
   vector_copy(m, out, g, n);
   for (int age = 0; age < h->pairs; age++) {
-    const size_t k = slot(h, age);
+    const size_t k = metric_slot(h, age);
     h->scratch[k] = vector_dot(m, h->steps + k * n, out, n) / h->curvatures[k];
     vector_step(m, out, out, -h->scratch[k], h->changes + k * n, n);
   }
   vector_scale(out, h->factor, n);
   for (int age = h->pairs - 1; age >= 0; age--) {
-    const size_t k = slot(h, age);
+    const size_t k = metric_slot(h, age);
     const double back = vector_dot(m, h->changes + k * n, out, n) / h->curvatures[k];
     vector_step(m, out, out, h->scratch[k] - back, h->steps + k * n, n);
   }

@@ -38,4 +38,9 @@ void metric_scale(metric *h, double factor);
 /* out = H g. The metric must hold a pair. */
 void metric_apply(const metric *h, const double *g, double *out);
 
+/* With limited memory, where the pair of this age is kept. */
+static inline size_t metric_slot(const metric *h, int age) {
+  return (size_t)((h->next - 1 - age + h->memory) % h->memory);
+}
+
 #endif

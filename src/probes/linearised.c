@@ -1,8 +1,8 @@
 #include "probes/linearised.h"
 
-/* The variables, and the entries of the rows, at which a subproblem takes about a second. */
-#define MOST_VARIABLES 400
-#define MOST_ENTRIES 1e6
+/* Doubles that the rows of a dense subproblem may fill. */
+#define MOST_ENTRIES 1e7
+#define MANY_ROWS_EACH 0.1
 
 int has_side(const constraints *c, size_t i, int side) {
   return side > 0 ? isfinite(c->upper[i]) != 0 : isfinite(c->lower[i]) && c->lower[i] < c->upper[i];
@@ -13,8 +13,16 @@ size_t linearised_rows(const run *r) {
   size_t rows = 0;
   for (size_t i = 0; c && i < constraint_count(c); i++)
     rows += (size_t)(has_side(c, i, 1) + has_side(c, i, -1));
-  return r->domain.n <= MOST_VARIABLES && (double)rows * (double)r->domain.n <= MOST_ENTRIES ? rows
-                                                                                             : 0;
+  return rows;
+}
+
+size_t dense_rows(const run *r, size_t columns) {
+  const size_t rows = linearised_rows(r);
+  return (double)rows * (double)columns <= MOST_ENTRIES ? rows : 0;
+}
+
+int has_many_constraints(const run *r) {
+  return (double)linearised_rows(r) >= MANY_ROWS_EACH * (double)r->domain.n;
 }
 
 row linearised_row(const run *r, size_t i) {

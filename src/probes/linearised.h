@@ -5,9 +5,12 @@
 #include "driver/run.h"
 #include "numerics/subproblem.h"
 
-/* The rows that they take: one for an equality, and one for each finite end of a range. It is 0 if
-   there are none, or if a dense subproblem with them would be too large. */
+/* The rows that they take: one for an equality, and one for each finite end of a range. */
 size_t linearised_rows(const run *r);
+/* The same, or 0 if a dense matrix of them with so many columns would be too large. */
+size_t dense_rows(const run *r, size_t columns);
+/* Whether they are so many that a probe of a group of variables would mostly measure its repair. */
+int has_many_constraints(const run *r);
 
 /* Side 1 is the upper end of constraint i, which also serves an equality, and -1 the lower. */
 int has_side(const constraints *c, size_t i, int side);

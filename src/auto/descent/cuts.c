@@ -16,7 +16,7 @@ static int end_of(size_t i, int side) { return 2 * (int)i + (side > 0); }
 void cuts_open(cuts *c, const descent *s, int room) {
   const run *r = s->run;
   const constraints *all = r->feasibility.constraints;
-  const size_t functions = linearised_rows(r) > 0 ? all->nonlinear : 0;
+  const size_t functions = room > 0 && linearised_rows(r) > 0 ? all->nonlinear : 0;
   const size_t n = functions > 0 ? r->domain.n : 0;
   store *st = store_within(r->store, "cuts.");
   bundle_open(&c->planes, st, r->domain.machine.kernels, n, functions > 0 ? room : 0);

@@ -1,6 +1,7 @@
 #include "auto/descent/direction.h"
 
 #include "auto/descent/direction_problem.h"
+#include "auto/descent/sparse_direction.h"
 #include "host/host.h"
 #include "probes/linearised.h"
 
@@ -28,7 +29,8 @@
 void director_open(director *d, const descent *s) {
   const run *r = s->run;
   const constraints *c = r->feasibility.constraints;
-  const size_t n = r->domain.n, size = n <= MOST_VARIABLES ? n : 0;
+  const size_t n = r->domain.n,
+               size = n <= MOST_VARIABLES && dense_rows(r, n) == linearised_rows(r) ? n : 0;
   const int room = size > 0 ? (int)fmin((double)n + SPARE_PLANES, MOST_PLANES) : 0;
   store *st = store_within(r->store, "direction.");
   bundle_open(&d->planes, st, r->domain.machine.kernels, n, room);
@@ -148,5 +150,5 @@ void director_aim(director *d, descent *s, const gradient *g, double length, dou
     for (size_t i = 0; i < r->domain.n; i++) s->direction[i] = d->step[i] * s->shared->scale[i];
     return;
   }
-  solve_for_direction(d, s, g, length);
+  (d->planes.room > 0 ? solve_for_direction : solve_sparsely)(d, s, g, length);
 }

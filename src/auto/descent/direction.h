@@ -7,6 +7,8 @@
 #include "auto/descent/cuts.h"
 #include "numerics/polyhedron.h"
 
+typedef struct sparse_solver sparse_solver;
+
 typedef struct {
   /* Earlier gradients of the objective; it has no room if there are too many variables. */
   bundle planes;
@@ -36,6 +38,7 @@ typedef struct {
   double *depths, newest_depth, weight;
   int *posed, posed_count;
   polyhedron polyhedron;
+  sparse_solver *sparse;
   double *point, *step, *work;
 } director;
 

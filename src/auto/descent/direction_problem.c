@@ -6,8 +6,6 @@
 
 #include <float.h>
 
-/* Up to this many variables, one that a bound holds stays in the problem, and may be released. */
-#define MOST_TO_RELEASE 128
 /* The height of the highest plane is one more variable, and gets a slight curvature so that the
    problem is a projection. This multiple of the squared gradient is the inverse of that curvature.
  */
@@ -47,19 +45,13 @@ int highest_plane(const director *d) {
   return highest;
 }
 
-static int is_free(const descent *s, const gradient *g, size_t i) {
-  return s->shared->scale[i] > 0 &&
-         (g->restraint[i] != HELD ||
-          (is_on_bound(s->run, i) && (g->may_break || s->run->domain.n <= MOST_TO_RELEASE)));
-}
-
 /* The factor U of the metric U'U in the free variables. A step is U'z, and is sought in z. */
 static void factor_metric(director *d, const descent *s, const gradient *g, double length) {
   const metric *h = &s->metric;
   const size_t n = s->run->domain.n;
   d->count = 0;
   for (size_t i = 0; i < n; i++)
-    if (is_free(s, g, i)) d->free[d->count++] = i;
+    if (may_move(s, g, i)) d->free[d->count++] = i;
   const size_t size = d->count;
   for (size_t j = 0; h->pairs > 0 && j < size; j++)
     for (size_t i = 0; i <= j; i++) d->root[j * size + i] = h->matrix[d->free[j] * n + d->free[i]];
@@ -103,23 +95,16 @@ static void pose_plane(director *d, const gradient *g, int k) {
   d->posed[d->posed_count++] = k;
 }
 
-/* How far variable i may move to one side, which a kink at zero or a wall can close. */
-static double room_of(const descent *s, const gradient *g, size_t i, int side) {
-  const run *r = s->run;
-  if (g->restraint[i] == -side) return 0;
-  return side > 0 ? upper_of(&r->domain, i) - r->x[i] : r->x[i] - lower_of(&r->domain, i);
-}
-
 static void pose_bounds(director *d, const descent *s, const gradient *g) {
   polyhedron *p = &d->polyhedron;
   for (size_t j = 0; j < d->count; j++) {
     const size_t i = d->free[j];
     for (int side = -1; side <= 1; side += 2) {
-      if (isinf(room_of(s, g, i, side))) continue;
+      if (isinf(room_to_side(s, g, i, side))) continue;
       double *normal = polyhedron_next(p);
       vector_fill(normal, 0, d->count + 1);
       d->planes.kernels->step(normal, normal, side, d->root + j * d->count, j + 1);
-      polyhedron_add(p, room_of(s, g, i, side) / s->shared->scale[i], 0);
+      polyhedron_add(p, room_to_side(s, g, i, side) / s->shared->scale[i], 0);
     }
   }
 }
@@ -167,7 +152,7 @@ static void read_solution(director *d, descent *s, const gradient *g) {
   for (size_t j = 0; j < d->count; j++) {
     const size_t i = d->free[j];
     for (int side = -1; side <= 1; side += 2) {
-      const double room = room_of(s, g, i, side);
+      const double room = room_to_side(s, g, i, side);
       if (!isinf(room) && (polyhedron_multiplier(p, at++) > 0 || side * s->direction[i] > room))
         s->direction[i] = side * room * (1 + 4 * DBL_EPSILON);
     }

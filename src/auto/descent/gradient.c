@@ -19,6 +19,8 @@
    that has come near zero still counts as the second share of its expected size. */
 #define WIDEST 1e-6
 #define OF_EXPECTED_SIZE 0.1
+/* Up to this many variables, one that a bound holds stays in the problem, and may be released. */
+#define MOST_TO_RELEASE 128
 
 void gradient_open(gradient *g, run *r) {
   store *s = r->store;
@@ -243,4 +245,16 @@ int gradient_is_blind(const gradient *g, const run *r) {
   size_t flat = 0;
   for (size_t i = 0; i < r->domain.n; i++) flat += g->slopes[i] == 0 && g->restraint[i] != HELD;
   return 2 * flat > r->domain.n;
+}
+
+int may_move(const descent *s, const gradient *g, size_t i) {
+  return s->shared->scale[i] > 0 &&
+         (g->restraint[i] != HELD ||
+          (is_on_bound(s->run, i) && (g->may_break || s->run->domain.n <= MOST_TO_RELEASE)));
+}
+
+double room_to_side(const descent *s, const gradient *g, size_t i, int side) {
+  const run *r = s->run;
+  if (g->restraint[i] == -side) return 0;
+  return side > 0 ? upper_of(&r->domain, i) - r->x[i] : r->x[i] - lower_of(&r->domain, i);
 }

@@ -48,5 +48,9 @@ void gradient_note_rest(gradient *g, const descent *s, const double *rest);
 double gradient_rounding(const gradient *g, const descent *s, const double *step);
 /* Whether most free variables had no effect at all on the value. */
 int gradient_is_blind(const gradient *g, const run *r);
+/* Whether a direction may move variable i; and how far to one side, which a kink at zero or a wall
+   can close. */
+int may_move(const descent *s, const gradient *g, size_t i);
+double room_to_side(const descent *s, const gradient *g, size_t i, int side);
 
 #endif

@@ -14,14 +14,14 @@
 #define SPARE_COLUMNS 4
 #define LEAST_SAVING 0.5
 #define ALWAYS_WHOLE 32
-/* Doubles that the matrix may fill, and the columns at which a step takes many seconds. */
+/* Doubles that the matrix may fill, and so its triangle. */
 #define ROOM 1e7
-#define MOST_COLUMNS 1000
 
 static int affordable_columns(const run *r, double free) {
   const double rows = r->residuals.length, enough = COLUMNS_FOR_A_ROW * rows + SPARE_COLUMNS;
-  const int saves = free > ALWAYS_WHOLE && enough < (1 - LEAST_SAVING) * free;
-  return (int)clamp(fmin(ROOM / rows, MOST_COLUMNS), 1, saves ? enough : free);
+  const int saves =
+      free > ALWAYS_WHOLE && enough < (1 - LEAST_SAVING) * free && !has_many_constraints(r);
+  return (int)clamp(fmin(ROOM / rows, sqrt(ROOM)), 1, saves ? enough : free);
 }
 
 void jacobian_open(jacobian *j, run *r) {
@@ -31,7 +31,7 @@ void jacobian_open(jacobian *j, run *r) {
   j->rows = (size_t)r->residuals.length;
   j->columns = affordable_columns(r, free);
   j->is_whole = j->columns == free;
-  j->constraint_rows = j->is_whole ? linearised_rows(r) : 0;
+  j->constraint_rows = j->is_whole ? dense_rows(r, (size_t)free) : 0;
   deck_open(&j->deck, r, "jacobian.members", "jacobian.count");
   store_int(st, "jacobian.known", &j->known, 0, 0, j->columns);
   store_int(st, "jacobian.held", &j->held, 0, 0, j->columns);

@@ -3,6 +3,7 @@
 #include "auto/residuals/model_step.h"
 #include "auto/shared/progress.h"
 #include "auto/shared/scales.h"
+#include "probes/linearised.h"
 
 #include <string.h>
 
@@ -163,6 +164,10 @@ static int begin(void *self, handover *h, int how) {
   for (int k = 0; how != AFRESH && k < f->jacobian.columns; k++)
     if (is_held(h, member_index(f->jacobian.deck.members[k]))) f->jacobian.held = k + 1;
   if (how != AFRESH) return begin_trial(f, h, how == RESIDUALS_RECALLED);
+  if (f->jacobian.constraint_rows == 0 && has_many_constraints(r)) {
+    h->model_holds = 0;
+    return RESIDUALS_UNFIT;
+  }
   const int is_after_start = r->gate.evaluations == 1 && r->batch.count == 1;
   if (!is_after_start) run_return_to_best(r);
   trial_cancel(h);
