@@ -149,9 +149,21 @@ void model_step_compare(model_step *m, double gain) {
   m->is_curved = added > 0 && fabs(linear - added - gain) < fabs(linear - gain);
 }
 
+/* A residual that a variable has left exactly alone is taken not to depend on it (Schubert, 1970).
+ */
 void model_step_learn(model_step *m, const jacobian *j, int was_fresh) {
   if (was_fresh) curvature_note_slopes(&m->curvature, j, m->slopes, m->multipliers);
   curvature_note_step(&m->curvature, m->step);
   for (int k = 0; k < j->known; k++) m->work[k] = m->step[k] * pow(m->weight[k] / m->length, 2);
-  blas_add_outer(j->matrix, j->rows, (size_t)j->known, 1, m->error, m->work);
+  double *shares = m->shifted;
+  vector_fill(shares, 0, j->rows);
+  for (int k = 0; k < j->known; k++) {
+    const double *column = jacobian_column(j, k), part = m->step[k] * m->work[k];
+    for (size_t i = 0; i < j->rows; i++) shares[i] += column[i] != 0 ? part : 0;
+  }
+  for (size_t i = 0; i < j->rows; i++) shares[i] = shares[i] > 0 ? m->error[i] / shares[i] : 0;
+  for (int k = 0; k < j->known; k++) {
+    double *column = jacobian_column(j, k);
+    for (size_t i = 0; i < j->rows; i++) column[i] += column[i] != 0 ? shares[i] * m->work[k] : 0;
+  }
 }
