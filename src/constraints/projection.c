@@ -174,26 +174,37 @@ static double search_ray(const projection *p, const double *x, double promise) {
   return at_high < -LEVEL * promise ? low : high;
 }
 
-/* Returns whether any row had no room to begin with. */
+/* How far a multiplier that has no room would go the wrong way. */
+static double blockage(const projection *p, size_t w) {
+  return w < p->count && room_of(p, w) == 0 ? fabs(p->change[w]) : 0;
+}
+
+/* Along a chain of rows, one that pulls the wrong way makes its neighbours do so too. So only the
+   worst of each stretch leaves. Returns whether any has. */
 static int drop_blocked_rows(projection *p) {
-  const size_t had = p->count;
-  p->count = 0;
-  for (size_t w = 0; w < had; w++)
-    if (room_of(p, w) > 0) p->working[p->count++] = p->working[w];
-  return p->count < had;
+  size_t kept = 0;
+  double before = 0, here = blockage(p, 0);
+  for (size_t w = 0; w < p->count; w++) {
+    const double after = blockage(p, w + 1);
+    if (!(here > 0 && here >= before && here >= after)) p->working[kept++] = p->working[w];
+    before = here;
+    here = after;
+  }
+  const int has_dropped = kept < p->count;
+  p->count = kept;
+  return has_dropped;
 }
 
 /* A whole step lets many rows join and leave at once. Failing that, one stops at the first to
- * leave.
- */
+   leave. */
 static void improve(projection *p, double *x) {
-  find_change(p, x);
+  do find_change(p, x);
+  while (drop_blocked_rows(p));
   const double promise = find_shift(p, 1);
   if (promise > 0 && shortfall_at(p, x, 1).gain <= (1 - SUFFICIENT) * promise) {
     take_step(p, x, 1, 1);
     return;
   }
-  while (drop_blocked_rows(p)) find_change(p, x);
   double t = 1;
   for (size_t w = 0; w < p->count; w++) t = fmin(t, room_of(p, w));
   const double share = search_ray(p, x, find_shift(p, t));
