@@ -3,7 +3,7 @@
 #include "boundary/entry.h"
 #include "boundary/oracles.h"
 #include "boundary/values.h"
-#include "constraints/repair.h"
+#include "constraints/normals.h"
 #include "host/host.h"
 
 #include <limits.h>
@@ -54,12 +54,12 @@ const constraints *read_constraints(SEXP set, SEXP levels, size_t n) {
 }
 
 static repair_outcome repair_start(repairer *f, double *x) {
-  const repair_outcome outcome = repair_linear(f, x);
+  repair_outcome outcome = repair_linear(f, x, INFINITY);
   if (outcome != UNFINISHED) return outcome;
   double *normals = host_memory(f->constraints->nonlinear * f->domain->n, sizeof(double));
   find_normals(f, x, f->levels, NULL, normals);
-  f->most_gradients = GRADIENTS_AT_START;
-  return repair_nonlinear(f, x, normals);
+  outcome = repair_by_normals(f, x, normals, 0);
+  return outcome == UNFINISHED ? repair_afresh(f, x, GRADIENTS_AT_START) : outcome;
 }
 
 SEXP zosub_repair(SEXP par, SEXP setup, SEXP levels) {

@@ -1,18 +1,12 @@
 #include "constraints/repair.h"
 
+#include "constraints/normals.h"
 #include "core/batch.h"
 #include "host/host.h"
 
 #include <float.h>
 #include <string.h>
 
-/* Relative to a variable: the usual width of a difference, and the least. Near a kink a width is at
-   most the third share of the distance that remains. */
-#define WIDTH 1.5e-8
-#define LEAST_WIDTH 1e-12
-#define OF_DISTANCE 0.01
-/* A variable near zero counts as this share of its expected size. */
-#define OF_SIZE 0.01
 /* As a share of the run's tolerance: how far a function may be out of range. */
 #define OF_TOLERANCE 0.01
 #define MOST_ROUNDS 100
@@ -45,44 +39,14 @@ void repairer_open(repairer *f, const domain *d, const constraints *c, double to
   f->probe = host_memory(n, sizeof(double));
 }
 
-static int all_finite(const double *v, size_t count) {
-  for (size_t i = 0; i < count; i++)
-    if (!isfinite(v[i])) return 0;
-  return 1;
+static void find_levels(repairer *f, const double *x, double *levels) {
+  f->constraints->evaluate(f->constraints->self, x, levels);
+  f->calls++;
 }
 
-/* Returns the distance really moved, or 0 if that gave no finite levels. */
-static double probe_variable(const repairer *f, size_t j, double width) {
-  const constraints *c = f->constraints;
-  const double from = f->probe[j];
-  const double to = f->probe[j] =
-      clamp(from + width, lower_of(f->domain, j), upper_of(f->domain, j));
-  if (to != from) c->evaluate(c->self, f->probe, f->probe_levels);
-  f->probe[j] = from;
-  return to != from && all_finite(f->probe_levels, c->nonlinear) ? to - from : 0;
-}
-
-static void difference(const repairer *f, const double *x, const double *levels,
-                       const double *widths, double distance, double *normals) {
-  const domain *d = f->domain;
-  const constraints *c = f->constraints;
-  memcpy(f->probe, x, d->n * sizeof(double));
-  for (size_t j = 0; j < d->n; j++) {
-    const double size = fmax(fabs(x[j]), OF_SIZE * c->sizes[j]);
-    double width = clamp(OF_DISTANCE * distance * unit_of(d, j), LEAST_WIDTH * size, WIDTH * size);
-    if (upper_of(d, j) - x[j] < fmin(width, x[j] - lower_of(d, j))) width = -width;
-    if (widths && widths[j] != 0) width = widths[j];
-    machine_poll(&d->machine);
-    double moved = probe_variable(f, j, width);
-    if (moved == 0) moved = probe_variable(f, j, -width);
-    for (size_t i = 0; i < c->nonlinear; i++)
-      normals[i * d->n + j] = moved != 0 ? (f->probe_levels[i] - levels[i]) / moved : 0;
-  }
-}
-
-void find_normals(const repairer *f, const double *x, const double *levels, const double *widths,
-                  double *normals) {
-  difference(f, x, levels, widths, DBL_MAX, normals);
+int can_afford(repairer *f, double calls) {
+  f->has_run_out |= f->calls + calls > f->allowance;
+  return !f->has_run_out;
 }
 
 static double excess_of(const repairer *f, size_t i) {
@@ -90,10 +54,12 @@ static double excess_of(const repairer *f, size_t i) {
   return excess_over(f->levels[i], c->lower[c->linear + i], c->upper[c->linear + i]);
 }
 
-repair_outcome repair_linear(repairer *f, double *x) {
+repair_outcome repair_linear(repairer *f, double *x, double allowance) {
   const constraints *c = f->constraints;
+  f->allowance = allowance;
+  f->calls = f->has_run_out = 0;
   if (!project(&f->projection, c->linear, x)) return INFEASIBLE;
-  if (c->nonlinear > 0) c->evaluate(c->self, x, f->levels);
+  if (c->nonlinear > 0) find_levels(f, x, f->levels);
   if (!all_finite(f->levels, c->nonlinear)) return INFEASIBLE;
   for (size_t i = 0; i < c->nonlinear; i++)
     if (excess_of(f, i) != 0) return UNFINISHED;
@@ -141,18 +107,19 @@ static double worst_share(const repairer *f, const double *x) {
 }
 
 /* The size of a function's terms, as a probe along the signs of its gradient measures it. */
-static double measured_terms(const repairer *f, const double *x, size_t i, int side) {
+static double measured_terms(repairer *f, const double *x, size_t i, int side) {
   const constraints *c = f->constraints;
   const row normal = normal_of(f, i);
   for (size_t j = 0; j < normal.count; j++)
-    f->probe[j] = x[j] + side * copysign(WIDTH * rounding_size(x, c->sizes, j), normal.value[j]);
+    f->probe[j] =
+        x[j] + side * copysign(NORMAL_WIDTH * rounding_size(x, c->sizes, j), normal.value[j]);
   clamp_to_box(f->domain, f->probe);
-  c->evaluate(c->self, f->probe, f->probe_levels);
-  return isfinite(f->probe_levels[i]) ? fabs(f->probe_levels[i] - f->levels[i]) / WIDTH : 0;
+  find_levels(f, f->probe, f->probe_levels);
+  return isfinite(f->probe_levels[i]) ? fabs(f->probe_levels[i] - f->levels[i]) / NORMAL_WIDTH : 0;
 }
 
 /* Gradients from elsewhere can overstate the terms without limit, so they decide nothing. */
-static int is_surely_met(const repairer *f, const double *x) {
+static int is_surely_met(repairer *f, const double *x) {
   for (size_t i = 0; i < f->constraints->nonlinear; i++) {
     const double needed = fabs(excess_of(f, i)) / f->tolerance - fabs(f->levels[i]);
     double terms = 0;
@@ -188,7 +155,7 @@ static int step(repairer *f, double *x) {
   const double share = LONGEST_STEP * size / scaled_distance(x, f->previous, d->unit, d->n);
   if (share < 1) shorten(f, x, share);
   for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
-    c->evaluate(c->self, x, f->levels);
+    find_levels(f, x, f->levels);
     if (all_finite(f->levels, c->nonlinear)) return 1;
     shorten(f, x, 0.5);
   }
@@ -222,18 +189,19 @@ static void aim_inside(const repairer *f) {
   }
 }
 
-/* Steps on the gradients in hand for as long as that pays. Returns the last step's length. */
-static double descend(repairer *f, double *x, int is_fresh, int is_last) {
+/* Steps on the gradients in hand for as long as that pays or, if it `persists`, gains at all.
+ * Returns the last step's length. */
+static double descend(repairer *f, double *x, int is_fresh, int persists) {
   const domain *d = f->domain;
   double worst = worst_share(f, x), length = DBL_MAX;
-  for (int round = 0; round < MOST_ROUNDS && worst > AIMED_ROUNDING; round++) {
+  for (int round = 0; round < MOST_ROUNDS && worst > AIMED_ROUNDING && can_afford(f, 1); round++) {
     const int has_moved = step(f, x);
     const double now = has_moved ? worst_share(f, x) : INFINITY;
     const int is_met = worst <= f->tolerance;
     if (has_moved) length = scaled_distance(x, f->previous, d->unit, d->n);
     /* Across a kink a first step may have to rise. */
     if (!has_moved || (now > worst && (is_met || !is_fresh || round > 0))) step_back(f, x);
-    if (!(now < (is_last && !is_met ? 1 : SLOW) * worst)) break;
+    if (!(now < (persists && !is_met ? 1 : SLOW) * worst)) break;
     if (now > f->tolerance) mend(f, x, length);
     worst = worst_share(f, x);
   }
@@ -247,17 +215,34 @@ static int is_beyond_repair(const repairer *f, const double *x) {
   return 0;
 }
 
-repair_outcome repair_nonlinear(repairer *f, double *x, const double *normals) {
+static void take_normals(const repairer *f, const double *normals) {
   memcpy(f->normals, normals, f->constraints->nonlinear * f->domain->n * sizeof(double));
   vector_fill(f->margins, 0, f->constraints->nonlinear);
-  for (int gradients = 0;; gradients++) {
-    const double length = descend(f, x, gradients > 0, gradients == f->most_gradients);
-    if (worst_share(f, x) <= f->tolerance && is_surely_met(f, x)) return FEASIBLE;
-    if (gradients == f->most_gradients) return INFEASIBLE;
-    difference(f, x, f->levels, NULL, length, f->normals);
-    if (f->domain->whole.count > 0 && is_beyond_repair(f, x)) return INFEASIBLE;
-    if (gradients >= SMOOTH_GRADIENTS) aim_inside(f);
+}
+
+static repair_outcome outcome_at(repairer *f, const double *x) {
+  if (f->has_run_out) return INFEASIBLE;
+  return worst_share(f, x) <= f->tolerance && is_surely_met(f, x) ? FEASIBLE : UNFINISHED;
+}
+
+repair_outcome repair_by_normals(repairer *f, double *x, const double *normals, int persists) {
+  take_normals(f, normals);
+  f->length = descend(f, x, 0, persists);
+  return outcome_at(f, x);
+}
+
+repair_outcome repair_afresh(repairer *f, double *x, int most_gradients) {
+  const double n = (double)f->domain->n;
+  for (int gradients = 1; gradients <= most_gradients && can_afford(f, n); gradients++) {
+    find_near_normals(f, x, f->levels, f->length, f->normals);
+    f->calls += n;
+    if (is_beyond_repair(f, x)) break;
+    if (gradients > SMOOTH_GRADIENTS) aim_inside(f);
+    f->length = descend(f, x, 1, gradients == most_gradients);
+    const repair_outcome outcome = outcome_at(f, x);
+    if (outcome != UNFINISHED) return outcome;
   }
+  return INFEASIBLE;
 }
 
 double violation_of(const repairer *f, const double *x) {

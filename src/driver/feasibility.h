@@ -17,6 +17,11 @@ typedef struct {
      and whether they are to be taken again before they are next used. */
   double *normals, linearised_at;
   int is_at_base, is_due;
+  /* Broad gradients at the base, once a repair has needed them. */
+  double *broad_normals;
+  int has_broad_normals;
+  /* Calls of the functions so far, but for those that vet points. */
+  double calls;
   /* Probes `first` to `end` - 1 of the batch, repaired. `points` has them as a batch of its own. */
   int first, end, slots;
   batch points;
@@ -39,6 +44,9 @@ static inline int repairs(const feasibility *f, const batch *b) {
 const batch *probes_as_evaluated(feasibility *f, const batch *b);
 
 int is_base(const feasibility *f, const double *x);
+/* How many more calls of the functions a run with so many evaluations may make. A probe whose
+   repair would take more is a wall. */
+double feasibility_credit(const feasibility *f, double evaluations);
 
 /* These may jump out, and can be called again. */
 

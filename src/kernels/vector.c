@@ -200,3 +200,9 @@ void vector_scale(double *x, double factor, size_t n) {
 void vector_fill(double *x, double value, size_t n) {
   for (size_t i = 0; i < n; i++) x[i] = value;
 }
+
+int all_finite(const double *x, size_t n) {
+  for (size_t i = 0; i < n; i++)
+    if (!isfinite(x[i])) return 0;
+  return 1;
+}

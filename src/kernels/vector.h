@@ -29,6 +29,7 @@ void sort_reals(double *x, size_t n);
 double lower_median(double *x, size_t n);
 void vector_scale(double *x, double factor, size_t n);
 void vector_fill(double *x, double value, size_t n);
+int all_finite(const double *x, size_t n);
 
 static inline double clamp(double x, double low, double high) {
   return x < low ? low : x > high ? high : x;

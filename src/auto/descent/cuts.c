@@ -1,5 +1,6 @@
 #include "auto/descent/cuts.h"
 
+#include "constraints/normals.h"
 #include "host/host.h"
 #include "probes/linearised.h"
 
@@ -10,6 +11,8 @@
    a plane may lie above the function before that counts as not convex. */
 #define SLIGHT_EXCESS 1e-3
 #define ABOVE_FUNCTION 1e-3
+/* Cuts leave the calls for so many gradients to the repair of the step. */
+#define SPARED_GRADIENTS 4
 
 static int end_of(size_t i, int side) { return 2 * (int)i + (side > 0); }
 
@@ -126,8 +129,10 @@ static int is_broken(const cuts *c, const descent *s, size_t i) {
 }
 
 int cuts_tighten(cuts *c, const descent *s) {
-  const feasibility *f = &s->run->feasibility;
+  feasibility *f = &s->run->feasibility;
+  const double n = (double)s->run->domain.n;
   if (c->planes.room == 0 || c->rounds == f->repairer.most_gradients) return 0;
+  if (feasibility_credit(f, s->run->gate.evaluations) < SPARED_GRADIENTS * n) return 0;
   if (!isfinite(natural_distance(s->shared, s->direction, NULL))) return 0;
   evaluate_along(c, s, 1, c->levels);
   if (!any_function(c, s, is_broken)) return 0;
@@ -138,6 +143,7 @@ int cuts_tighten(cuts *c, const descent *s) {
   int is_cut = 0;
   for (size_t i = 0; i < f->constraints->nonlinear; i++)
     if (runs_into_kink(c, s, i)) is_cut |= add_cut(c, s, i);
+  f->calls += n + 2;
   c->rounds += is_cut;
   return is_cut;
 }
