@@ -77,9 +77,9 @@ new_design <- function(x, outputs = 1) {
   c(design, if (isS4(x)) sparse_layout(x, outputs) else list(dense = x))
 }
 
-# Panels of about 640 kB of weights, but with a few entries in a typical row of each.
+# Panels of about 2.5 MB of weights, but with a few entries in a typical row of each.
 sparse_layout <- function(x, outputs) {
-  panels <- max(1, min(ceiling(ncol(x) * max(outputs, 16) / 80000), length(x@x) %/% (4 * nrow(x))))
+  panels <- max(1, min(ceiling(ncol(x) * max(outputs, 16) / 320000), length(x@x) %/% (4 * nrow(x))))
   panel <- (seq_len(ncol(x)) - 1L) %/% as.integer(ceiling(ncol(x) / panels))
   lines <- list(start = x@p, index = x@i + rep.int(nrow(x) * panel, diff(x@p)), value = x@x)
   list(

@@ -3,6 +3,9 @@
 
 /* The generator has this many streams at any width, so all kernels use the same bits. */
 #define STREAMS 8
+/* A sparse product asks for the weights of the entry, and the sums of the row, so far ahead. */
+#define ENTRIES_AHEAD 32
+#define ROWS_AHEAD 8
 #define QUARTER_TURN 1.5707963267948966
 
 typedef struct {
@@ -119,15 +122,21 @@ static TARGET l1_sums l1_around(const double *x, double t, const double *d, size
   return (l1_sums){total(sums[0]), total(sums[1]), total(sums[2])};
 }
 
+INLINE void prefetch(const double *from, int vectors) {
+  UNROLLED for (int at = 0; at < vectors * LANES; at += 8) __builtin_prefetch(from + at);
+}
+
 /* Up to three vectors of one row's sums, held in registers. */
-INLINE void product_strip(const sparse_lines *x, size_t row, column_weights w, size_t output,
-                          int vectors, double *sums) {
+INLINE void product_strip(const sparse_lines *x, size_t row, int last, column_weights w,
+                          size_t output, int vectors, double *sums) {
   reals first = load(sums, LANES);
   reals second = vectors > 1 ? load(sums + LANES, LANES) : first;
   reals third = vectors > 2 ? load(sums + 2 * LANES, LANES) : first;
   for (int k = x->start[row], end = x->start[row + 1]; k < end; k++) {
-    const double *weights = w.values + ((size_t)x->index[k] - w.first) * w.stride + output,
+    const double *weights = w.values + (size_t)x->index[k] * w.outputs + output,
                  value = x->value[k];
+    const int ahead = k < last - ENTRIES_AHEAD ? k + ENTRIES_AHEAD : last;
+    prefetch(w.values + (size_t)x->index[ahead] * w.outputs + output, vectors);
     first += value * load(weights, LANES);
     if (vectors > 1) second += value * load(weights + LANES, LANES);
     if (vectors > 2) third += value * load(weights + 2 * LANES, LANES);
@@ -137,14 +146,15 @@ INLINE void product_strip(const sparse_lines *x, size_t row, column_weights w, s
   if (vectors > 2) save(sums + 2 * LANES, third, LANES);
 }
 
-INLINE void product_wide(const sparse_lines *x, size_t row, column_weights w, double *sums) {
+INLINE void product_wide(const sparse_lines *x, size_t row, int last, column_weights w,
+                         double *sums) {
   for (size_t c = 0; c < w.outputs; c += 3 * LANES) {
     if (w.outputs - c > 2 * LANES)
-      product_strip(x, row, w, c, 3, sums + c);
+      product_strip(x, row, last, w, c, 3, sums + c);
     else if (w.outputs - c > LANES)
-      product_strip(x, row, w, c, 2, sums + c);
+      product_strip(x, row, last, w, c, 2, sums + c);
     else
-      product_strip(x, row, w, c, 1, sums + c);
+      product_strip(x, row, last, w, c, 1, sums + c);
   }
 }
 
@@ -152,7 +162,7 @@ INLINE void product_narrow(const sparse_lines *x, size_t row, column_weights w, 
   for (size_t c = 0; c < w.outputs; c++) {
     double sum = sums[c];
     for (int k = x->start[row]; k < x->start[row + 1]; k++)
-      sum += x->value[k] * w.values[((size_t)x->index[k] - w.first) * w.stride + c];
+      sum += x->value[k] * w.values[(size_t)x->index[k] * w.outputs + c];
     sums[c] = sum;
   }
 }
@@ -164,10 +174,12 @@ static TARGET void sparse_product(const sparse_lines *lines, size_t begin, size_
   const size_t stride = padded_outputs(w.outputs);
   for (size_t row = begin; row < end; row++) {
     if (x.start[row] == x.start[row + 1]) continue;
-    if (2 * w.outputs >= LANES && w.outputs > 1)
-      product_wide(&x, row, w, sums + row * stride);
-    else
+    if (2 * w.outputs >= LANES && w.outputs > 1) {
+      if (row + ROWS_AHEAD < end) prefetch(sums + (row + ROWS_AHEAD) * stride, 3);
+      product_wide(&x, row, x.start[end] - 1, w, sums + row * stride);
+    } else {
       product_narrow(&x, row, w, sums + row * stride);
+    }
   }
 }
 
@@ -193,7 +205,15 @@ INLINE reals softmax_rows(const class_margins *z, size_t row, size_t count) {
 static TARGET double softmax_loss(const class_margins *z, size_t begin, size_t end) {
   reals sum = {0};
   size_t row = begin;
-  for (; row + LANES <= end; row += LANES) sum += softmax_rows(z, row, LANES);
+  for (; row + LANES <= end; row += LANES) {
+    /* The classes make more streams than a processor follows by itself. */
+    const size_t ahead = row + 2 * ROWS_AHEAD;
+    for (size_t c = 0; ahead < z->rows && row % 8 == 0 && c < z->classes; c++) {
+      prefetch(z->base + c * z->rows + ahead, 1);
+      prefetch(z->change + c * z->rows + ahead, 1);
+    }
+    sum += softmax_rows(z, row, LANES);
+  }
   if (row < end) sum += softmax_rows(z, row, end - row);
   return total(sum);
 }

@@ -33,11 +33,11 @@ typedef struct {
   double norm, forward, backward;
 } l1_sums;
 
-/* The weights of a matrix's columns from `first` on: so many outputs each, `stride` apart. With
-   several outputs, there must be room to read padded_outputs() for the last. */
+/* The weights of a matrix's columns, so many outputs each. With several, there must be room to read
+   padded_outputs() for the last. */
 typedef struct {
   const double *values;
-  size_t outputs, stride, first;
+  size_t outputs;
 } column_weights;
 
 static inline size_t padded_outputs(size_t outputs) {

@@ -12,9 +12,6 @@
 /* Multiplications between two looks for an interrupt. */
 #define POLL_WORK 5e7
 #define MOST_TOGETHER 16
-/* A panel's weights are copied if a thread uses each so often, and they fit in the cache. */
-#define USES_FOR_A_COPY 4
-#define LARGEST_COPY 131072
 /* A vector with at most one element in so many is applied column by column. */
 #define SPARSE_ONE_IN 16
 
@@ -40,63 +37,66 @@ static void apply_dense(const design *x, const double *w, size_t count, double *
 typedef struct {
   const design *x;
   column_weights w;
-  size_t rows_each;
-  /* Room for each block's copy of a panel's weights; NULL if they are read where they lie. */
-  double *copies;
+  /* Each output's bias, `bias_stride` apart; or NULL. */
+  const double *bias;
+  size_t bias_stride;
   double *out;
 } product;
 
-static size_t panel_width(const design *x) { return (x->features - 1) / x->panels + 1; }
-
-/* One sweep brings the panel into the cache, with each column on whole lines of it. */
-static column_weights copy_panel(const product *p, size_t panel, size_t block) {
-  const size_t width = panel_width(p->x), outputs = p->w.outputs, stride = padded_outputs(outputs);
-  const size_t first = panel * width, end = smaller_size(first + width, p->x->features);
-  double *copy = p->copies + block * width * stride;
-  for (size_t j = first; j < end; j++)
-    memcpy(copy + (j - first) * stride, p->w.values + j * outputs, outputs * sizeof(double));
-  return (column_weights){copy, outputs, stride, first};
-}
-
-static double product_block(const void *context, size_t begin, size_t end) {
-  const product *p = context;
+static void multiply_rows(const product *p, size_t begin, size_t end) {
   const design *x = p->x;
   const size_t outputs = p->w.outputs, stride = padded_outputs(outputs);
   memset(x->sums + begin * stride, 0, (end - begin) * stride * sizeof(double));
   sparse_lines panel = x->by_row;
-  for (size_t k = 0; k < x->panels; k++, panel.start += x->rows) {
-    if (panel.start[begin] == panel.start[end]) continue;
-    const column_weights w = p->copies ? copy_panel(p, k, begin / p->rows_each) : p->w;
-    x->machine->kernels->sparse_product(&panel, begin, end, w, x->sums);
-  }
+  for (size_t k = 0; k < x->panels; k++, panel.start += x->rows)
+    if (panel.start[begin] < panel.start[end])
+      x->machine->kernels->sparse_product(&panel, begin, end, p->w, x->sums);
   for (size_t first = begin; first < end; first += 64)
-    for (size_t c = 0; c < outputs; c++)
+    for (size_t c = 0; c < outputs; c++) {
+      const double bias = p->bias ? p->bias[c * p->bias_stride] : 0;
       for (size_t row = first; row < smaller_size(end, first + 64); row++)
-        p->out[c * x->rows + row] = x->sums[row * stride + c];
+        p->out[c * x->rows + row] = x->sums[row * stride + c] + bias;
+    }
+}
+
+/* A row counts as one entry for each panel, besides its own. */
+static double work_before(const design *x, size_t row) {
+  const int *start = x->by_row.start;
+  double work = 0;
+  for (size_t k = 0; k < x->panels; k++, start += x->rows)
+    work += start[row] - start[0] + (double)row;
+  return work;
+}
+
+/* Threads get equal work, which is seldom equally many rows. */
+static size_t first_row_of(const design *x, size_t thread) {
+  const double work = work_before(x, x->rows) * (double)thread / x->machine->threads;
+  size_t low = 0, high = x->rows;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (work_before(x, middle) < work)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+static double product_block(const void *context, size_t begin, size_t end) {
+  const product *p = context;
+  multiply_rows(p, first_row_of(p->x, begin), first_row_of(p->x, end));
   return 0;
 }
 
-static int copying_pays(const design *x, size_t outputs, size_t blocks) {
-  const double uses = x->by_column.start[x->features] / (double)x->features / (double)blocks;
-  return outputs > 1 && uses >= USES_FOR_A_COPY &&
-         panel_width(x) * padded_outputs(outputs) <= LARGEST_COPY;
-}
-
 /* Rows are independent, so here the blocks may follow the threads. */
-static void multiply(design *x, const double *w, size_t outputs, double *out) {
-  const double row_entries = x->by_column.start[x->features] / (double)x->rows;
-  const size_t blocks = (size_t)x->machine->threads, rows_each = (x->rows - 1) / blocks + 1;
-  const int copies = copying_pays(x, outputs, blocks);
+static void multiply(design *x, const product *p) {
+  const size_t outputs = p->w.outputs, threads = (size_t)x->machine->threads;
+  const double work = x->by_column.start[x->features] * (double)outputs;
   if (outputs > x->sums_outputs) {
     x->sums = host_memory(x->rows * padded_outputs(outputs), sizeof(double));
     x->sums_outputs = outputs;
   }
-  if (copies && outputs > x->copies_outputs) {
-    x->copies = host_memory(blocks * panel_width(x) * padded_outputs(outputs), sizeof(double));
-    x->copies_outputs = outputs;
-  }
-  const product p = {x, {w, outputs, outputs, 0}, rows_each, copies ? x->copies : NULL, out};
-  sum_blocks(x->machine, x->rows, rows_each, row_entries * (double)outputs, product_block, &p);
+  sum_blocks(x->machine, threads, 1, work / (double)threads, product_block, p);
 }
 
 /* Several vectors with one output each go through X together, as the outputs of one. */
@@ -116,8 +116,13 @@ static void apply_sparse(design *x, const double *w, size_t count, double *out) 
   for (size_t k = 0; k < count; k += group) {
     const size_t together = smaller_size(group, count - k);
     const double *first = w + k * design_parameters(x);
-    multiply(x, together > 1 ? interleave(x, first, together) : first, together * x->outputs,
-             out + k * design_margins(x));
+    const product p = {
+        x,
+        {together > 1 ? interleave(x, first, together) : first, together * x->outputs},
+        x->has_bias ? first + x->features * x->outputs : NULL,
+        together > 1 ? design_parameters(x) : 1,
+        out + k * design_margins(x)};
+    multiply(x, &p);
     if (count > group) host_poll();
   }
 }
@@ -153,10 +158,11 @@ static int apply_few(const design *x, const double *parameters, double *out) {
 
 void design_apply(design *x, const double *parameters, size_t count, double *out) {
   if (count == 1 && apply_few(x, parameters, out)) return;
-  if (x->dense)
-    apply_dense(x, parameters, count, out);
-  else
+  if (!x->dense) {
     apply_sparse(x, parameters, count, out);
+    return;
+  }
+  apply_dense(x, parameters, count, out);
   for (size_t k = 0; x->has_bias && k < count; k++) {
     const double *bias = parameters + k * design_parameters(x) + x->features * x->outputs;
     for (size_t c = 0; c < x->outputs; c++)

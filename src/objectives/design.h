@@ -13,12 +13,12 @@ typedef struct {
   /* NULL if X is sparse. */
   const double *dense;
   /* A sparse X by columns, and by rows within each panel of columns: line `panel * rows + row`. A
-     panel's weights fit in the cache, which halves the time of a large product. */
+     panel's weights stay in the cache. */
   sparse_lines by_column, by_row;
   size_t panels;
   /* Room that grows with the products asked for; zero at first. */
-  double *sums, *copies, *interleaved;
-  size_t sums_outputs, copies_outputs, interleaved_count;
+  double *sums, *interleaved;
+  size_t sums_outputs, interleaved_count;
 } design;
 
 static inline size_t design_parameters(const design *x) {

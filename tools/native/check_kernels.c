@@ -55,8 +55,8 @@ static int check_product(const kernel_table *k, size_t outputs) {
   const double *w = draws + 3 * ROWS;
   for (int row = 0; row <= ROWS; row++) start[row] = 3 * row;
   for (int j = 0; j < 3 * ROWS; j++) index[j] = 7 * j % FEATURES;
-  k->sparse_product(&(sparse_lines){start, index, draws}, 0, ROWS,
-                    (column_weights){w, outputs, outputs, 0}, sums);
+  k->sparse_product(&(sparse_lines){start, index, draws}, 0, ROWS, (column_weights){w, outputs},
+                    sums);
   for (size_t row = 0; row < ROWS; row++) {
     for (size_t c = 0; c < outputs; c++) {
       double sum = 0;
