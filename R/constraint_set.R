@@ -108,7 +108,7 @@ with_constraints <- function(state) {
   set$value_names <- vector("list", length(constraints))
   set$value_names[nonlinear_ones(constraints)] <- lapply(parts, function(part) names(part$levels))
   set$nonlinear <- length(set$owner) - set$linear
-  check_memory(3 * set$nonlinear * as.double(setup$n), "The gradients of `constraints`")
+  check_memory(4 * set$nonlinear * as.double(setup$n), "The gradients of `constraints`")
   setup$constraints <- set
   state$setup <- setup
   violation <- violation_at(set, start, function(x) gathered(parts, "levels"))

@@ -6,7 +6,9 @@
 #' @param maxeval,maxit Whole numbers. Stop after so many calls of `fn`, or so many iterations.
 #'   With no stopping rule given, `maxeval` is `5000 + 2000 * n` for `n` variables, up to 100,000;
 #'   giving any of the four rules lifts that default.
-#' @param maxtime A positive number. Stop after so many seconds.
+#' @param maxtime A positive number. Stop after so many seconds of the run, which leaves out the
+#'   checking of its input. A call of `fn` is finished, but a long step is abandoned, and made again
+#'   by [zosub_resume()]. Unless that then has twice the time, it finishes the step however late.
 #' @param target A number. Stop on reaching this value. It is tested after each batch of probes.
 #'   If it is the only rule, a run that has long stopped improving ends too.
 #' @param dim A whole number from 1 to `n`: the paper's *d*, the dimension of the subspace. The

@@ -20,7 +20,10 @@ migrated <- function(state) {
   }
   if (state$format < 3) state$fields <- fields_in_format_3(state$fields)
   if (state$format < 4) state$fields <- fields_in_format_4(state$fields)
-  state$control[c("seeds", "integer", "starts", "record")] <- list("independent", NULL, NULL, FALSE)
+  if (state$format < 5) {
+    added <- list(seeds = "independent", integer = NULL, starts = NULL, record = FALSE)
+    state$control[names(added)] <- added
+  }
   state$fields <- lasting_fields(state$fields)
   state$format <- state_format
   state

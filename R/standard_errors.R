@@ -77,7 +77,7 @@ why_no_errors <- function(fit) {
     )
   } else if (!isTRUE(state$fields$sensitivity.is_final == 1)) {
     paste(
-      "the run has kept no slopes, as when it has over 1,000 variables, ten million slopes or none",
+      "the run has kept no slopes, as when it has over 3,000 variables, ten million slopes or none",
       "that is free, or ended in an earlier version. Start a run at its `par`, or use a bootstrap."
     )
   }

@@ -2,7 +2,7 @@
 # `fields`; `fn_seed`, where the objective's own random numbers stand; `search`, until a start that
 # had to be moved has its value; the `record`, if asked for; and a `checksum` of the rest.
 
-state_format <- 5L
+state_format <- 6L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   check_par(par)

@@ -7,7 +7,7 @@
 #' number of threads, and whether or not it is stopped and resumed.
 #'
 #' Between processors the random bits are the same, but sums are rounded differently: the inner
-#' loops come in portable, AVX2 and AVX-512 versions, and dense products go to R's BLAS. An
+#' loops come in portable, AVX2 and AVX-512 versions, and matrix products go to R's BLAS. An
 #' optimiser amplifies such differences, so runs on two machines reach equally good points by
 #' different paths. Setting the environment variable `ZOSUB_KERNEL` to `portable`, `avx2` or
 #' `avx512` chooses the version, which removes the first cause among x86-64 machines that use one

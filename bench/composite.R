@@ -82,21 +82,6 @@ scores_section <- function(title, text, problems_of, budgets) {
   section(title, text, table, "problem")
 }
 
-time_section <- function() {
-  seconds <- function(rows, loss) {
-    set.seed(1)
-    x <- matrix(rnorm(rows * 10), rows)
-    y <- drop(x %*% 1:10) + rt(rows, 3)
-    objective <- zosub_composite(function(b) y - x %*% b, loss)
-    fit <- zosub_optimize(numeric(10), objective)
-    signif(max(fit$history$seconds) / fit$iterations, 2)
-  }
-  table <- outer(10^(3:5), c("squares", "absolute"), Vectorize(seconds))
-  dimnames(table) <- list(c("1,000", "10,000", "100,000"), c("squares", "absolute"))
-  text <- "Seconds for each step of a linear fit of 10 variables, the calls included."
-  section("Time", text, table, "residuals")
-}
-
 writeLines(con = "bench/results/composite.md", c(
   "# Objectives that return their residuals", "",
   "Written by `Rscript bench/composite.R`. All of these problems played a part in the tuning.", "",
@@ -116,6 +101,5 @@ writeLines(con = "bench/results/composite.md", c(
     "Kinks and noise in the residuals, and losses in R",
     "`trimmed` has many local minima, and either call may end in any.", hostile_problems,
     c(300, 3000)
-  ),
-  time_section()
+  )
 ))

@@ -2,9 +2,10 @@
 #
 #   Rscript bench/constrained.R
 #
-# Rewrites bench/results/constrained.md. Needs lpSolve, quantreg and nloptr.
+# Rewrites bench/results/constrained.md. Needs lpSolve, quadprog, quantreg and nloptr.
 library(zosub)
 sets <- c(paste0("constrained_", c("problems", "hard", "kinked")), "hock_schittkowski")
+sets <- c(sets, "large_constrained_problems")
 for (file in c(sets, "tables")) {
   source(file.path("bench", paste0(file, ".R")))
 }
@@ -114,6 +115,17 @@ units_section <- function(problems) {
   section("Other units", text, with_mean(scores), "problem")
 }
 
+sizes_section <- function(sizes = c(100, 400, 401, 1200)) {
+  scores <- sapply(sizes, function(n) {
+    vapply(large_constrained_problems(n, fresh_seeds(1)), FUN.VALUE = 0, function(p) {
+      constrained_score(p, by_zosub(p, 30 * n))
+    })
+  })
+  colnames(scores) <- paste("n =", prettyNum(sizes, ","))
+  text <- "zosub in only 30 n calls, on seed 1,001. Above 400 variables its steps are sparse."
+  section("Many variables", text, with_mean(scores), "problem")
+}
+
 writeLines(con = "bench/results/constrained.md", c(
   "# Constrained problems", "",
   strwrap(width = 100, paste(
@@ -126,9 +138,10 @@ writeLines(con = "bench/results/constrained.md", c(
   peers_section("Smooth and kinked objectives", "Used in the tuning.", constrained_problems()),
   units_section(constrained_problems()),
   peers_section("Hard constraints", "Used in the tuning.", hard_constrained_problems()),
-  peers_section("Hock and Schittkowski", "Added after the tuning.", hock_schittkowski()),
+  peers_section("Hock and Schittkowski", "Used in the tuning.", hock_schittkowski()),
   peers_section(
-    "More with kinks", "`turned_cube` served in the design of the cuts; the others in no choice.",
+    "More with kinks", "Used in the tuning.",
     kinked_constrained()
-  )
+  ),
+  sizes_section()
 ))

@@ -29,29 +29,34 @@ ordered_squares <- function(n, spread = 0) {
   constrained(fn, numeric(n), fn(isotonic_fit(y, weights)), between(differences(n), lower = 0))
 }
 
+# The data are made from the answer and its multipliers.
+blurred_ordering <- function(n) {
+  blur <- Matrix::bandSparse(n, k = -1:1, diagonals = lapply(c(0.4, 1, 0.4), rep, n))
+  is_tied <- runif(n - 1) < 0.9
+  answer <- cumsum(c(0, rexp(n - 1, 5) * !is_tied))
+  misfit <- Matrix::solve(blur, Matrix::crossprod(differences(n), rexp(n - 1) * is_tied))
+  y <- as.vector(blur %*% answer - misfit)
+  fn <- function(x) sum((x + 0.4 * (c(x[-1], 0) + c(0, x[-n])) - y)^2)
+  constrained(fn, numeric(n), fn(answer), between(differences(n), lower = 0))
+}
+
 # A sum of squares of x %*% par - y, with rows %*% par at least `least`; the first `equal` exactly.
 by_quadprog <- function(x, y, rows, least, equal = 0) {
-  par <- quadprog::solve.QP(crossprod(x), crossprod(x, y), t(as.matrix(rows)), least, equal)$solution
-  sum((x %*% par - y)^2)
+  exact <- quadprog::solve.QP(crossprod(x), crossprod(x, y), t(as.matrix(rows)), least, equal)
+  sum((x %*% exact$solution - y)^2)
 }
 
 large_constrained_problems <- function(n, seed) {
   set.seed(seed)
   centre <- rnorm(n)
   curve <- 4 * seq(-1, 1, length.out = n)^2 + rnorm(n)
-  blur <- Matrix::bandSparse(n, k = -1:1, diagonals = lapply(c(0.4, 1, 0.4), rep, n))
-  blurred <- as.vector(blur %*% sort(centre)) + rnorm(n)
   loadings <- matrix(rnorm(5 * n), 5)
   risks <- runif(n, 0.5, 3)
   rows <- matrix(rnorm(n * 60), 60)
   level <- uniroot(function(t) sum(pmin(abs(centre), t)^2) - n / 5, c(0, 9), tol = 1e-14)$root
   list(
     ordering = ordered_squares(n), weighted_ordering = ordered_squares(n, 1),
-    blurred_ordering = constrained(
-      function(x) sum((x + 0.4 * (c(x[-1], 0) + c(0, x[-n])) - blurred)^2), numeric(n),
-      by_quadprog(as.matrix(blur), blurred, differences(n), numeric(n - 1)),
-      between(differences(n), lower = 0)
-    ),
+    blurred_ordering = blurred_ordering(n),
     convex_curve = constrained(
       function(x) sum((x - curve)^2), numeric(n),
       by_quadprog(diag(n), curve, differences(n, 2), numeric(n - 2)),

@@ -3,8 +3,9 @@
 #   Rscript bench/speed.R [NEWSGROUPS]
 #
 # NEWSGROUPS is the 20 Newsgroups training file in LIBSVM format; without it, those parts are left
-# out. Needs dqrng, a current e1071, SparseM, nloptr and minqa, and Linux for the memory figures.
+# out. Needs dqrng, a current e1071, SparseM, nloptr, minqa, quantreg and lpSolve, and Linux.
 source("bench/common.R")
+source("bench/speed_steps.R")
 set.seed(1)
 
 trivial <- function(x) x[1] * x[1] + abs(x[2])
@@ -195,7 +196,7 @@ newsgroups <- function(path) {
   detail <- in_copies(ours, length(start))
   report("Newsgroups, 5,000 iterations, value by plain R", plain(fit$par), 2.87, at_most = TRUE)
   report(
-    "Newsgroups, iteration rate, times plain RGF", (before + after) / 2 / ours, 25,
+    "Newsgroups, iteration rate, times plain RGF", (before + after) / 2 / ours, 40,
     detail = detail
   )
   set.seed(1)
@@ -215,8 +216,9 @@ sampler()
 large_closure()
 scaling()
 for (n in c(100, 1000)) overhead(n)
-if (file.exists("/proc/self/status")) memory()
+memory()
 linear()
+step_costs()
 for (path in commandArgs(trailingOnly = TRUE)) {
   reader(path)
   newsgroups(path)

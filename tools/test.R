@@ -5,6 +5,8 @@ install_missing(c("Matrix", "testthat"))
 dir.create(library <- tempfile("library"))
 install_tree(library)
 
+# A few slow tests are skipped on CRAN, and others draw fewer cases there.
+if (!nzchar(Sys.getenv("NOT_CRAN"))) Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",

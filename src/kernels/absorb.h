@@ -1,5 +1,6 @@
 /* Updates the n x n upper triangle U of a QR factorisation for more rows. Unlike a sum of their
-   products, that keeps small singular values. Banded rows over a banded U cost little. */
+   products, that keeps small singular values. Banded rows over a banded U cost little. It runs on
+   the kernels, which are several times faster here than the reference BLAS. */
 #ifndef ZOSUB_ABSORB_H
 #define ZOSUB_ABSORB_H
 

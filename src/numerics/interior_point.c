@@ -13,6 +13,8 @@
 #define ACCURACY 1e-11
 /* The share of the way to the boundary that a step may go. */
 #define TO_BOUNDARY 0.995
+/* A shorter step says less of how the path bends. Taken in full, that bend can throw it far out. */
+#define TELLING_STEP 0.3
 /* A constraint or a bound is a row this many times as steep as the objective. */
 #define STEEPNESS 1e6
 /* A row yields by this share of its terms, or rounding would decide its multiplier. */
@@ -272,12 +274,13 @@ static void aim(const interior *w, double gap) {
   for (size_t i = 0; i < w->count; i++) w->row[i].aim_over = w->row[i].aim_under = 0;
   find_direction(w);
   const double t = longest_step(w);
+  const double trust = fmin(t / TELLING_STEP, 1);
   const double level = pow(gap_after(w, t) / gap, 3) * gap / (2 * (double)w->count);
   for (size_t i = 0; i < w->count; i++) {
     row_state *s = w->row + i;
     const double over = change_of_over(s, w->dy[i]), under = change_of_under(s, w->dy[i]);
-    s->aim_over = level + over * w->dy[i];
-    s->aim_under = level - under * w->dy[i];
+    s->aim_over = level + trust * over * w->dy[i];
+    s->aim_under = level - trust * under * w->dy[i];
   }
   find_direction(w);
 }
@@ -305,10 +308,11 @@ static int is_near_enough(const interior *w, double gap, double roughness) {
          gap < roughness * subproblem_fall(p, w->u, w->z);
 }
 
-static void follow_central_path(interior *w, double roughness) {
+static int follow_central_path(interior *w, double roughness, double farthest) {
   for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const double gap = gap_after(w, 0);
-    if (is_near_enough(w, gap, roughness)) break;
+    if (is_near_enough(w, gap, roughness)) return 1;
+    if (norm_of(w->u, w->problem->size) > farthest) break;
     find_compliances(w);
     factorise(w);
     aim(w, gap);
@@ -317,6 +321,7 @@ static void follow_central_path(interior *w, double roughness) {
     move(w, t);
     w->infeasibility *= 1 - t;
   }
+  return 0;
 }
 
 /* Returns whether the path that it is on will do for the present factor. */
@@ -345,15 +350,16 @@ static int begin_path(interior *w) {
   return 1;
 }
 
-void interior_solve(interior *w, double roughness) {
+int interior_solve(interior *w, double roughness, double farthest) {
   const subproblem *p = w->problem;
   const double *u = w->u;
   w->has_started = (w->has_started && take_up_path(w)) || begin_path(w);
-  if (!w->has_started) return;
-  follow_central_path(w, roughness);
+  if (!w->has_started) return 1;
+  const int is_solved = follow_central_path(w, roughness, farthest);
   const double near = ON_BOUND * norm_of(u, p->size) + SNAPPING * p->negligible / w->steepness;
   for (size_t k = 0; k < p->size; k++)
     p->solution[k] = u[k] <= p->lower[k] + near   ? p->lower[k]
                      : u[k] >= p->upper[k] - near ? p->upper[k]
                                                   : u[k];
+  return is_solved;
 }

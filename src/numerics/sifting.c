@@ -14,6 +14,8 @@
 #define SPARE_ROWS 50
 #define MOST_GROWTH 1.5
 #define MOST_ROUNDS 3
+/* A part that leads this many times as far as was expected lacks the rows that would stop it. */
+#define ASTRAY 1e3
 /* The distances from so many kinks show how near the nearest are. */
 #define GAUGED 512
 
@@ -88,17 +90,18 @@ static int gather(sifter *s) {
   return 1;
 }
 
-static void solve_part(sifter *s, double roughness) {
+static int solve_part(sifter *s, double roughness) {
   const subproblem *p = s->whole;
   subproblem *q = &s->part;
   memcpy(q->factor, p->factor, (p->size + 1) * (p->size + 1) * sizeof(double));
   q->length = p->length;
   q->negligible = p->negligible;
-  interior_solve(s->of_part, roughness);
+  if (!interior_solve(s->of_part, roughness, ASTRAY * p->length)) return 0;
   subproblem_levels(p, q->solution, s->levels);
+  return 1;
 }
 
-/* Leaves its guess as the levels. Returns whether there are rows enough for that to pay. */
+/* Leaves its guess as the levels. Returns whether it has one; with few rows it would not pay. */
 static int guess_from_sample(sifter *s) {
   const subproblem *p = s->whole;
   subproblem *q = &s->part;
@@ -108,8 +111,7 @@ static int guess_from_sample(sifter *s) {
   if (!gather(s)) return 0;
   vector_scale(q->below, 1 / share, q->loss_rows);
   vector_scale(q->above, 1 / share, q->loss_rows);
-  solve_part(s, 0);
-  return 1;
+  return solve_part(s, 0);
 }
 
 /* A row with no slope below zero is a limit, and is not expected to stay broken. */
@@ -163,7 +165,7 @@ static int has_held(const sifter *s, double roughness) {
 /* Returns whether the part, with what it has had to take in, has solved the whole. */
 static int correct_part(sifter *s, double roughness) {
   for (int round = 1;; round++) {
-    solve_part(s, roughness);
+    if (!solve_part(s, roughness)) return 0;
     if (has_held(s, roughness)) return 1;
     for (size_t i = 0; i < s->whole->loss_rows; i++)
       if (excess_of(s, i, s->levels[i]) != 0) keep(s, i);
@@ -197,5 +199,5 @@ void sifter_solve(sifter *s, double roughness) {
     return;
   }
   if (!s->of_whole) s->of_whole = interior_open(s->whole, s->machine, s->most_size, s->most_rows);
-  interior_solve(s->of_whole, roughness);
+  interior_solve(s->of_whole, roughness, INFINITY);
 }

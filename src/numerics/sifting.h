@@ -23,7 +23,7 @@ typedef struct {
 void sifter_open(sifter *s, subproblem *p, const machine *m, size_t most_size, size_t most_rows);
 /* Says that the problem has changed in more than its factor. */
 void sifter_forget(sifter *s);
-/* As interior_solve(). The solution that the problem has is the first guess. */
+/* To the `roughness` of interior_solve(). The solution that the problem has is the first guess. */
 void sifter_solve(sifter *s, double roughness);
 
 #endif

@@ -85,7 +85,7 @@ drawn_mixture <- function(seed) {
     is_whole = is_whole,
     lower = stats::setNames(lower, names)[order], upper = stats::setNames(upper, names)[order],
     method = pick("auto", "auto", "auto", "quasi-newton"), control = control,
-    budget = pick(20, 100, 300), way = pick("result", "checkpoint", "told"), seed = seed
+    budget = pick(20, 100, 300), way = pick("result", "checkpoint", "told", "timed"), seed = seed
   ))
 }
 
@@ -130,8 +130,13 @@ broken_mixture <- function(case) {
   on.exit(unlink(path))
   pauses <- sort(sample.int(case$budget, 2))
   fit <- run_mixture(case, pauses[1], checkpoint = path)
+  # Wherever these end, between two calls or inside a step.
+  for (seconds in if (case$way == "timed") 1e-5 * 2^(1:10)) {
+    control <- list(maxeval = pauses[2], maxtime = fit$state$fields$run.seconds + seconds)
+    fit <- zosub_resume(fit, mixture_objective(case), control = c(control, case$control["target"]))
+  }
   for (budget in c(pauses[2], case$budget)) {
-    control <- list(maxeval = budget, target = case$control$target)
+    control <- list(maxeval = budget, maxtime = 1e6, target = case$control$target)
     fit <- zosub_resume(path %||% fit, mixture_objective(case), control = control)
   }
   fit

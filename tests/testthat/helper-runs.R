@@ -79,3 +79,5 @@ expect_solved <- function(par, fn, minimum, ..., within = 1e-5, codes = 0, seeds
   }
   invisible(fit)
 }
+
+is_thorough <- function() identical(Sys.getenv("NOT_CRAN"), "true")

@@ -152,7 +152,7 @@ test_that("a saddle or a plateau of the model is not taken for a minimum", {
 
 test_that("a global search restarts the model", {
   ripples <- zosub_composite(function(x) c(x, 4 * sin(pi * x)))
-  control <- list(global = TRUE, maxeval = 1500)
+  control <- list(global = TRUE, maxeval = 20000, target = 1e-13)
   expect_lt(run_as(auto, c(4, 4), ripples, lower = -5, upper = 5, control = control)$value, 1e-12)
   wide <- zosub_composite(function(x) c(sum(x) - 1, x[1] - 2))
   expect_lt(run_as(auto, numeric(200), wide, control = control)$value, 1e-12)

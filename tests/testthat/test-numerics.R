@@ -60,6 +60,44 @@ test_that("its least sum of kinked rows is lpSolve's", {
   }
 })
 
+test_that("many rows give quantreg's fit, whether or not a few near their kinks suffice", {
+  skip_if_not_installed("quantreg")
+  for (seed in 1:30) {
+    set.seed(seed)
+    n <- pick(2, 5, 12)
+    count <- pick(300, 2000, 9000)
+    x <- cbind(1, matrix(pick(rnorm, rcauchy, function(k) rpois(k, 1))(count * (n - 1)), count))
+    # A column that a sample would miss.
+    if (runif(1) < 0.3) x[, n] <- seq_len(count) <= 3
+    y <- drop(x %*% rnorm(n)) * pick(0, 1) + rt(count, 2)
+    y <- pick(y, round(y))
+    tau <- pick(0.5, 0.05, 0.8)
+    found <- alone(
+      "subproblem", n,
+      rows = count, loss_rows = count, factor = diag(1e-7, n + 1), slope = numeric(n),
+      lower = rep(-Inf, n), upper = rep(Inf, n), matrix = -x, values = y,
+      below = rep(tau - 1, count), above = rep(tau, count), roughness = pick(NULL, 0.05)
+    )
+    loss <- function(b) sum((y - x %*% b) * (tau - (y < x %*% b)))
+    exact <- suppressWarnings(quantreg::rq.fit.br(x, y, tau))$coefficients
+    expect_equal(loss(found[1:n]), loss(exact), tolerance = 1e-9, info = seed)
+    expect_lt(max(abs(crossprod(x, found[-(1:n)])) / colSums(abs(x))), 1e-6)
+  }
+})
+
+test_that("banded rows over several blocks give isoreg()'s fit", {
+  set.seed(1)
+  n <- 300
+  y <- sqrt(1:n) + rnorm(n)
+  found <- alone(
+    "subproblem", n,
+    rows = n - 1, loss_rows = 0, factor = cbind(diag(n + 1)[, 1:n], c(-y, 0)), slope = numeric(n),
+    lower = rep(3, n), upper = rep(Inf, n), matrix = -diff(diag(n)) / sqrt(2),
+    values = numeric(n - 1), below = numeric(n - 1), above = rep(1, n - 1)
+  )
+  expect_equal(found[1:n], pmax(isoreg(y)$yf, 3), tolerance = 1e-5)
+})
+
 test_that("the nearest point of a polyhedron is quadprog's, with repeated rows too", {
   skip_if_not_installed("quadprog")
   for (seed in 1:60) {

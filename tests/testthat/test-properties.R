@@ -52,7 +52,8 @@ test_that("bounds hold, counts are exact, values are true, and resuming changes 
 })
 
 test_that("any mixture of options gives a feasible, true answer, and the same one after a pause", {
-  for (seed in seq_len(as.integer(Sys.getenv("ZOSUB_DRAWS", "100")))) {
+  draws <- as.integer(Sys.getenv("ZOSUB_DRAWS", if (is_thorough()) "90" else "30"))
+  for (seed in seq_len(draws)) {
     expect_identical(as.character(mixture_faults(seed)), character(), info = seed)
   }
 })

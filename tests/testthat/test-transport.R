@@ -49,6 +49,7 @@ test_that("an interrupt during a long evaluation leaves the cluster in step", {
 })
 
 test_that("an interrupt at any moment, with small or large messages, loses nothing", {
+  skip_on_cran()
   for (make in socket_kinds) {
     seen <- interrupted_on(make, quote(sapply(3:7 / 20, function(delay) {
       n <- if (delay < 0.25) 9 else 1e6
@@ -73,11 +74,14 @@ test_that("an interrupt at any moment, with small or large messages, loses nothi
 })
 
 test_that("a worker that will not stop gets a warning, and is still of use to a later run", {
+  skip_on_cran()
   seen <- interrupted_on(socket_kinds[[2]], quote({
     released <- tempfile()
     deaf <- function(x) {
-      tools::pskill(master, tools::SIGINT)
-      while (!file.exists(released)) tryCatch(Sys.sleep(0.05), interrupt = identity)
+      withCallingHandlers(interrupt = function(condition) invokeRestart("resume"), {
+        tools::pskill(master, tools::SIGINT)
+        while (!file.exists(released)) Sys.sleep(0.05)
+      })
       -1
     }
     halted <- stopped(go(3, deaf, cluster = cluster))

@@ -68,6 +68,24 @@ static int check_product(const kernel_table *k, size_t outputs) {
   return failures;
 }
 
+static int check_reflection(const kernel_table *k, size_t count) {
+  enum { HEIGHT = 2 * ROW_GRAIN };
+  const double *tail = draws, *given = draws + HEIGHT;
+  double heads[2 * MOST_CLASSES], tails[HEIGHT * MOST_CLASSES];
+  int failures = 0;
+  for (size_t i = 0; i < HEIGHT * count; i++) tails[i] = given[i];
+  for (size_t c = 0; c < count; c++) heads[2 * c] = (double)c;
+  k->reflect((reflection){0.3, tail, HEIGHT}, heads, 2, tails, count);
+  for (size_t c = 0; c < count; c++) {
+    double share = (double)c;
+    for (size_t i = 0; i < HEIGHT; i++) share += tail[i] * given[c * HEIGHT + i];
+    failures += differs("head", heads[2 * c], (double)c - 0.3 * share, 1e-13);
+    for (size_t i = 0, at = c * HEIGHT; i < HEIGHT; i++, at++)
+      failures += differs("tail", tails[at], given[at] - 0.3 * share * tail[i], 1e-13);
+  }
+  return failures;
+}
+
 static int check_losses(const kernel_table *k, size_t classes, double scale) {
   int label[ROWS];
   const class_margins z = {draws, draws + ROWS * MOST_CLASSES, scale, ROWS, classes, label};
@@ -95,7 +113,7 @@ int main(void) {
     failures += check_normals(k);
     for (size_t n = 1; n <= ROWS; n++) failures += check_vectors(k, n);
     for (size_t outputs = 1; outputs <= MOST_CLASSES; outputs++)
-      failures += check_product(k, outputs);
+      failures += check_product(k, outputs) + check_reflection(k, outputs);
     for (size_t classes = 2; classes <= MOST_CLASSES; classes++)
       failures += check_losses(k, classes, 0.1) + check_losses(k, classes, 50);
     printf("%s kernels: %d failures so far\n", k->name, failures);
