@@ -9,6 +9,7 @@
 # --unit-rows       set non-zeros to 1 and scale rows to unit length, as raw word counts need
 # --iterations=N    the length of Figure 1's curves (20000); Figure 2's on a file have half as many
 # --keep-steps      time Figure 2 at the steps in its stored table, without racing them again
+# --default-only    redraw only the default call's curves, beside the stored ones
 # --out=FOLDER      where the tables go (inst/paper)
 #
 # Everything runs on one thread, so that times compare methods and nothing else. Figure 2 is drawn
@@ -17,7 +18,8 @@ source("bench/common.R")
 source("inst/paper/experiments.R")
 
 arguments <- commandArgs(trailingOnly = TRUE)
-known <- "^--((softmax|logistic|iterations|out)=.+|random|scaling|unit-rows|keep-steps)$"
+flags <- "random|scaling|unit-rows|keep-steps|default-only"
+known <- paste0("^--((softmax|logistic|iterations|out)=.+|", flags, ")$")
 if (length(arguments) == 0 || !all(grepl(known, arguments))) {
   stop("Give one or more of the options listed at the top of bench/paper.R.", call. = FALSE)
 }
@@ -49,18 +51,28 @@ save_table <- function(table, name, data = NULL) {
   message("Wrote ", path, if (!is.null(data)) paste(" for", data))
 }
 
+# All but the default call's.
+stored_curves <- function(figure, name) {
+  table <- utils::read.csv(file.path(folder, paste0(figure, ".csv")))
+  if (!name %in% table$data) stop("No curves are stored for ", name, ".", call. = FALSE)
+  table[table$data == name & table$variant != "default", -1]
+}
+
 stored_steps <- function(name) {
-  table <- utils::read.csv(file.path(folder, "figure2.csv"))
-  steps <- table$step[table$data == name & table$variant == "best" & table$iteration == 0]
-  if (length(steps) == 0) stop("No steps are stored for ", name, ".", call. = FALSE)
-  steps
+  curves <- stored_curves("figure2", name)
+  curves$step[curves$variant == "best" & curves$iteration == 0]
 }
 
 figure2 <- function(name, data, delta, maxit, guess) {
   name <- label(name, data$x)
   control <- list(threads = 1, maxit = maxit)
-  steps <- if (flag("keep-steps")) stored_steps(name) else robust_steps(data, delta, control, guess)
-  curves <- robust_experiment(data, delta, control, steps)
+  curves <- if (flag("default-only")) {
+    stored_curves("figure2", name)
+  } else if (flag("keep-steps")) {
+    robust_experiment(data, delta, control, stored_steps(name))
+  } else {
+    robust_experiment(data, delta, control, robust_steps(data, delta, control, guess))
+  }
   default <- default_curve(robust_objective(data, delta), curves, threads = 1)
   save_table(rbind(curves, default), "figure2", name)
 }
@@ -76,9 +88,14 @@ for (path in option("logistic")) {
 for (path in option("softmax")) {
   data <- read_data(path)
   objective <- zosub_softmax(data$x, data$y, lambda = 1e-6)
-  curves <- softmax_experiment(objective, list(threads = 1, maxit = iterations), 0.1, matched = 10)
+  name <- label(basename(path), data$x)
+  curves <- if (flag("default-only")) {
+    stored_curves("figure1", name)
+  } else {
+    softmax_experiment(objective, list(threads = 1, maxit = iterations), 0.1, matched = 10)
+  }
   default <- default_curve(objective, curves, threads = 1)
-  save_table(rbind(curves, default), "figure1", label(basename(path), data$x))
+  save_table(rbind(curves, default), "figure1", name)
 }
 
 if (flag("scaling")) save_table(do.call(rbind, lapply(10^(2:5), iterations_to_accuracy)), "scaling")

@@ -152,7 +152,7 @@ int feasibility_vet(feasibility *f, const batch *b, int column, int is_thorough,
 
 void feasibility_prepare(feasibility *f, const batch *b, int most, double evaluations) {
   const domain *d = b->domain;
-  f->first = f->end = b->done;
+  if (b->done >= f->end) f->first = f->end = b->done;
   while (f->end < b->count && f->end - f->first < most && f->end - f->first < f->slots) {
     const int slot = f->end - f->first;
     double *point = f->points.dense + (size_t)slot * d->n;

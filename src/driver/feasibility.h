@@ -61,8 +61,8 @@ void feasibility_linearise(feasibility *f, const double *widths, double evaluati
    that are slow fail, so it soon gives up unless it is `thorough`. */
 int feasibility_vet(feasibility *f, const batch *b, int column, int is_thorough,
                     double evaluations);
-/* Repairs up to so many of the probes that are next. `evaluations` is the count as the batch began.
- */
+/* Repairs up to so many of the probes that are next, or finishes such work that was cut short.
+   `evaluations` is the count as the batch began. */
 void feasibility_prepare(feasibility *f, const batch *b, int most, double evaluations);
 
 #endif

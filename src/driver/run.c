@@ -170,7 +170,7 @@ void run_admit(run *r, int k, double value) {
 static void repair_probes(run *r, const oracle *o) {
   feasibility *f = &r->feasibility;
   const batch *b = &r->batch;
-  if (!repairs(f, b) || b->done < f->end) return;
+  if (!repairs(f, b)) return;
   settle(r);
   feasibility_prepare(f, b, o && !o->several ? 1 : b->count, r->gate.evaluations - b->done);
 }

@@ -42,7 +42,7 @@ test_that("with workers the searches run side by side, in full batches, and can 
 
   limit <- function(g) c(control, list(constraints = zosub_constraint(g, upper = 20)))
   fit <- run_as(every_mode$auto, c(2, 2), fn, control = limit(function(x) sum(x^2)))
-  for (call in c(40, 333, 800)) {
+  for (call in c(40:45, 333:338, 800)) {
     g <- failing_at(call, function(x) sum(x^2))
     expect_error(run_as(every_mode$auto, c(2, 2), fn, control = limit(g)), "simulated")
     expect_same_run(zosub_resume(zosub_last(), fn), fit)
