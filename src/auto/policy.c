@@ -19,8 +19,8 @@
 #define FEW_VARIABLES LARGEST_GUESS
 /* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
 #define MANY_VARIABLES 128
-/* The same under constraints, and under many of those. */
-#define MANY_IF_CONSTRAINED 401
+/* Under constraints they go first above this many, and under many of those above the second. */
+#define MANY_IF_CONSTRAINED 400
 #define MANY_IF_HEMMED_IN 10000
 /* Noise is heavy if it takes this share of the variables' size to get clear of it. */
 #define HEAVY_REACH 0.3
@@ -45,15 +45,15 @@ static int is_quasi_newton(const handover *h) {
 static int has_descended(const handover *h) { return h->has_scales; }
 
 /* Only a descent makes use of linearised constraints. */
-static size_t many_variables(const run *r) {
-  if (linearised_rows(r) == 0) return MANY_VARIABLES;
+static size_t most_to_descend_first(const run *r) {
+  if (linearised_rows(r) == 0) return MANY_VARIABLES - 1;
   return has_many_constraints(r) ? MANY_IF_HEMMED_IN : MANY_IF_CONSTRAINED;
 }
 
 static int affords_gradient(const handover *h) {
   const run *r = h->run;
   return may_leave_subspaces(&r->settings) &&
-         (is_quasi_newton(h) || h->has_scales || r->domain.n < many_variables(r));
+         (is_quasi_newton(h) || h->has_scales || r->domain.n <= most_to_descend_first(r));
 }
 
 /* The quadratic takes one point at a time, and needs every variable free of constraints. */

@@ -2,8 +2,6 @@
 
 #include "auto/descent/room.h"
 
-/* A quadratic model has already done what wide differences would. */
-#define WAIT_AFTER_MODEL 8
 /* With so few variables and no noise, a bundle takes in the kinks sooner than wide differences. */
 #define FEW_FOR_BUNDLE 12
 /* A step may gain nothing and still teach much, so the newest has only this weight. */
@@ -32,7 +30,7 @@ void alternation_reset(descent *s) {
   vector_copy(&r->domain.machine, w->trail, r->x, r->domain.n);
   w->width = w->gain = 0;
   w->rival_gain = INFINITY;
-  w->wait = w->interval = s->metric.is_guess ? WAIT_AFTER_MODEL : FIRST_WAIT;
+  w->wait = w->interval = FIRST_WAIT;
   w->rescaling = 0;
   w->stride = (int)clamp((double)r->domain.n / FEWEST_IN_TRIAL, 1, TRIAL_STRIDE);
 }

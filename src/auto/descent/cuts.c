@@ -51,20 +51,6 @@ void cuts_follow(cuts *c, const descent *s, const double *step) {
   }
 }
 
-int cuts_meet(const cuts *c, const descent *s, const gradient *g, size_t i, int side) {
-  const bundle *b = &c->planes;
-  int faces = 0;
-  for (int k = 0; k < b->count; k++) {
-    if (b->owner[k] != end_of(i, side)) continue;
-    double reach = 0;
-    for (size_t j = 0; j < b->n; j++)
-      if (s->shared->scale[j] > 0)
-        reach += fabs(bundle_slopes(b, k)[j]) * g->width[j] / s->shared->scale[j];
-    faces += below_function(s->run, b->owner[k], b->depth[k]) <= reach;
-  }
-  return faces > 1;
-}
-
 static void place_point(const cuts *c, const descent *s, double share) {
   const run *r = s->run;
   vector_step(&r->domain.machine, c->point, r->x, share, s->direction, r->domain.n);

@@ -22,9 +22,6 @@ typedef struct {
 void cuts_open(cuts *c, const descent *s, int room);
 /* Follows a step of the iterate, in natural units, and drops the cuts that it shows to be wrong. */
 void cuts_follow(cuts *c, const descent *s, const double *step);
-/* Whether several faces of this end of constraint i meet within the gradient's widths. Differences
-   then mix their slopes, and the cuts are to be trusted instead. */
-int cuts_meet(const cuts *c, const descent *s, const gradient *g, size_t i, int side);
 /* Adds the multiplier of cut k to that of its constraint. */
 void cuts_add_multiplier(const cuts *c, int k, double multiplier, double *multipliers);
 /* Cuts the descent's direction if it runs into a kink, and returns whether it did. It may be

@@ -110,7 +110,7 @@ static void pose_bounds(director *d, const descent *s, const gradient *g) {
 }
 
 /* The iterate counts as feasible, so no row asks for what rounding has left over. */
-static void pose_constraints(director *d, const descent *s, const gradient *g) {
+static void pose_constraints(director *d, const descent *s) {
   const run *r = s->run;
   const constraints *c = r->feasibility.constraints;
   for (size_t i = 0; i < constraint_count(c); i++) {
@@ -118,7 +118,7 @@ static void pose_constraints(director *d, const descent *s, const gradient *g) {
       if (!has_side(c, i, side)) continue;
       const int is_equality = c->lower[i] == c->upper[i];
       vector_fill(d->work, 0, r->domain.n);
-      if (!cuts_meet(&d->cuts, s, g, i, side)) row_add(linearised_row(r, i), side, d->work);
+      row_add(linearised_row(r, i), side, d->work);
       for (size_t j = 0; j < r->domain.n; j++) d->work[j] *= s->shared->scale[j];
       transform(d, d->work, polyhedron_next(&d->polyhedron));
       polyhedron_add(&d->polyhedron, is_equality ? 0 : slack_of(r, i, side), is_equality);
@@ -184,7 +184,7 @@ static void solve(director *d, descent *s, const gradient *g) {
   d->posed_count = 0;
   pose_newest(d, g);
   pose_bounds(d, s, g);
-  if (g->may_break) pose_constraints(d, s, g);
+  if (g->may_break) pose_constraints(d, s);
   find_step(d, g);
   for (int k = highest_plane(d); k >= 0; k = highest_plane(d)) {
     pose_plane(d, g, k);

@@ -19,10 +19,6 @@
 /* A trial that has risen shows a new face too. It stands if the rise, over the promised fall, is
    below the cube of this over the number of variables: with many, a gradient is too dear. */
 #define CHEAP_GRADIENT 12.6
-/* The metric may promise this many times as much across the constraints as along them, and is
-   shrunk there by at most the second factor at a time. */
-#define MOST_ACROSS 1e4
-#define MOST_TAMING 1e3
 
 typedef enum { DIFFERENCING, AIMING, SEARCHING } step_phase;
 
@@ -221,17 +217,6 @@ static double first_slope(const stepper *q, const descent *s) {
   return slope;
 }
 
-/* No step teaches the metric across a constraint that binds, so it grows there without limit. */
-static void tame_metric(const stepper *q, descent *s) {
-  const size_t n = s->run->domain.n;
-  if (s->metric.pairs == 0 || s->metric.memory > 0 || !(q->director.promise > 0)) return;
-  metric_apply(&s->metric, q->forces, q->change);
-  const double across = vector_dot(&s->run->domain.machine, q->forces, q->change, n);
-  const double excess = across / (MOST_ACROSS * q->director.promise);
-  if (excess > 1 && isfinite(excess))
-    metric_dilate(&s->metric, q->forces, fmin(excess, MOST_TAMING));
-}
-
 static stage_outcome begin_line(stepper *q, descent *s) {
   run *r = s->run;
   director *d = &q->director;
@@ -243,7 +228,6 @@ static stage_outcome begin_line(stepper *q, descent *s) {
     find_forces(q, s, q->forces);
     vector_step(&r->domain.machine, q->slopes, q->gradient.whole, 1, q->forces, r->domain.n);
     gradient_note_rest(&q->gradient, s, q->slopes);
-    tame_metric(q, s);
   }
   if (!(slope < 0 && isfinite(slope) && d->promise > 0)) {
     /* Old planes may be wrong, so the gradient alone has the last word. */

@@ -30,8 +30,6 @@
 #define DOUBTFUL 4
 #define EXPLORED_RADII 1.2
 #define WITHOUT_DOUBT 0.8
-/* A value this many times further off than any in the model would swamp it, and is left out. */
-#define WILD 10
 /* A model that promises nothing is checked at ever smaller radii, down to this share of the
  * longest. */
 #define CHECK_RATIO 10
@@ -251,12 +249,10 @@ static int take_test(trust *t, const handover *h) {
 }
 
 /* Moves there if it is lower. Returns whether the model has taken it in. */
-static int learn_point(trust *t, run *r, double predicted) {
+static int learn_point(trust *t, run *r) {
   quadratic_model *m = &t->model;
   const double value = r->batch.values[0];
-  double spread = fabs(predicted);
-  for (int j = 0; j < m->count; j++) spread = fmax(spread, fabs(m->values[j] - r->value));
-  if (!(value - r->value < WILD * spread)) return 0;
+  if (!isfinite(value)) return 0;
   batch_point(&r->batch, 0, t->point);
   if (value < r->value) {
     quadratic_add(m, r->x, r->value);
@@ -275,7 +271,7 @@ static int take_step(trust *t, handover *h) {
   const double predicted = quadratic_change(&t->model, t->step);
   const double ratio = (r->batch.values[0] - r->value) / predicted;
   const double length = scaled_distance(t->step, NULL, NULL, n), least = STEEPEST_FALL * t->radius;
-  const int learnt = learn_point(t, r, predicted);
+  const int learnt = learn_point(t, r);
   /* An iteration is about as much work as one of the other stages'. */
   if (fmod(++t->steps, (double)n) == 0) run_end_iteration(r);
   if (!learnt) t->radius = fmin(t->radius, length) / 2;

@@ -108,11 +108,8 @@ static double after_wait(const subspaces *s, double back_off) {
   return fmax(back_off * now(s), LEAST_WAIT);
 }
 
-/* Splitting and random steps draw on the same gains, so when one slows, so will the other. */
 static void end_spell(subspaces *s, contender who, double pace) {
   contest *c = &s->contest;
-  if (who != KEPT && pace > 0 && pace < c->pace[who])
-    c->pace[who == RANDOM ? SPLITTING : RANDOM] *= sqrt(pace / c->pace[who]);
   c->pace[who] = pace;
   c->due[who] = after_wait(s, who == SPLITTING && pace > 0 ? BACK_OFF_AMID_STEEP : BACK_OFF);
   c->began = now(s);
@@ -192,13 +189,11 @@ static double rival_pace(const contest *c) { return fmax(c->pace[RANDOM], c->pac
 void contest_note_kept(subspaces *s, int has_stalled) {
   contest *c = &s->contest;
   const double spent = now(s) - c->began, pace = KEPT_BONUS * spell_gain(s) / spent;
-  const int has_won = pace >= rival_pace(c);
-  if (has_won) s->handover_at += spent;
+  if (pace >= rival_pace(c)) s->handover_at += spent;
   c->has_stalled = has_stalled;
   c->last = KEPT;
   end_spell(s, KEPT, has_stalled ? 0 : pace);
   if (has_stalled && c->steep.count > 0 && !is_noisy(s->shared)) c->due[SPLITTING] = 0;
-  if (has_won && c->has_low_rank) c->due[RANDOM] = c->due[KEPT];
 }
 
 int rank_test_is_due(const subspaces *s) {
@@ -215,14 +210,8 @@ static int kept_may_lead(const subspaces *s) {
                          (c->last == KEPT && c->has_low_rank));
 }
 
-/* The contest outlasts its allotment for the first rank test, or to make sure of a flat rest. */
 int contest_is_over(const subspaces *s) {
-  const contest *c = &s->contest;
-  const int awaits_rank = rank_test_is_due(s) && c->rank_test_due == 0;
-  const int awaits_look = c->rest == REST_FLAT && c->steep.count > 0 &&
-                          c->flat_looks < FLAT_LOOKS && !is_noisy(s->shared);
-  if (contest_next(s) == NOBODY) return 1;
-  return now(s) >= s->handover_at && !kept_may_lead(s) && !awaits_look && !awaits_rank;
+  return contest_next(s) == NOBODY || (now(s) >= s->handover_at && !kept_may_lead(s));
 }
 
 void draw_for_random_step(subspaces *s) {

@@ -7,9 +7,6 @@
 /* Subspaces go first for this share of the cost of a whole gradient, which buys nothing until it is
    complete. */
 #define FIRST_ALLOTMENT 0.75
-/* After noise has stopped a descent, one is tried again once the noise has fallen by this factor.
- */
-#define QUIETER 5
 
 static const stage *const stages[] = {&first_step_length, &random_steps, &group_splitting,
                                       &diagonal_step,     &rank_test,    &kept_subspace};
@@ -23,8 +20,6 @@ typedef struct {
   /* For each stage: whether it has been opened, and its own state. */
   int *opened;
   void *self[STAGES];
-  /* The noise that last stopped a descent. */
-  double first_noise;
 } runner;
 
 int may_leave_subspaces(const settings *set) {
@@ -57,7 +52,6 @@ static void open_fields(void *self, handover *h) {
              may_leave_subspaces(&r->settings) ? allotment : INFINITY);
   s->workspace = store_reals(st, "workspace", r->domain.n);
   contest_open(s);
-  store_real(st, "first_noise", &t->first_noise, 0);
   store_int(st, "current", &t->current, 0, 0, STAGES - 1);
   store_flag(st, "is_interrupted", &t->is_interrupted);
   const int is_saved = store_saved_length(st, "opened") > 0;
@@ -132,7 +126,6 @@ static int begin(void *self, handover *h, int how) {
   if (how == AFRESH)
     return enter(t, may_learn(&h->run->settings) ? &group_splitting : &first_step_length, AFRESH);
   contest_end(&t->room);
-  if (how == SUBSPACES_ON_ROUNDING) t->first_noise = h->noise.level;
   return enter(t, &random_steps, how == SUBSPACES_PUSHED ? PUSHED : ON_ROUNDING);
 }
 
@@ -149,9 +142,7 @@ static int take(void *self, handover *h) {
   if (h->run->stage != STAGE_NOISE)
     return follow(t, stages[t->current]->take(t->self[t->current], &t->room));
   if (!noise_take(&h->noise, h->run)) return GOING;
-  if (!t->is_interrupted) return next_contender(t);
-  return h->noise.level < t->first_noise / QUIETER ? SUBSPACES_SPENT
-                                                   : enter(t, &random_steps, ONWARD);
+  return t->is_interrupted ? enter(t, &random_steps, ONWARD) : next_contender(t);
 }
 
 const strategy subspaces_strategy = {sizeof(runner), open_fields, begin, propose, take};
