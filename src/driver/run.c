@@ -266,11 +266,16 @@ static void report(run *r) {
   r->phase = PROPOSING;
 }
 
+static void set_alarm(const run *r, int may_cut) {
+  const double left = r->settings.maxtime - r->seconds;
+  if (r->keeps_time)
+    r->domain.machine.alarm->is_set = may_cut && started(r) && left > PERSISTENCE * r->cut_after;
+}
+
 static void attend(run *r) {
   const double now = host_seconds();
   r->seconds = now - r->clock_origin;
   r->cut_after = 0;
-  if (r->keeps_time) r->domain.machine.alarm->is_set = 1;
   if (now - r->last_poll < POLL_SECONDS) return;
   r->last_poll = now;
   host_poll();
@@ -287,13 +292,17 @@ void run_advance(run *r, const oracle *o) {
   for (;;) {
     generator_mark(&r->generator);
     if (r->seeks_start && !find_start(r)) return;
+    /* The iterate is always repaired, since the result shows it. */
+    set_alarm(r, 0);
     if (r->phase == REPORTING) report(r);
+    set_alarm(r, 1);
     if (r->phase == PROPOSING) {
       if (stops(r, 1)) return;
       propose(r, o);
     }
     while (r->batch.done < r->batch.count) {
       if (stops(r, 0)) return;
+      set_alarm(r, 1);
       repair_probes(r, o);
       if (!o) return;
       evaluate(r, o);
@@ -308,7 +317,6 @@ void run_sit(run *r, const oracle *o) {
   alarm_clock *alarm = r->domain.machine.alarm;
   r->keeps_time = isfinite(r->settings.maxtime);
   alarm->deadline = r->clock_origin + r->settings.maxtime;
-  alarm->is_set = r->keeps_time && r->settings.maxtime - r->seconds > PERSISTENCE * r->cut_after;
   if (setjmp(alarm->exit) == 0) {
     run_advance(r, o);
     return;

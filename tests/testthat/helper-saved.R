@@ -46,6 +46,18 @@ saved_problems <- local({
       function(x) sum(x^2 + 10 - 10 * cos(2 * pi * x)), c(2, 2), 0, 1e-6,
       control = list(global = TRUE)
     ),
-    stepped = case(function(x) (round(x[1]) - 4)^2 + (x[2] - 0.3)^2, c(1, 1), 0, 1e-6, lower = 0)
+    stepped = case(function(x) (round(x[1]) - 4)^2 + (x[2] - 0.3)^2, c(1, 1), 0, 1e-6, lower = 0),
+    whole = case(
+      function(x) sum((cumsum(x) - c(2.2, 1.1, 0.5))^2), c(5, 5, 5), 0.05, 1e-6,
+      control = list(integer = 1:2)
+    ),
+    simulated = case(
+      function(x) sum((x - 1)^2), numeric(3), 0, 0.05, function(x) sum((x - stats::rnorm(3, 1))^2),
+      control = list(seeds = "common")
+    ),
+    started = case(
+      function(x) sum((x^2 - 1)^2) + 0.1 * sum((x - 1)^2), c(-1, -2), 0, 1e-6,
+      control = list(starts = cbind(c(-1, 2), c(2, 2)), samples = 2, record = TRUE)
+    )
   )
 })

@@ -48,3 +48,11 @@ test_that("sittings that are each too short for a step still get on", {
   }
   expect_gt(fit$counts[[1]], 20)
 })
+
+test_that("the start has its value, and `last` is feasible, however the time falls", {
+  for (seconds in 1e-5 * 2^(0:9)) {
+    fit <- subject_to(unit_ball, numeric(30), to_twos, control = list(maxtime = seconds))
+    expect_lte(fit$value, 120)
+    expect_lt(sum(fit$last^2), 1 + 1e-9)
+  }
+})

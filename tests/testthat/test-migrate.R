@@ -76,6 +76,12 @@ test_that("so does one saved in format 3", {
   expect_all_solved(saved)
 })
 
+test_that("and one saved in format 6", {
+  saved <- readRDS(test_path("fixtures", "format-6-stages.rds"))
+  expect_true(all(c("whole", "simulated", "started") %in% names(saved)))
+  expect_all_solved(saved)
+})
+
 test_that("a run with a given step goes on exactly from an older format", {
   saved <- readRDS(test_path("fixtures", "format-3-runs.rds"))
   for (run in saved$given_step) {
