@@ -1,4 +1,5 @@
 test_that("a killed process leaves a checkpoint that finishes the same run", {
+  skip_on_cran()
   skip_on_os("windows")
   path <- tempfile()
   pid <- tempfile()

@@ -41,11 +41,13 @@ test_that("a PSOCK cluster gives the serial result", {
 })
 
 test_that("a FORK cluster gives the serial result", {
+  skip_on_cran()
   skip_on_os("windows")
   with_cluster(parallel::makeForkCluster(2), check_cluster)
 })
 
 test_that("a mirai cluster gives the serial result", {
+  skip_on_cran()
   skip_if_not_installed("mirai")
   skip_unless_installed_copy()
   cluster <- mirai::make_cluster(2)

@@ -255,6 +255,7 @@ test_that("a checkpoint keeps the residuals", {
 })
 
 test_that("a cluster gives the serial run, with extra arguments", {
+  skip_on_cran()
   misfit <- function(b, y) stats::setNames(y - b[1] * exp(-b[2] * seq_along(y)), names(y))
   loss <- function(r) sum(r^4)
   environment(misfit) <- environment(loss) <- baseenv()

@@ -157,6 +157,7 @@ test_that("noise, walls and a global search go with them", {
 })
 
 test_that("every loss of a composite goes with them, in fewer calls overall", {
+  skip_on_cran()
   calls <- c(0, 0)
   constraints <- list(between(function(x) sum(x^2), upper = 4), between(c(1, -1, 0, 0), 0.1, 0.1))
   for (loss in list("squares", "absolute", "max", "quantile", function(r) sum(r^4))) {
@@ -282,6 +283,7 @@ test_that("an error in a constraint's function loses nothing, or is rejected", {
 })
 
 test_that("a cluster gives the serial run", {
+  skip_on_cran()
   fn <- function(x) sum(abs(cumsum(x) - 1))
   environment(fn) <- baseenv()
   with_cluster(socket_cluster(), function(cluster) {

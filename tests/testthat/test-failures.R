@@ -53,6 +53,7 @@ test_that("resuming with a function that has lost a global leaves the checkpoint
 })
 
 test_that("a rejected error just after a pause changes nothing, on a cluster too", {
+  skip_on_cran()
   walled <- function(x) if (sum(x) > 2) stop("outside") else sum((x - 2)^2) + stats::runif(1) / 1e9
   lost <- function(x) stop("not found")
   environment(walled) <- environment(lost) <- baseenv()

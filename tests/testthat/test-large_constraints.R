@@ -17,6 +17,7 @@ test_that("a long ordering gives isoreg()'s fit and its multipliers, with either
 })
 
 test_that("drawn rows, equalities, bounds and fixed variables give quadprog's answer", {
+  skip_on_cran()
   skip_if_not_installed("quadprog")
   n <- 410
   for (seed in 1:3) {

@@ -114,6 +114,7 @@ test_that("the summary names the variables that the run kept to", {
 })
 
 test_that("a run paused in any of these stages goes on unchanged, as does one of ask and tell", {
+  skip_on_cran()
   p <- few_among(1000)
   seen <- character()
   for (fn in list(function(x) p$fn(x) + 1e-3 * l1(x), p$fn, combinations_among(1000))) {

@@ -156,6 +156,7 @@ test_that("a cut archive is an error behind zeros or gzcon(), and a whole one is
 })
 
 test_that("a text of many pieces reads as one, with its lines numbered through", {
+  skip_on_cran()
   set.seed(1)
   rows <- 1e5
   table <- cbind(seq_len(rows), matrix(sample(0:99, 3 * rows, TRUE), rows)) + 0
@@ -189,6 +190,7 @@ test_that("the shelf gives back what outgrew its memory, and cleans up", {
 })
 
 test_that("zeros after an archive are padding, however few", {
+  skip_on_cran()
   set.seed(1)
   for (rows in c(1, 40, 9000, 3e5)) {
     text <- paste0("1 1:", round(runif(rows), 12), "\n", collapse = "")
@@ -222,6 +224,7 @@ test_that("a text connection gives every row, or an error", {
 })
 
 test_that("a pause in a fifo is not taken for its end", {
+  skip_on_cran()
   skip_on_os("windows")
   with_pause <- function(...) {
     system2("mkfifo", path <- tempfile())

@@ -22,6 +22,7 @@ test_that("it ends a gradient of a constraint, and the run then goes on unchange
 })
 
 test_that("it ends the search on a model with a loss in R, and nothing of that is kept", {
+  skip_on_cran()
   misfit <- function(x) c(x - 1:3, sum(x))
   loss <- function(r) sum(sqrt(1 + r^2))
   go <- function(loss, ...) {
@@ -36,6 +37,7 @@ test_that("it ends the search on a model with a loss in R, and nothing of that i
 })
 
 test_that("sittings that are each too short for a step still get on", {
+  skip_on_cran()
   slow_ball <- between(upper = 1, function(x) {
     Sys.sleep(0.002)
     sum(x^2)

@@ -52,7 +52,7 @@ expect_kept <- function(fit, problem) {
 expect_all_solved <- function(saved) {
   for (name in names(saved)) {
     problem <- saved_problems[[name]]
-    if (!is_thorough()) saved[[name]] <- saved[[name]][seq(1, length(saved[[name]]), 4)]
+    if (!is_thorough()) saved[[name]] <- saved[[name]][seq(1, length(saved[[name]]), 12)]
     for (fit in saved[[name]]) expect_kept(fit, problem)
     control <- list(maxeval = 5000 + 500 * min(length(problem$start), 50))
     gaps <- vapply(saved[[name]], FUN.VALUE = 0, function(fit) {

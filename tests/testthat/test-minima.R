@@ -18,6 +18,7 @@ test_that("a search is made from each start, and each minimum is listed once", {
 })
 
 test_that("with workers the searches run side by side, in full batches, and can be paused", {
+  skip_on_cran()
   misfit <- zosub_composite(function(x) c(x[1]^2 + x[2] - 11, x[1] + x[2]^2 - 7, 1))
   control <- list(starts = cbind(corners, corners + 0.3), samples = 4)
   for (fn in list(misfit, function(x) misfit(x))) {

@@ -111,6 +111,7 @@ test_that("the ranks hand back to slopes once the way is clear", {
 })
 
 test_that("every stage resumes exactly, and can be driven from outside", {
+  skip_on_cran()
   cases <- list(
     list(c(0, 0), beyond_plane(1e10)), list(c(100, 80), oxygen),
     list(c(1, 1), function(x) (round(x[1]) - 4)^2 + (x[2] - 0.3)^2),

@@ -79,6 +79,7 @@ test_that("an objective's own draws are fresh, and leave the directions alone", 
 })
 
 test_that("threads do not change a result, and a fork after them does not hang", {
+  skip_on_cran()
   go <- function(mode, threads) {
     run_as(mode, rep(1, 3e5), l1, control = list(maxeval = 45, rng = "fast", threads = threads))
   }

@@ -52,6 +52,7 @@ test_that("with no feasible point the code is 6, and with no finite one `par` is
 ring <- function(x) min(sum(x^2), 1) * sum(x^2)
 
 test_that("the search for a start stops at maxtime, and goes on where it was", {
+  skip_on_cran()
   calls <- 0
   slow <- function(x) {
     calls <<- calls + 1

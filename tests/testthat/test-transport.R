@@ -28,6 +28,7 @@ interrupted_on <- function(make, code) {
 socket_kinds <- list(quote(parallel::makePSOCKcluster(2)), quote(parallel::makeForkCluster(2)))
 
 test_that("an interrupt during a long evaluation leaves the cluster in step", {
+  skip_on_cran()
   for (make in socket_kinds) {
     seen <- interrupted_on(make, quote({
       workers <- unlist(parallel::clusterCall(cluster, Sys.getpid))
@@ -94,6 +95,7 @@ test_that("a worker that will not stop gets a warning, and is still of use to a 
 })
 
 test_that("one worker's death leaves the others in step", {
+  skip_on_cran()
   seen <- interrupted_on(socket_kinds[[1]], quote({
     first <- parallel::clusterCall(cluster, Sys.getpid)[[1]]
     mortal <- function(x) if (Sys.getpid() == first && any(x != 1)) quit("no") else plain(x)

@@ -33,6 +33,7 @@ test_that("drawn convex fits end at the exact answer, and say so", {
 })
 
 test_that("drawn flats are told apart: those without a minimum, and those with many", {
+  skip_on_cran()
   bench <- from_bench("flat_problems")
   is_told <- vapply(1:24, FUN.VALUE = NA, function(seed) {
     p <- bench$flat_problem(seed)

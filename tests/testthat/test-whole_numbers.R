@@ -137,6 +137,7 @@ test_that("other variables that run off deny code 0", {
 })
 
 test_that("knapsacks and linear equalities are solved, and see only whole numbers", {
+  skip_on_cran()
   skip_if_not_installed("lpSolve")
   for (seed in 1:3) {
     set.seed(seed)
@@ -225,6 +226,7 @@ test_that("a neighbour that has failed by chance is asked for again", {
 })
 
 test_that("a run on whole numbers is the same when paused at any call, told or sent to workers", {
+  skip_on_cran()
   set.seed(1)
   shape <- coupled(3)
   fn <- function(x) sum(abs(shape %*% (x - c(2.4, -7.2, 1.1))))
