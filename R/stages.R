@@ -51,9 +51,9 @@
 #'     more, or a mixture of nearby gradients is level.}
 #'   \item{feasible descent}{The same under [constraints][zosub_constraint], which it linearises,
 #'     on each side of any kink that a step would meet. Above 400 variables it finds its direction
-#'     by sparse projections and conjugate gradients. It repairs each trial point by Newton's method
-#'     on the constraints alone. It goes before the random subspaces with up to 400 variables, or up
-#'     to 10,000 if there is a constraint for every ten.}
+#'     by sparse projections and conjugate gradients, in a metric of limited memory. It repairs each
+#'     trial point by Newton's method on the constraints alone. It goes before the random subspaces
+#'     with up to 400 variables, or up to 10,000 if there is a constraint for every ten.}
 #'   \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
 #'     while it gains more than the descent. It also reveals badly scaled variables.}
 #'   \item{poll}{Tries variables that are all but zero at zero. Then probes each near and far, for

@@ -103,7 +103,7 @@ step_costs <- function() {
   median_fit(2000, 200, target = 4)
   median_fit(20000, 200)
   for (loss in c("squares", "absolute")) step_growth(loss)
-  for (n in c(300, 400, 401, 600, 1000, 1001, 1200, 10000)) ordering(n)
+  for (n in c(300, 400, 401, 600, 1000, 1200, 10000)) ordering(n)
   calls_of_g()
   lateness(3000, 600)
   lateness(8000, 1200)

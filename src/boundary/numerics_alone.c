@@ -86,7 +86,7 @@ static SEXP try_metric(SEXP given, store *s, const machine *m, size_t n) {
   const double *changes = list_reals(given, "changes", n * pairs);
   double *out = host_memory(n, sizeof(double));
   metric h;
-  metric_open(&h, s, m, n);
+  metric_open(&h, s, m, n, 0);
   for (size_t k = 0; k < pairs; k++) metric_learn(&h, steps + k * n, changes + k * n);
   if (list_has(given, "dilated") && h.pairs > 0 && h.memory == 0)
     metric_dilate(&h, list_reals(given, "dilated", n), list_real(given, "shrinkage"));

@@ -1,12 +1,11 @@
 #include "numerics/hessian.h"
 
 #include "host/host.h"
-#include "kernels/triangular.h"
 
 hessian hessian_open(const metric *h) {
-  const size_t columns = h->memory ? (size_t)h->memory : h->n;
-  return (hessian){h, host_memory(columns * h->n, sizeof(double)),
-                   host_memory((size_t)h->memory, sizeof(double))};
+  const size_t pairs = (size_t)h->memory;
+  return (hessian){h, host_memory(pairs * h->n, sizeof(double)),
+                   host_memory(pairs, sizeof(double))};
 }
 
 /* The BFGS updates by so many of the oldest pairs (Nocedal and Wright, 2006, section 7.2). */
@@ -25,7 +24,6 @@ static void apply_pairs(const hessian *b, int pairs, const double *v, double *ou
 
 int hessian_follow(const hessian *b) {
   const metric *h = b->metric;
-  if (!h->memory) return cholesky(h->machine->kernels, h->matrix, h->factor, h->n, b->parts);
   for (int k = 0; k < h->pairs; k++) {
     const double *step = h->steps + metric_slot(h, h->pairs - 1 - k) * h->n;
     double *part = b->parts + (size_t)k * h->n;
@@ -38,12 +36,5 @@ int hessian_follow(const hessian *b) {
 }
 
 void hessian_apply(const hessian *b, const double *v, double *out) {
-  const metric *h = b->metric;
-  if (h->memory) {
-    apply_pairs(b, h->pairs, v, out);
-    return;
-  }
-  vector_copy(h->machine, out, v, h->n);
-  solve_transposed(h->machine->kernels, b->parts, h->n, out);
-  solve_upper(h->machine->kernels, b->parts, h->n, out);
+  apply_pairs(b, b->metric->pairs, v, out);
 }

@@ -1,4 +1,4 @@
-/* Products with the Hessian that a metric is the inverse of. */
+/* Products with the Hessian that a metric of limited memory is the inverse of. */
 #ifndef ZOSUB_HESSIAN_H
 #define ZOSUB_HESSIAN_H
 
@@ -6,8 +6,8 @@
 
 typedef struct {
   const metric *metric;
-  /* The Cholesky factor of a whole matrix; or for each pair, oldest first, what the Hessian before
-     it made of its step, and the curvature that this gave. */
+  /* For each pair, oldest first: what the Hessian before it made of its step, and the curvature
+     that this gave. */
   double *parts, *curvatures;
 } hessian;
 

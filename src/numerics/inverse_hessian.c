@@ -24,10 +24,12 @@
 /* A step that leaves less than this share of a cone's height has more likely met one kink. */
 #define LEAST_CONE_SHARE 0.6
 
-void metric_open(metric *h, store *s, const machine *m, size_t n) {
+void metric_open(metric *h, store *s, const machine *m, size_t n, int is_limited) {
   h->machine = m;
   h->n = n;
-  h->memory = n <= LARGEST_DENSE ? 0 : (int)clamp(PAIR_BUDGET / (2 * (double)n), 2, MOST_PAIRS);
+  h->memory = n <= LARGEST_DENSE && !is_limited
+                  ? 0
+                  : (int)clamp(PAIR_BUDGET / (2 * (double)n), 2, MOST_PAIRS);
   const size_t memory = (size_t)h->memory;
   store_int(s, "metric.pairs", &h->pairs, 0, 0, memory ? h->memory : 1);
   store_int(s, "metric.next", &h->next, 0, 0, memory ? h->memory - 1 : 0);

@@ -19,7 +19,8 @@ typedef struct {
   double *matrix, *steps, *changes, *curvatures, *scratch;
 } metric;
 
-void metric_open(metric *h, store *s, const machine *m, size_t n);
+/* Its memory is limited if n is large, or if that is asked for. */
+void metric_open(metric *h, store *s, const machine *m, size_t n, int is_limited);
 /* A whole matrix for n variables, of which there may come to be `most`. */
 void metric_open_growing(metric *h, store *s, const machine *m, size_t n, size_t most);
 void metric_extend(metric *h);

@@ -2,7 +2,7 @@
 
 rises <- function(n) Matrix::diff(Matrix::Diagonal(n))
 
-test_that("a long ordering gives isoreg()'s fit and its multipliers, with either kind of metric", {
+test_that("a long ordering gives isoreg()'s fit and its multipliers", {
   for (n in c(450, 1100)) {
     set.seed(n)
     y <- sqrt(1:n) / 3 + rnorm(n)

@@ -30,7 +30,8 @@ static void open_fields(void *self, handover *h) {
   *s = (descent){.shared = h, .run = r};
   sweep_open(&s->sweep, st, r->domain.n, h->has_mattered);
   line_open(&s->line, st);
-  metric_open(&s->metric, st, &r->domain.machine, r->domain.n);
+  metric_open(&s->metric, st, &r->domain.machine, r->domain.n,
+              linearised_rows(r) > 0 && !has_dense_direction(r));
   alternation_open(&s->alternation, r);
   s->direction = store_reals(st, "direction", r->domain.n);
   store_flag(st, "has_begun", &t->has_begun);

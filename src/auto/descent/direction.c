@@ -26,11 +26,14 @@
 /* As a share of the drop: how far the newest plane may lie above the point of a retreat. */
 #define ABOVE_RETREAT 0.01
 
+int has_dense_direction(const run *r) {
+  return r->domain.n <= MOST_VARIABLES && dense_rows(r, r->domain.n) == linearised_rows(r);
+}
+
 void director_open(director *d, const descent *s) {
   const run *r = s->run;
   const constraints *c = r->feasibility.constraints;
-  const size_t n = r->domain.n,
-               size = n <= MOST_VARIABLES && dense_rows(r, n) == linearised_rows(r) ? n : 0;
+  const size_t n = r->domain.n, size = has_dense_direction(r) ? n : 0;
   const int room = size > 0 ? (int)fmin((double)n + SPARE_PLANES, MOST_PLANES) : 0;
   store *st = store_within(r->store, "direction.");
   bundle_open(&d->planes, st, r->domain.machine.kernels, n, room);

@@ -55,6 +55,10 @@ typedef struct {
 
 extern const stage steps, implicit_filtering;
 
+/* Whether a direction comes from a dense programme, with a bundle. If not, any constraints are
+   posed sparsely, in a metric of limited memory. */
+int has_dense_direction(const run *r);
+
 /* Whether a test for kinks at zero is worth making; and that test, which takes one batch. */
 int zero_test_suits(const handover *h);
 void zero_test_propose(const descent *s);
