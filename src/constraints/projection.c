@@ -54,12 +54,6 @@ static double boxed(const domain *d, size_t j, double x) {
   return d->lower ? clamp(x, d->lower[j], d->upper[j]) : x;
 }
 
-static int touching_side(const projection *p, size_t i, double level, const double *x) {
-  const double near =
-      ACCEPTED_ROUNDING * row_leverage(projection_row(p, i), x, p->constraints->sizes);
-  return level >= p->upper[i] - near ? 1 : -(level <= p->lower[i] + near);
-}
-
 /* Returns the largest distance, as a share of its row's terms. That of a linearised row is divided
    by `leniency`. */
 static double measure(projection *p, size_t rows, const double *x, double leniency) {
@@ -72,21 +66,18 @@ static double measure(projection *p, size_t rows, const double *x, double lenien
     const double share = excess == 0 ? 0 : fabs(excess) / row_leverage(a, x, p->constraints->sizes);
     p->distance[i] = p->norm[i] > 0 && (y != 0 || share > AIMED_ROUNDING) ? excess / p->norm[i] : 0;
     p->side[i] = y != 0 ? y : p->distance[i];
-    if (p->side[i] == 0 && p->norm[i] > 0) p->side[i] = touching_side(p, i, level, x);
     const double counted = i < p->constraints->linear ? share : share / leniency;
     if (!(counted <= worst)) worst = isnan(counted) ? INFINITY : counted;
   }
   return worst;
 }
 
-/* More rows than variables cannot all bind, so of too many broken ones only the worst join. Those
-   that merely touch join if there is room, or a chain of them would be found a link at a time. */
+/* More rows than variables cannot all bind, so of too many broken ones only the worst join. */
 static void choose_rows(projection *p, size_t rows) {
-  size_t binding = 0, broken = 0, touching = 0;
+  size_t binding = 0, broken = 0;
   double least = 0;
   for (size_t i = 0; i < rows; i++) {
     binding += (size_t)projection_binds(p, i);
-    touching += projection_binds(p, i) || p->side[i] != 0;
     if (!projection_binds(p, i) && p->distance[i] != 0) p->change[broken++] = fabs(p->distance[i]);
   }
   while (broken > 1 && binding + broken > p->domain->n) {
@@ -99,9 +90,25 @@ static void choose_rows(projection *p, size_t rows) {
   }
   p->count = 0;
   for (size_t i = 0; i < rows; i++)
-    if (projection_binds(p, i) || fabs(p->distance[i]) > least ||
-        (touching <= p->domain->n && p->side[i] != 0))
-      p->working[p->count++] = i;
+    if (projection_binds(p, i) || fabs(p->distance[i]) > least) p->working[p->count++] = i;
+}
+
+static int touching_side(const projection *p, size_t i, const double *x) {
+  const row a = projection_row(p, i);
+  const double level = row_dot(a, x),
+               near = ACCEPTED_ROUNDING * row_leverage(a, x, p->constraints->sizes);
+  return level >= p->upper[i] - near ? 1 : -(level <= p->lower[i] + near);
+}
+
+/* At first, rows that merely touch join too, or a chain of them would be found a link at a time.
+   Returns whether there is room for them all. */
+static int choose_all_touching(projection *p, size_t rows, const double *x) {
+  p->count = 0;
+  for (size_t i = 0; i < rows; i++) {
+    if (p->side[i] == 0 && p->norm[i] > 0) p->side[i] = touching_side(p, i, x);
+    if (p->side[i] != 0 || projection_binds(p, i)) p->working[p->count++] = i;
+  }
+  return p->count <= p->domain->n;
 }
 
 static void find_change(projection *p, const double *x) {
@@ -227,7 +234,7 @@ static int converge(projection *p, size_t rows, double *x, double worst, double 
   for (size_t iteration = 0; iteration < most && worst > AIMED_ROUNDING && first > 0; iteration++) {
     if (worst <= ACCEPTED_ROUNDING && worst > before / 2) break;
     if (!(largest_of(p->multiplier, rows) <= RUNAWAY * first)) break;
-    choose_rows(p, rows);
+    if (iteration > 0 || !choose_all_touching(p, rows, x)) choose_rows(p, rows);
     improve(p, x);
     before = worst;
     worst = measure(p, rows, x, leniency);
