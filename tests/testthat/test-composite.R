@@ -150,6 +150,18 @@ test_that("a saddle or a plateau of the model is not taken for a minimum", {
   expect_match(run_as(auto, 1:2, zosub_composite(identity, "max"))$message, "unbounded")
 })
 
+test_that("a start that is all but zero is not taken for its variable's size", {
+  for (seed in 1:30) {
+    set.seed(seed)
+    x <- matrix(rnorm(120), 30)
+    y <- x %*% rnorm(4) + rnorm(30)
+    start <- c(1, 1, 10^-sample(7:16, 1), 1)
+    fit <- run_as(auto, start, zosub_composite(function(b) y - x %*% b))
+    expect_equal(c(fit$par, fit$convergence), c(qr.solve(x, y), 0), tolerance = 1e-5)
+    expect_lt(fit$counts[[1]], 40)
+  }
+})
+
 test_that("a global search restarts the model", {
   ripples <- zosub_composite(function(x) c(x, 4 * sin(pi * x)))
   control <- list(global = TRUE, maxeval = 20000, target = 1e-13)

@@ -4,10 +4,15 @@
 #include "auto/shared/scales.h"
 #include "probes/linearised.h"
 
+#include <float.h>
 #include <string.h>
 
 /* A variable that has come near zero still counts as this share of its first size. */
 #define OF_FIRST_SIZE 0.1
+/* A difference is faint if it changes the residuals by less than this many roundings, and is then
+   widened to change them by the second number. */
+#define FAINT 1e4
+#define CLEAR 1e7
 /* A square random matrix is all but singular, so a subspace has this many columns for each
    residual, and a few more. It is used only if it saves this share of the probes. */
 #define COLUMNS_FOR_A_ROW 1.25
@@ -39,6 +44,7 @@ void jacobian_open(jacobian *j, run *r) {
   j->residuals = store_reals(st, "jacobian.residuals", j->rows);
   j->matrix = store_reals(st, "jacobian.matrix", j->rows * (size_t)j->columns);
   j->size = store_reals(st, "jacobian.size", (size_t)j->columns);
+  j->least_size = store_reals(st, "jacobian.least_size", (size_t)j->columns);
   if (!j->is_whole && j->deck.count == free) return;
   j->deck.count = 0;
   for (size_t i = 0; i < r->domain.n; i++)
@@ -113,17 +119,39 @@ void jacobian_propose(jacobian *j, handover *h, int last, double least_width) {
   b->may_break = j->constraint_rows > 0;
   for (int k = j->known; k < last && b->count < room; k++) {
     const group g = column_group(j, k);
-    j->size[k] = size_of(j, h, g);
+    j->size[k] = fmax(size_of(j, h, g), j->least_size[k]);
     memcpy(groups_add(b), j->deck.members + g.first, (size_t)g.size * sizeof(int));
     batch_add(b, b->directions - 1, width_of(j, r, k, least_width));
   }
 }
 
+/* A variable that is all but zero may only seem to be small, and its slopes would be rounding.
+   Returns the first of these probes that has to be made again for that reason. */
+static int widen_faint(const jacobian *j, const handover *h, int probes) {
+  const double typical = h->noise.size;
+  int first = probes;
+  for (int probe = probes - 1; probe >= 0 && j->is_whole; probe--) {
+    const int k = j->known + probe;
+    const batch *b = &h->run->batch;
+    if (!(j->size[k] < TRACE * typical && isfinite(b->values[probe]) && b->scale[probe] != 0))
+      continue;
+    const double *moved = residuals_of(&h->run->residuals, probe);
+    const double rounding = DBL_EPSILON * scaled_distance(j->residuals, NULL, NULL, j->rows);
+    const double change = scaled_distance(moved, j->residuals, NULL, j->rows);
+    if (!(change < FAINT * rounding)) continue;
+    j->least_size[k] = fmin(j->size[k] * CLEAR * rounding / change, OF_FIRST_SIZE * typical);
+    first = probe;
+  }
+  return first;
+}
+
 /* A column that is not finite on either side is left at zero. */
-void jacobian_take(jacobian *j, const run *r) {
+void jacobian_take(jacobian *j, const handover *h) {
+  const run *r = h->run;
   const batch *b = &r->batch;
-  for (int probe = 0; probe < b->count && probe < r->residuals.slots && j->known < j->columns;
-       probe++) {
+  const int probes = (int)fmin(fmin(b->count, r->residuals.slots), j->columns - j->known);
+  const int sound = widen_faint(j, h, probes);
+  for (int probe = 0; probe < sound; probe++) {
     const double *moved = residuals_of(&r->residuals, probe), width = b->scale[probe];
     const int is_usable = isfinite(b->values[probe]) && width != 0;
     j->is_retrying = !is_usable && j->held != j->known + 1 && !j->is_retrying;

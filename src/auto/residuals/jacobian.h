@@ -23,8 +23,8 @@ typedef struct {
   deck deck;
   /* The residuals at the iterate, and their slopes in the units of parscale. */
   double *residuals, *matrix;
-  /* For each column, the typical size of its variables. */
-  double *size;
+  /* For each column, the typical size of its variables, and the least that has been found to be. */
+  double *size, *least_size;
   /* Whether the next column is being probed again, on its other side. */
   int is_retrying;
   /* A column that may not move, from 1; or 0. */
@@ -36,7 +36,7 @@ void jacobian_open(jacobian *j, run *r);
 void jacobian_begin(jacobian *j);
 /* Probes columns up to `last`, each by at least this share of its size. */
 void jacobian_propose(jacobian *j, handover *h, int last, double least_width);
-void jacobian_take(jacobian *j, const run *r);
+void jacobian_take(jacobian *j, const handover *h);
 
 double jacobian_norm(const jacobian *j, int k);
 /* Whether the residuals are no more than rounding the variables would leave. */

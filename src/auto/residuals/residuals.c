@@ -235,7 +235,7 @@ static void propose(void *self, handover *h) {
 static int take_differences(fitter *f, handover *h) {
   jacobian *j = &f->jacobian;
   const int stop = next_stop(j);
-  jacobian_take(j, h->run);
+  jacobian_take(j, h);
   if (j->known == j->columns && has_plain_slopes(f, h->run))
     sensitivity_offer(&h->sensitivity, h->run, j->matrix, j->size, JACOBIAN_WIDTH);
   if (f->is_only_measuring) return j->known == j->columns ? RESIDUALS_MEASURED : GOING;
