@@ -11,12 +11,7 @@ options(matprod = "blas")
 
 peers <- c("nelder_mead", "bfgs", "lbfgsb", "nlminb", "subplex", "hjk", "newuoa", "sep_cmaes")
 
-# Leaves out the published problems of a family, which no seed changes.
-drawn <- function(family, n) {
-  marks <- function(seed) vapply(family(n, seed), function(p) p$fn(p$start + sin(1:n) / 10), 0)
-  is_drawn <- marks(1) != marks(2)
-  function(seed) family(n, seed)[is_drawn]
-}
+drawn <- function(family, n) function(seed) family(n, seed)
 
 suite_row <- function(problems_of, each, seeds = fresh_seeds(4), rivals = peers) {
   scores <- in_parallel(seeds, function(seed) {

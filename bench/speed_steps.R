@@ -83,19 +83,18 @@ calls_of_g <- function() {
 lateness <- function(rows, n) {
   p <- linear_fit(rows, n)
   objective <- zosub_composite(p$residuals, "absolute")
-  # Each limit falls after the first whole Jacobian, and so inside a step.
-  first <- system.time(fit <- zosub_optimize(p$start, objective, control = list(maxeval = n)))[[3]]
-  late <- function(wait, interrupts) {
-    control <- list(maxeval = 1e6, maxtime = max(fit$history$seconds, first) + wait + 9 * interrupts)
-    began <- Sys.time()
-    if (interrupts) system(paste("(sleep", wait, "; kill -INT", Sys.getpid(), ") &"))
-    ended <- tryCatch(zosub_resume(fit, objective, control = control), interrupt = function(e) NULL)
-    allowed <- if (interrupts) wait else control$maxtime - fit$state$fields$run.seconds
-    if (is.null(ended) || ended$convergence == 1) difftime(Sys.time(), began, units = "s") - allowed
+  # The Jacobian is all but complete, so each limit falls inside the step on it.
+  fit <- zosub_optimize(p$start, objective, control = list(maxeval = n))
+  go_on <- function(...) zosub_resume(fit, objective, control = list(...))
+  by_limit <- function(wait) go_on(maxtime = fit$state$fields$run.seconds + wait)
+  by_interrupt <- function(wait) {
+    system(paste("(sleep", wait, "; kill -INT", Sys.getpid(), ") &"))
+    tryCatch(go_on(maxtime = 1e4), interrupt = identity)
   }
-  for (interrupts in c(FALSE, TRUE)) {
-    label <- paste0("Seconds late at ", rows, " x ", n, if (interrupts) ", Ctrl-C" else ", maxtime")
-    report(label, max(unlist(lapply(c(0.4, 0.9, 1.7), late, interrupts))), 0.5, at_most = TRUE)
+  ways <- list(maxtime = by_limit, "Ctrl-C" = by_interrupt)
+  for (way in names(ways)) {
+    late <- vapply(c(0.4, 0.9, 1.7), function(t) seconds_for(function() ways[[way]](t), 1) - t, 0)
+    report(paste0("Seconds late at ", rows, " x ", n, ", ", way), max(late), 0.5, at_most = TRUE)
   }
 }
 

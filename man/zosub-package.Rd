@@ -14,7 +14,7 @@ After the same \code{\link[=set.seed]{set.seed()}}, a run gives the same result 
 number of threads, and whether or not it is stopped and resumed.
 
 Between processors the random bits are the same, but sums are rounded differently: the inner
-loops come in portable, AVX2 and AVX-512 versions, and dense products go to R's BLAS. An
+loops come in portable, AVX2 and AVX-512 versions, and matrix products go to R's BLAS. An
 optimiser amplifies such differences, so runs on two machines reach equally good points by
 different paths. Setting the environment variable \code{ZOSUB_KERNEL} to \code{portable}, \code{avx2} or
 \code{avx512} chooses the version, which removes the first cause among x86-64 machines that use one

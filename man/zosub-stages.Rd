@@ -14,7 +14,7 @@ from one version to the next.
 minimum of the loss on a linear model of the residuals, damped to a radius that follows their
 success, and are corrected where the residuals bend. Secants mend the model between
 Jacobians, and with up to 100 variables learn the curvature that it leaves out. It has at
-most 1,000 columns and ten million entries; with more variables, each column is a group of
+most 3,162 columns and ten million entries; with more variables, each column is a group of
 them. If it holds to the end it also makes the second descent of the convergence test. If
 not it tries wide differences, which see through noise, and then the other stages take over.}
 \item{trust region}{With up to 16 variables, none of them fixed, and no \code{cluster}, \code{samples} or
@@ -55,8 +55,10 @@ metric learns by BFGS where \code{fn} looks smooth, and by space dilation (Shor,
 Above 1,000 variables the metric has a limited memory. It rests when its model promises no
 more, or a mixture of nearby gradients is level.}
 \item{feasible descent}{The same under \link[=zosub_constraint]{constraints}, which it linearises,
-on each side of any kink that a step would meet. It repairs each trial point by Newton's
-method on the constraints alone.}
+on each side of any kink that a step would meet. Above 400 variables it finds its direction
+by sparse projections and conjugate gradients, in a metric of limited memory. It repairs each
+trial point by Newton's method on the constraints alone. It goes before the random subspaces
+with up to 400 variables, or up to 10,000 if there is a constraint for every ten.}
 \item{implicit filtering}{A step from very wide differences, tried now and then and kept to
 while it gains more than the descent. It also reveals badly scaled variables.}
 \item{poll}{Tries variables that are all but zero at zero. Then probes each near and far, for

@@ -50,8 +50,8 @@ The result's \code{multipliers} has a vector for each constraint, named as its v
 element is the change in \code{value} for a unit rise in the limit that binds, and 0 where none does;
 \code{summary()} lists those that bind. They come from the last steps, and are usually good to four
 digits or more. Where constraints are redundant they are one choice among many, and whole numbers
-count as fixed. They are \code{NA} until the run is close to a minimum, under noise, with over 400
-variables, and as a rule for a composite whose \code{loss} is written in R.
+count as fixed. They are \code{NA} until the run is close to a minimum, under noise, sometimes at a
+kink inside \code{g}, and as a rule for a composite whose \code{loss} is written in R.
 }
 
 \section{What probes may break}{
@@ -67,16 +67,19 @@ has no value, let it return \code{NA}.
 \section{Cost}{
 
 \code{counts} and \code{maxeval} count calls of \code{fn} only. A function \code{g} is called a few times as often,
-and much more often if it has kinks; always in this process, even with a \code{cluster}. Each of its
-gradients takes a call for each variable. A matrix is never differenced, so prefer one. And
-rather than the largest of several values, return them all: each kink inside \code{g} that a step
+always in this process, even with a \code{cluster}. Beyond a first 500 calls for each variable it gets
+about eight for each of \code{fn}, and a probe whose repair would take more is set aside. The search for
+a start, and moves of whole numbers, are not so rationed.
+
+Each gradient of \code{g} takes a call for each variable. A matrix is never differenced, so prefer one.
+And rather than the largest of several values, return them all: each kink inside \code{g} that a step
 meets costs another of its gradients, and many such kinks may leave the last digit out of reach.
 
-With up to 400 variables, and a million entries in the constraints' gradients, each step solves a
-dense quadratic programme. Beyond that the usual stages run on repaired probes. A few linear
-constraints then take memory and time in proportion to the variables, as do sparse rows that
-overlap only their neighbours, but inequalities that bind are found more slowly. Other rows take
-memory by the square of the number that bind, up to about 14,000.
+With up to 400 variables, and ten million entries in the constraints' gradients, each step solves
+a dense quadratic programme that allows for kinks. Beyond that the programme is sparse, and does
+not. A few linear constraints then take memory and time in proportion to the variables, as does an
+ordering. Limits on second differences are repaired some ten times more slowly. Rows that overlap more than
+their neighbours take memory by the square of the number that bind, up to about 14,000.
 
 Constraints work with \code{\link[=zosub_composite]{zosub_composite()}}, and with the methods \code{"auto"} and \code{"quasi-newton"}.
 The paper's methods, \code{step}, \code{mu} and \code{prox} are refused.

@@ -41,7 +41,9 @@ zosub_control(
 With no stopping rule given, \code{maxeval} is \code{5000 + 2000 * n} for \code{n} variables, up to 100,000;
 giving any of the four rules lifts that default.}
 
-\item{maxtime}{A positive number. Stop after so many seconds.}
+\item{maxtime}{A positive number. Stop after so many seconds of the run, which leaves out the
+checking of its input. A call of \code{fn} is finished, but a long step is abandoned, and made again
+by \code{\link[=zosub_resume]{zosub_resume()}}. Unless that then has twice the time, it finishes the step however late.}
 
 \item{target}{A number. Stop on reaching this value. It is tested after each batch of probes.
 If it is the only rule, a run that has long stopped improving ends too.}

@@ -45,6 +45,8 @@ models <- list(
 restricted <- zosub_objective(kinked, function(par, basis) function(u) kinked(par + basis %*% u))
 constraints <- list(zosub_constraint(function(x) sum(x^2), upper = 4), zosub_constraint(1:2, 1, 1))
 cube <- zosub_constraint(function(x) max(abs(cumsum(x))), upper = 1)
+rising <- zosub_constraint(diff(diag(401)), lower = 0)
+tall <- zosub_composite(function(b) sin(1:900) - b[1] - b[2] * cos(1:900), "absolute")
 simulation <- function(x) kinked(x + rnorm(2))
 of_own_loss <- zosub_composite(function(x) x - 3, function(r) sum(r^4))
 # The search on a model is a whole run, which would take hours under torture.
@@ -71,6 +73,8 @@ values <- c(
   run(1:2, zosub_composite(function(x) x - 3), budget = 4, control = list(cluster = cluster)),
   run(1:2, kinked, budget = 14, control = list(constraints = constraints)),
   run(1:3 / 9, sum, budget = if (is_tortured) 6 else 200, control = list(constraints = cube)),
+  run(1:401, kinked, budget = if (is_tortured) 2 else 900, control = list(constraints = rising)),
+  run(1:2, tall, budget = 5), run(1:2, tall, control = list(maxtime = 0.002)),
   run(numeric(8), kinked, budget = if (is_tortured) 30 else 600),
   run(1:2, function(x) exp(-sum(x)) + diff(x)^2 + 1, budget = if (is_tortured) 3 else 900),
   run(1:2, simulation, budget = if (is_tortured) 4 else 400, control = list(seeds = "common")),

@@ -22,6 +22,9 @@ asked_point <- function(fields) {
   if (isTRUE(fields$repaired.end > 0) || fields$batch.sticks || fields$batch.basis == 2) {
     return(NULL)
   }
+  if (k >= 0 && fields$batch.basis == 4) {
+    return(fields$batch.dense[k * n + 1:n])
+  }
   along <- if (k < 0) 0 else if (fields$batch.basis == 0) {
     fields$batch.dense[k * n + 1:n]
   } else {
