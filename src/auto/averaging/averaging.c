@@ -231,9 +231,16 @@ static int is_episode_over(const averager *a, const run *r) {
          r->gate.evaluations - a->began_at > fmax(least, share * a->began_at);
 }
 
+/* What was measured far from the answer may be larger by many powers of ten. */
+static void forget_excursion(averager *a, gate *g) {
+  g->scatter = usual_scatter(g);
+  a->differences.slope_square = a->differences.mirrored_square = a->differences.rise = 0;
+  a->shaping.miss_square = a->shaping.deviation_square = 0;
+}
+
 /* On a long or bent way the average falls behind the iterates, and is then begun again. */
 static void review_average(averager *a, run *r) {
-  const gate *g = &r->gate;
+  gate *g = &r->gate;
   const double average = g->tally.count > 0 ? g->tally.mean : INFINITY;
   const double iterates = a->iterate_count > 0 ? a->iterate_mean : INFINITY;
   const double error =
@@ -241,6 +248,7 @@ static void review_average(averager *a, run *r) {
   if (fmin(average, iterates) > g->local_value + ASTRAY * usual_scatter(g)) {
     run_return_to_best(r);
     begin_average(a, r);
+    forget_excursion(a, g);
     a->boldness /= 2;
   } else {
     if (iterates < average - BEHIND * error) a->steps = 0;
