@@ -71,7 +71,7 @@ calls_of_g <- function() {
       calls <<- calls + 1
       g(x)
     }
-    fit <- solve_constrained(p, global = TRUE)
+    fit <- solve_constrained(p, global = TRUE, maxeval = 500 * length(p$start))
     calls / fit$counts[[1]]
   }, 0)
   report(
@@ -102,7 +102,7 @@ step_costs <- function() {
   median_fit(2000, 200, target = 4)
   median_fit(20000, 200)
   for (loss in c("squares", "absolute")) step_growth(loss)
-  for (n in c(300, 400, 401, 600, 1000, 1200, 10000)) ordering(n)
+  for (n in c(300, 400, 401, 600, 1000, 1200, 3000)) ordering(n)
   calls_of_g()
   lateness(3000, 600)
   lateness(8000, 1200)
