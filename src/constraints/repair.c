@@ -190,7 +190,7 @@ static void aim_inside(const repairer *f) {
 }
 
 /* Steps on the gradients in hand for as long as that pays or, if it `persists`, gains at all.
- * Returns the last step's length. */
+   Returns the last step's length. */
 static double descend(repairer *f, double *x, int is_fresh, int persists) {
   const domain *d = f->domain;
   double worst = worst_share(f, x), length = DBL_MAX;
