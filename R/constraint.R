@@ -50,10 +50,10 @@
 #'
 #' With up to 400 variables, and ten million entries in the constraints' gradients, each step solves
 #' a dense quadratic programme that allows for kinks. Beyond that the programme is sparse, and does
-#' not. A few linear constraints then take memory and time in proportion to the variables, as does
-#' an ordering. Limits on second differences are repaired some ten times more slowly. Rows that
-#' overlap more than their neighbours take memory by the square of the number that bind, up to about
-#' 14,000.
+#' not. Under a few linear constraints or an ordering, each step then takes memory and time in
+#' proportion to the variables. Limits on second differences are repaired some ten times more
+#' slowly. Rows that overlap more than their neighbours take memory by the square of the number that
+#' bind, up to about 14,000.
 #'
 #' Constraints work with [zosub_composite()], and with the methods `"auto"` and `"quasi-newton"`.
 #' The paper's methods, `step`, `mu` and `prox` are refused.

@@ -44,9 +44,9 @@ step_growth <- function(loss) {
   )
 }
 
-solve_constrained <- function(p, ..., fn = p$fn) {
+solve_constrained <- function(p, ...) {
   control <- list(constraints = lapply(p$constraints, do.call, what = zosub_constraint), ...)
-  zosub_optimize(p$start, fn, lower = p$lower, upper = p$upper, control = control)
+  zosub_optimize(p$start, p$fn, lower = p$lower, upper = p$upper, control = control)
 }
 
 ordering <- function(n) {

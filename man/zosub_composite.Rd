@@ -35,8 +35,8 @@ larger than their number. If it stops predicting, the run goes on as with a scal
 loss treat the objective as a scalar from the start.
 
 A step takes time in proportion to the residuals and to the square of the variables. Losses other
-than \code{"squares"} take several times longer: a whole median regression costs two or three times what
-it does in \code{quantreg}. The model has at most ten million slopes, and about 3,000 columns.
+than \code{"squares"} take several times longer: a whole median regression costs two or three times
+what it does in \code{quantreg}. The model has at most ten million slopes, and about 3,000 columns.
 
 A \code{loss} written in R is minimised on the model by the default method, at some hundreds of its
 calls for each variable in each step. Those are not counted as evaluations, so it should be cheap

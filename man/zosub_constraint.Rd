@@ -68,18 +68,20 @@ has no value, let it return \code{NA}.
 
 \code{counts} and \code{maxeval} count calls of \code{fn} only. A function \code{g} is called a few times as often,
 always in this process, even with a \code{cluster}. Beyond a first 500 calls for each variable it gets
-about eight for each of \code{fn}, and a probe whose repair would take more is set aside. The search for
-a start, and moves of whole numbers, are not so rationed.
+about eight for each of \code{fn}, and a probe whose repair would take more is set aside. The search
+for a start, and moves of whole numbers, are not so rationed.
 
-Each gradient of \code{g} takes a call for each variable. A matrix is never differenced, so prefer one.
-And rather than the largest of several values, return them all: each kink inside \code{g} that a step
-meets costs another of its gradients, and many such kinks may leave the last digit out of reach.
+Each gradient of \code{g} takes a call for each variable. A matrix is never differenced, so prefer
+one. And rather than the largest of several values, return them all: each kink inside \code{g} that a
+step meets costs another of its gradients, and many such kinks may leave the last digit out of
+reach.
 
 With up to 400 variables, and ten million entries in the constraints' gradients, each step solves
 a dense quadratic programme that allows for kinks. Beyond that the programme is sparse, and does
-not. A few linear constraints then take memory and time in proportion to the variables, as does an
-ordering. Limits on second differences are repaired some ten times more slowly. Rows that overlap more than
-their neighbours take memory by the square of the number that bind, up to about 14,000.
+not. Under a few linear constraints or an ordering, each step then takes memory and time in
+proportion to the variables. Limits on second differences are repaired some ten times more
+slowly. Rows that overlap more than their neighbours take memory by the square of the number that
+bind, up to about 14,000.
 
 Constraints work with \code{\link[=zosub_composite]{zosub_composite()}}, and with the methods \code{"auto"} and \code{"quasi-newton"}.
 The paper's methods, \code{step}, \code{mu} and \code{prox} are refused.

@@ -131,9 +131,7 @@ static int solve_smooth(const interior *w) {
 static void measure_rows(interior *w) {
   const subproblem *p = w->problem;
   double squares = 0;
-  vector_fill(w->dz, 0, p->rows);
-  for (size_t k = 0; k < p->size; k++)
-    for (size_t i = 0; i < p->rows; i++) w->dz[i] += pow(p->matrix[k * p->rows + i], 2);
+  subproblem_loss_squares(p, w->dz);
   for (size_t i = 0; i < p->rows; i++) w->row[i].norm = i < p->loss_rows ? sqrt(w->dz[i]) : 1;
   w->steepness = norm_of(w->gradient, p->size);
   for (size_t i = 0; i < p->loss_rows; i++) squares += w->dz[i] * pow(p->above[i] - p->below[i], 2);

@@ -56,9 +56,7 @@ static void make_room(sifter *s) {
 
 static void measure_rows(const sifter *s) {
   const subproblem *p = s->whole;
-  vector_fill(s->norms, 0, p->loss_rows);
-  for (size_t k = 0; k < p->size; k++)
-    for (size_t i = 0; i < p->loss_rows; i++) s->norms[i] += pow(p->matrix[k * p->rows + i], 2);
+  subproblem_loss_squares(p, s->norms);
   for (size_t i = 0; i < p->loss_rows; i++) s->norms[i] = sqrt(s->norms[i]);
 }
 

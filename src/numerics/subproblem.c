@@ -36,6 +36,12 @@ void subproblem_levels(const subproblem *p, const double *u, double *out) {
   blas_add_applied(p->matrix, p->rows, p->size, p->rows, 0, 1, u, out);
 }
 
+void subproblem_loss_squares(const subproblem *p, double *out) {
+  vector_fill(out, 0, p->loss_rows);
+  for (size_t k = 0; k < p->size; k++)
+    for (size_t i = 0; i < p->loss_rows; i++) out[i] += pow(p->matrix[k * p->rows + i], 2);
+}
+
 double subproblem_fall(const subproblem *p, const double *u, const double *levels) {
   const size_t n = p->size, edge = n + 1;
   double fall = p->head_start;

@@ -31,6 +31,8 @@ void subproblem_open(subproblem *p, size_t most_size, size_t most_rows);
 void subproblem_begin(subproblem *p, size_t size, size_t loss_rows, size_t constraint_rows);
 /* out = values + A u */
 void subproblem_levels(const subproblem *p, const double *u, double *out);
+/* out = the sum of squares of each row of A that is a term of the objective. */
+void subproblem_loss_squares(const subproblem *p, double *out);
 /* How far the objective falls from 0 to u, where the rows have these levels. */
 double subproblem_fall(const subproblem *p, const double *u, const double *levels);
 
