@@ -98,7 +98,7 @@ cluster_spec <- function(job, objective, setup, ledger) {
     values <- unlist(lapply(replies[seq_len(failed)], `[[`, "values"))
     ledger$latest <- do.call(c, lapply(replies[seq_len(failed)], `[[`, "residuals"))
     if (length(values) == 0) raise()
-    values
+    structure(values, positions = unlist(lapply(replies[seq_len(failed)], `[[`, "positions")))
   }
   list(kind = "cluster", dispatch = dispatch, workers = job$workers)
 }

@@ -8,7 +8,7 @@ lasting_modules <- c(
 )
 
 # The oldest format whose solvers and outer methods had the fields that they have now.
-solvers_format <- 8L
+solvers_format <- 9L
 
 lasting_fields <- function(fields) fields[sub("[.].*", "", names(fields)) %in% lasting_modules]
 
@@ -29,6 +29,7 @@ migrated <- function(state) {
   }
   if (state$format < 7) state$setup$is_by_position <- TRUE
   if (state$format < 8) state$fields <- fields_in_format_8(state$fields)
+  if (state$format < 9) state$fields <- fields_in_format_9(state$fields, !is.null(state$fn_seed))
   if (state$format < solvers_format) state$fields <- lasting_fields(state$fields)
   state$format <- state_format
   state
@@ -113,6 +114,14 @@ fields_in_format_8 <- function(fields) {
     "balance[.]" = "multipliers.", "feasibility[.]base_levels" = "feasibility.base_values",
     "(feasibility[.].*)normals" = "\\1gradients"
   ))
+}
+
+# Format 8 kept no evidence of randomness but the scatter, and sizes only by way of the origin.
+fields_in_format_9 <- function(fields, has_drawn) {
+  fields$noise.has_differed <- as.integer(isTRUE(fields$noise.scatter > 0))
+  fields$noise.draws <- as.integer(has_drawn && !isTRUE(fields$noise.repeated == 1))
+  if (!is.null(fields$search.origin)) fields$search.first_size <- abs(fields$search.origin)
+  renamed(fields, c("noise[.]repeated" = "noise.is_measured", "noise[.]size" = "search.typical_size"))
 }
 
 # In format 3 a global restart could take an unrepaired point for feasible. Such a point is barred

@@ -20,7 +20,11 @@ stop_reasons <- list(
   list(code = 0L, message = "converged: every residual is zero, to rounding"),
   list(code = 6L, message = "no feasible point was found; the least infeasible one breaks"),
   list(code = 0L, message = "converged: no neighbour in whole numbers is lower"),
-  list(code = 0L, message = "every feasible point has been tried")
+  list(code = 0L, message = "every feasible point has been tried"),
+  list(
+    code = 3L,
+    message = "stopped where values repeat, but some elsewhere were random; this is no proven minimum"
+  )
 )
 
 loose_note <- "the parameters are not unique: the data do not fix them, and others are as good"
@@ -93,15 +97,17 @@ stop_message <- function(reason, state) {
   paste0(if (searched) "the best point that a global search found; ", reason$message)
 }
 
-# A single value is as far from the mean as the noise is large, which is unknown until it is
-# measured.
+# A single value is as far from the mean as the noise is large. That is unknown until it is
+# measured, and for events, which a few calls mostly miss.
 standard_error <- function(state) {
   fields <- state$fields
   if (isTRUE(fields$gate.best_count > 0)) {
     return(fields$gate.best_deviation / sqrt(fields$gate.best_count))
   }
-  is_unknown <- !is.null(state$fn_seed) && !isTRUE(fields$noise.repeated == 1)
-  if (is_unknown) NA_real_ else fields$noise.scatter
+  is_confirmed <- isTRUE(fields$noise.confirmed == fields$gate.best_value)
+  may_be_random <- isTRUE(fields$noise.draws == 1) || isTRUE(fields$noise.has_differed == 1)
+  is_unknown <- fields$noise.scatter == 0 && may_be_random && !is_confirmed
+  if (is_unknown || isTRUE(fields$noise.has_events == 1)) NA_real_ else fields$noise.scatter
 }
 
 # Whether the run has passed the convergence test.

@@ -65,8 +65,11 @@ worker_evaluate <- function(task, id) {
     error = identity,
     interrupt = function(condition) simpleError("A worker of `cluster` was interrupted.")
   )
-  values <- as.double(tally$values[seq_len(tally$done %||% 0)])
-  list(values = values, residuals = job$ledger$latest, failure = failure)
+  done <- seq_len(tally$done %||% 0)
+  list(
+    values = as.double(tally$values[done]), positions = as.double(tally$positions[done]),
+    residuals = job$ledger$latest, failure = failure
+  )
 }
 
 worker_end <- function(id) {

@@ -97,6 +97,15 @@ void host_bits(int *seed, size_t seed_length, unsigned short *out, size_t n) {
   leave_stream(seed, seed_length, session);
 }
 
+double host_random_position(void) {
+  if (!R_existsVarInFrame(R_GlobalEnv, R_SeedsSymbol)) return 0;
+  SEXP position = Rf_eval(R_SeedsSymbol, R_GlobalEnv);
+  const R_xlen_t length = TYPEOF(position) == INTSXP ? XLENGTH(position) : 0;
+  uint64_t digest = 0;
+  for (R_xlen_t k = 0; k < length; k++) digest = 31 * digest + (uint32_t)INTEGER_ELT(position, k);
+  return (double)((digest ^ digest >> 32) & 0xffffffff) + 1;
+}
+
 void host_set_seed(int kind, int seed) {
   Rf_defineVar(R_SeedsSymbol, PROTECT(Rf_ScalarInteger(kind)), R_GlobalEnv);
   SEXP argument = PROTECT(Rf_ScalarInteger(seed));

@@ -21,7 +21,7 @@ oracle closure_oracle(const oracle_request *request) {
   closure *c = host_memory(1, sizeof *c);
   caller_open(&c->fn, request->spec, list_element(request->spec, "attributes"), request->domain->n,
               reject_after(request));
-  return (oracle){c, closure_point, closure_value, NULL, NULL};
+  return (oracle){c, closure_point, closure_value, NULL, NULL, NULL};
 }
 
 static SEXP basis_matrix(const batch *b) {

@@ -16,6 +16,9 @@ typedef struct {
   SEXP dispatch;
   int workers;
   double probes_each;
+  /* Where the last call left its worker's generator, if it moved that; and whether that is news. */
+  double position;
+  int has_drawn;
 } cluster;
 
 static const char *task_fields[] = {"base",  "basis",  "columns",     "directions", "span",
@@ -86,16 +89,25 @@ static int cluster_several(void *self, const batch *b, int most, double call, do
   if (TYPEOF(reply) != REALSXP || XLENGTH(reply) < 1 || XLENGTH(reply) > count)
     host_fail("The `cluster` sent back something other than values.");
   const int received = (int)XLENGTH(reply);
-  for (int j = 0; j < received; j++) values[j] = REAL_ELT(reply, j);
+  SEXP positions = Rf_getAttrib(reply, Rf_install("positions"));
+  for (int j = 0; j < received; j++) {
+    const double position =
+        TYPEOF(positions) == REALSXP && j < XLENGTH(positions) ? REAL_ELT(positions, j) : 0;
+    values[j] = REAL_ELT(reply, j);
+    c->has_drawn = position != 0 && position != c->position;
+    c->position = position;
+  }
   UNPROTECT(4);
   return received;
 }
 
+static int cluster_has_drawn(const void *self) { return ((const cluster *)self)->has_drawn; }
+
 oracle cluster_oracle(const oracle_request *request) {
   cluster *c = host_memory(1, sizeof *c);
   *c = (cluster){list_element(request->spec, "dispatch"),
-                 list_int(request->spec, "workers", 1, INT_MAX), 1};
-  return (oracle){.self = c, .several = cluster_several};
+                 list_int(request->spec, "workers", 1, INT_MAX), 1, 0, 0};
+  return (oracle){.self = c, .several = cluster_several, .has_drawn = cluster_has_drawn};
 }
 
 /* A worker only reads its batch, so pointing it at R's own vectors is safe. */
@@ -144,18 +156,23 @@ SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally) {
   const int *key = list_ints(setup, "worker_key", 3), approximate = list_flag(setup, "approximate");
   const double first_call = list_real(task, "call");
   SEXP values = PROTECT(Rf_allocVector(REALSXP, b.count)),
+       positions = PROTECT(Rf_allocVector(REALSXP, b.count)),
        done = PROTECT(Rf_allocVector(INTSXP, 1));
   INTEGER(done)[0] = 0;
   Rf_defineVar(Rf_install("values"), values, tally);
+  Rf_defineVar(Rf_install("positions"), positions, tally);
   Rf_defineVar(Rf_install("done"), done, tally);
   for (int j = 0; j < b.count; j++) {
     if (b.seeds)
       host_set_seed(list_int(setup, "seed_kind", 0, INT_MAX), b.seeds[j]);
     else
       seed_evaluation(key, first_call + j);
+    const double before = host_random_position();
     REAL(values)[j] = oracle_probe(&o, &b, j, approximate, first_call + j);
+    const double after = host_random_position();
+    REAL(positions)[j] = after == before ? 0 : after;
     INTEGER(done)[0]++;
   }
-  UNPROTECT(2);
+  UNPROTECT(3);
   return R_NilValue;
 }

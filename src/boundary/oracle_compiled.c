@@ -80,5 +80,5 @@ oracle compiled_oracle(const oracle_request *request) {
   c->screen = list_element(request->spec, "screen");
   c->n = (int)request->domain->n;
   c->point = host_memory(request->domain->n, sizeof(double));
-  return (oracle){c, compiled_point, compiled_value, NULL, NULL};
+  return (oracle){c, compiled_point, compiled_value, NULL, NULL, NULL};
 }

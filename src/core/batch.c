@@ -65,6 +65,7 @@ void batch_open(batch *b, store *s, const domain *d, const settings *set, const 
   store_flag(s, "batch.may_break", &b->may_break);
   store_flag(s, "batch.is_vetted", &b->is_vetted);
   store_flag(s, "batch.is_tallied", &b->is_tallied);
+  store_flag(s, "batch.is_repeat", &b->is_repeat);
   store_real(s, "batch.repair_cost", &b->repair_cost, 0);
   store_real(s, "batch.serial", &b->serial, 0);
   store_real(s, "batch.moved", &b->moved, NAN);
@@ -126,7 +127,7 @@ void batch_settle(batch *b) {
 
 void batch_clear(batch *b) {
   b->count = b->done = b->in_subspace = b->sticks = b->may_break = b->is_tallied = b->sharing = 0;
-  b->repair_cost = b->first_seed = b->is_vetted = 0;
+  b->repair_cost = b->first_seed = b->is_vetted = b->is_repeat = 0;
   b->estimate = NONE;
   b->moved = NAN;
 }

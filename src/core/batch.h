@@ -69,6 +69,8 @@ typedef struct {
   int estimate;
   /* Whether all probes are one point, whose values the gate is to average. */
   int is_tallied;
+  /* Whether they repeat a point to see if values are random. None is then taken for a wall. */
+  int is_repeat;
   /* Under common seeds: how many probes in a row share one, or 0; and the seed of each. Otherwise
      `seeds` is NULL. */
   int sharing, *seeds;

@@ -15,6 +15,8 @@ typedef struct {
   /* Instead of all the above: writes the values of between 1 and `most` probes from `b->done` on,
      and returns how many. */
   int (*several)(void *self, const batch *b, int most, double call, double *values);
+  /* With that: whether the last of those calls drew from R's generator. */
+  int (*has_drawn)(const void *self);
 } oracle;
 
 /* Under `approximate`, the base is still evaluated as a point, so that it gives a true value. */

@@ -19,8 +19,11 @@
      gate.best_count       see gate.h
      gate.best_deviation
      search.calls
-     noise.scatter
-     noise.repeated        1 once the noise has been measured
+     noise.scatter         see search/noise.h
+     noise.has_differed
+     noise.has_events
+     noise.draws
+     noise.confirmed
      residuals.length      of a composite objective's vectors, once one is known
      history.rows          see history.h
      history.table

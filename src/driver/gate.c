@@ -7,8 +7,6 @@
 /* The same in standard errors, for a mean. That of another episode of a global search must win. */
 #define MEAN_MAY_LOSE_BY 2.5
 #define RIVAL_MUST_WIN_BY 1
-/* A few counts may tie, so a tally lowers the scatter by at most this factor. */
-#define FASTEST_QUIETING 2
 /* Luck sets small records for ever, so one must be this share of the way come, or of that left. */
 #define SUBSTANTIAL 0.01
 /* The highest value is a wall if it comes twice, this many times the size of the others above
@@ -49,7 +47,8 @@ static int beats(const search *s, double best, double scatter, int is_estimate, 
 static int is_wall(const gate *g, double value) {
   const search *s = g->search;
   const double range = fabs(s->start_value) + fabs(g->best.value);
-  return value == g->highest && !s->settings.has_step && range > 0 &&
+  const int may_be_event = s->batch.is_repeat || s->noise.has_events;
+  return value == g->highest && !s->settings.has_step && !may_be_event && range > 0 &&
          value - s->start_value > WALL_HEIGHT * range;
 }
 
@@ -96,7 +95,7 @@ static void end_tally(gate *g, int probe, double violation) {
   const value_tally *t = &s->tally;
   if (t->count < 2 || !isfinite(t->squares)) return;
   const int holds_answer = s->best.value == g->best.value;
-  s->noise.scatter = fmax(sqrt(t->squares / (t->count - 1)), s->noise.scatter / FASTEST_QUIETING);
+  noise_note_tally(s, sqrt(t->squares / (t->count - 1)), t->count);
   if (standard_excess(s, &s->best) > MEAN_MAY_LOSE_BY) return;
   keep_in_search(g, probe, t->mean, t->count);
   if (holds_answer || standard_excess(s, &g->best) < -RIVAL_MUST_WIN_BY)

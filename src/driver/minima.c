@@ -1,5 +1,7 @@
 #include "driver/minima.h"
 
+#include "search/progress.h"
+
 /* The most minima, and the doubles that their points may fill. */
 #define MOST_MINIMA 200
 #define ROOM 2e5
@@ -28,7 +30,7 @@ void minima_open(minima *m, const search *searching) {
 double minima_level(const minima *m, double value) {
   const search *s = m->search;
   const double tolerance = s->settings.tolerance;
-  const double fall = fabs(s->start_value - value);
+  const double fall = decrease_so_far(s);
   return LEVEL * tolerance * (fabs(value) + TRACE * fall) + LEVEL_UNDER_NOISE * s->noise.scatter;
 }
 
@@ -40,8 +42,8 @@ static double apart(const minima *m, int k, const double *x) {
   for (size_t j = 0; j < d->whole.count; j++)
     if (x[d->whole.index[j]] != other[d->whole.index[j]]) return INFINITY;
   for (size_t i = 0; i < d->n; i++) {
-    const double unit = fmin(unit_of(d, i), upper_of(d, i) - lower_of(d, i));
-    if (x[i] != other[i]) most = fmax(most, fabs(x[i] - other[i]) / (fabs(x[i]) + unit));
+    const double size = size_at(m->search, i, x[i]) + fmin(first_size(m->search, i), unit_of(d, i));
+    if (x[i] != other[i]) most = fmax(most, fabs(x[i] - other[i]) / size);
   }
   return most;
 }

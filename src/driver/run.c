@@ -11,6 +11,7 @@
 /* Work that `maxtime` has cut short is done again from its beginning. So that sittings which are
    all too short for it still get on, it is cut again only with this multiple of the time. */
 #define PERSISTENCE 2
+#define WATCHED_BATCHES 2
 
 typedef enum { PROPOSING, EVALUATING, REPORTING } run_phase;
 
@@ -153,6 +154,10 @@ static void repair_probes(run *r, const oracle *o) {
   feasibility_prepare(f, b, o && !o->several ? 1 : b->count, s->calls - b->done);
 }
 
+/* Of the first calls and the repeats, the noise is told whether they draw random numbers. One that
+   seeds the generator itself leaves it where the call before did, and so draws none that matter. */
+static int is_watched(const batch *b) { return b->is_repeat || b->serial <= WATCHED_BATCHES; }
+
 static void evaluate(run *r, const oracle *o) {
   search *s = &r->search;
   batch *b = &s->batch;
@@ -160,12 +165,16 @@ static void evaluate(run *r, const oracle *o) {
   const double call = r->gate.evaluations + 1;
   if (!o->several) {
     if (b->seeds) host_set_seed(s->settings.seed_kind, b->seeds[b->done]);
-    run_admit(r, 0, oracle_probe(o, probes, b->done, s->settings.approximate, call));
+    const double before = is_watched(b) ? host_random_position() : 0;
+    const double value = oracle_probe(o, probes, b->done, s->settings.approximate, call);
+    if (is_watched(b)) s->noise.draws = host_random_position() != before;
+    run_admit(r, 0, value);
     return;
   }
   const int slots = s->residuals.slots, allowed = run_allowance(r);
   const int most = slots > 0 && slots < allowed ? slots : allowed;
   const int count = o->several(o->self, probes, most, call, b->values + b->done);
+  if (is_watched(b)) s->noise.draws = o->has_drawn(o->self);
   for (int k = 0; k < count; k++) run_admit(r, k, b->values[b->done]);
 }
 

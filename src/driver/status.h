@@ -21,6 +21,7 @@ typedef enum {
   STOP_INFEASIBLE,
   STOP_NO_LOWER_NEIGHBOUR,
   STOP_EXHAUSTED,
+  STOP_EVENTS,
   STOP_REASONS
 } run_status;
 

@@ -31,8 +31,10 @@ static int has_diverged(const gate *g) {
          g->search->value - g->start_value > FAR_ABOVE * size;
 }
 
-/* Steps that shrink may still come back, so divergence ends no run. It explains one that ends. */
+/* Steps that shrink may still come back, so divergence ends no run. It explains one that ends. So
+   does a value that meets the target with no sign of noise, and no call left to repeat it. */
 static run_status unfinished(const gate *g, run_status reason) {
+  if (mean_is_within(g->search, g->search->settings.target) >= LIKELY) return STOP_TARGET;
   return has_diverged(g) ? STOP_DIVERGED : reason;
 }
 
@@ -42,7 +44,7 @@ run_status stop_reason(const gate *g, const standing *now) {
   const settings *set = &g->search->settings;
   if (now->verdict == STOP_INFEASIBLE) return STOP_INFEASIBLE;
   if (now->between_batches) {
-    if (g->best.value <= set->target) return STOP_TARGET;
+    if (mean_is_within(g->search, set->target) == SHOWN) return STOP_TARGET;
     if (unbounded(g)) return STOP_UNBOUNDED;
     if (now->verdict != RUNNING) return now->verdict;
     if (now->callback_stopped) return STOP_CALLBACK;
@@ -53,5 +55,5 @@ run_status stop_reason(const gate *g, const standing *now) {
   if (now->seconds >= set->maxtime) spent = STOP_MAXTIME;
   if (g->evaluations >= set->maxeval) spent = STOP_MAXEVAL;
   if (spent == RUNNING) return RUNNING;
-  return g->best.value <= set->target ? STOP_TARGET : unfinished(g, spent);
+  return unfinished(g, spent);
 }

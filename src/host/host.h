@@ -21,6 +21,8 @@ double host_seconds(void);
    session's own position is left alone. */
 void host_normals(int *seed, size_t seed_length, double *out, size_t n);
 void host_bits(int *seed, size_t seed_length, unsigned short *out, size_t n);
+/* A digest of the session's position, which any draw changes. */
+double host_random_position(void);
 /* As set.seed() does, for the kind of generator that has this code. It may jump out. */
 void host_set_seed(int kind, int seed);
 

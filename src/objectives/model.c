@@ -227,5 +227,5 @@ oracle model_oracle(const model *m, store *st) {
     carry_margins(s, st);
   else
     s->margins = host_memory(s->size, sizeof(double));
-  return (oracle){s, model_point_buffer, model_value, model_along, NULL};
+  return (oracle){s, model_point_buffer, model_value, model_along, NULL, NULL};
 }

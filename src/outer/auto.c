@@ -4,6 +4,7 @@
 #include "host/host.h"
 #include "outer/integer/integer.h"
 #include "outer/multistart/multistart.h"
+#include "outer/watch.h"
 #include "search/scales.h"
 
 static int begin_single(void *self, outer *o, int how) {
@@ -32,6 +33,9 @@ static const stage *const methods[METHODS] = {&single, &multistart, &integer_sea
 typedef struct {
   outer outer;
   stage_runner methods;
+  watch watch;
+  /* Whether the method has finished, and only the watch stands before the verdict. */
+  int is_concluding;
 } automatic;
 
 static void *auto_open(run *r) {
@@ -44,6 +48,9 @@ static void *auto_open(run *r) {
   store_int(st, "runaway", &o->ruling.runaway, 0, 0, (int)s->domain.n);
   store_flag(st, "is_loose", &o->ruling.is_loose);
   store_real(st, "value", &o->ruling.value, INFINITY);
+  store_real(st, "leeway", &o->ruling.leeway, 0);
+  store_flag(st, "is_concluding", &a->is_concluding);
+  watch_open(&a->watch, s);
   stages_open(&a->methods, methods, METHODS, o, s, st);
   return a;
 }
@@ -59,7 +66,8 @@ static void keep_ruling(outer *o, ruling given) {
 static void pronounce(const outer *o) {
   search *s = o->search;
   run *r = o->run;
-  const int reason = o->ruling.reason;
+  const int is_claim = is_minimum(o->ruling.reason) || o->ruling.reason == STOP_EXHAUSTED;
+  const int reason = is_claim && s->noise.has_events ? STOP_EVENTS : o->ruling.reason;
   const int has_varied = s->has_varied || r->gate.highest > r->gate.best.value;
   r->verdict =
       has_varied || reason == STOP_EXACT || reason == STOP_EXHAUSTED ? reason : STOP_CONSTANT;
@@ -74,8 +82,12 @@ static int conclude(automatic *a) {
   search *s = a->outer.search;
   search_adopt_answer(s);
   search_return_to_best(s);
+  const ruling *given = &a->outer.ruling;
+  const int needs_repeat = given->reason == STOP_CONVERGED || s->domain.whole.count > 0;
+  a->is_concluding = watch_answer(&a->watch, given->leeway, !needs_repeat);
+  if (a->is_concluding) return GOING;
   const int lacks_jacobian =
-      is_minimum(a->outer.ruling.reason) && has_standard_errors(s) && !sensitivity_confirm(s);
+      is_minimum(given->reason) && has_standard_errors(s) && !sensitivity_confirm(s);
   if (lacks_jacobian && a->methods.current != JACOBIAN)
     return stages_begin(&a->methods, JACOBIAN, AFRESH);
   pronounce(&a->outer);
@@ -107,38 +119,59 @@ static void begin_method(automatic *a, int how) {
 }
 
 static void auto_begin(void *self, run *r) {
-  (void)r;
-  begin_method(self, NEW_RUN);
+  automatic *a = self;
+  begin_method(a, NEW_RUN);
+  if (r->verdict == RUNNING) watch_if_due(&a->watch);
 }
 
 static void auto_propose(void *self, run *r) {
   const automatic *a = self;
-  (void)r;
-  if (certify_is_busy(a->outer.certifier))
+  if (watch_is_busy(&a->watch))
+    repeats_propose(&r->search);
+  else if (certify_is_busy(a->outer.certifier))
     certify_propose(a->outer.certifier);
   else if (a->methods.current != NONE)
     stages_propose(&a->methods);
 }
 
-/* A run from an older format has finished the batch that it was saved in. If its best point was
-   withdrawn there, the driver takes that as a start. */
+/* Goes on from the best point, once noise has been found or a run from an older format has finished
+   the batch that it was saved in. If that point was withdrawn, the driver takes it as a start. */
 static void take_up(automatic *a, search *s) {
   if (!isfinite(s->best.value) || !isfinite(s->answer->value)) search_adopt_answer(s);
   search_return_to_best(s);
   if (!isfinite(s->value)) return;
   if (s->has_scales) normalise_scales(s);
   s->request.is_warm = 1;
-  begin_method(a, OLD_RUN);
+  begin_method(a, TAKEN_UP);
+}
+
+static void take_repeats(automatic *a, search *s) {
+  const watch_outcome outcome = watch_take(&a->watch);
+  if (outcome == WATCH_RESUME && a->is_concluding) follow(a, FINISHED);
+  if (outcome != WATCH_RESTART) return;
+  certify_abandon(a->outer.certifier);
+  a->outer.ruling = (ruling){.reason = STOP_CONVERGED, .value = INFINITY};
+  a->is_concluding = s->model_holds = s->fits_exactly = 0;
+  take_up(a, s);
+}
+
+static void take_method(automatic *a) {
+  watch_batch(&a->watch);
+  if (!certify_is_busy(a->outer.certifier))
+    follow(a, stages_take(&a->methods));
+  else if (certify_take(a->outer.certifier))
+    follow(a, after_search(a));
 }
 
 static void auto_take(void *self, run *r) {
   automatic *a = self;
   if (a->methods.current == NONE)
     take_up(a, &r->search);
-  else if (!certify_is_busy(a->outer.certifier))
-    follow(a, stages_take(&a->methods));
-  else if (certify_take(a->outer.certifier))
-    follow(a, after_search(a));
+  else if (watch_is_busy(&a->watch))
+    take_repeats(a, &r->search);
+  else
+    take_method(a);
+  if (r->verdict == RUNNING && a->methods.current != NONE) watch_if_due(&a->watch);
 }
 
 static void auto_pause(void *self) {

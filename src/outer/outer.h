@@ -6,8 +6,8 @@
 #include "driver/run.h"
 #include "outer/certify/certify.h"
 
-/* How an outer method begins: on a new run, or on one whose own memory an older format has lost. */
-enum { NEW_RUN, OLD_RUN };
+/* How an outer method begins: on a new run, or on one that it takes up at its best point. */
+enum { NEW_RUN, TAKEN_UP };
 
 enum { CALLS_SEARCH = 1, FINISHED };
 

@@ -3,7 +3,7 @@
 #include "paper/paper.h"
 
 #include "host/host.h"
-#include "search/noise.h"
+#include "search/sizes.h"
 
 #include <float.h>
 
@@ -57,7 +57,7 @@ static void paper_propose(void *self, run *r) {
   paper *p = self;
   batch *b = &s->batch;
   if (!p->has_width) {
-    noise_propose(s);
+    measurement_propose(s);
     return;
   }
   p->step = s->hooks.step(s->hooks.self, s->iterations);
@@ -111,7 +111,7 @@ static void paper_take(void *self, run *r) {
   search *s = &r->search;
   paper *p = self;
   if (!p->has_width) {
-    p->has_width = noise_take(s);
+    p->has_width = measurement_take(s);
     if (p->has_width) s->label = STAGE_RANDOM_STEPS;
     s->trusts_estimates |= is_ranked_by_luck(s);
     return;

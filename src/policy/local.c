@@ -70,10 +70,12 @@ static int suits_model(const search *s) {
   return s->model_holds || (has_residuals(s) && !s->has_scales);
 }
 
-static int is_averaged(const search *s) { return s->wants_means; }
+static int is_averaged(const search *s) {
+  return s->wants_means || (s->noise.has_events && is_random(s));
+}
 
 static int needs_no_survey(const search *s) {
-  return s->has_scales && s->noise.repeated && (s->noise.reach > 0 || !s->noise.scatter);
+  return s->has_scales && s->noise.is_measured && (s->noise.reach > 0 || !s->noise.scatter);
 }
 
 static int lacks_scales(const search *s) { return !s->has_scales; }
@@ -146,8 +148,9 @@ static int end_with(local_search *l, int status) {
 
 /* An ending without a row ends the search. */
 static int follow(local_search *l, int ending) {
-  const search *s = l->search;
+  search *s = l->search;
   while (ending != GOING) {
+    sizes_follow(s);
     const transition *next = next_after(l->current, ending, s);
     if (!next) return end_with(l, ending < SOLVER_ENDINGS ? ending : SEARCH_FAILED);
     if (next->to == AVERAGING && s->request.leaves_noise) return end_with(l, SEARCH_NOISY);
@@ -166,5 +169,3 @@ int local_begin(local_search *l, opening how) {
 }
 
 int local_take(local_search *l) { return follow(l, stages_take(l)); }
-
-int local_tolerates_noise(const local_search *l) { return l->current == QUADRATIC; }

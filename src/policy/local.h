@@ -16,7 +16,5 @@ void local_open(local_search *l, search *s);
 /* These return GOING or the status. */
 int local_begin(local_search *l, opening how);
 int local_take(local_search *l);
-/* Whether the solver at work is little harmed by noise, and a survey will follow it. */
-int local_tolerates_noise(const local_search *l);
 
 #endif

@@ -62,6 +62,16 @@ int sweep_take(sweep *w, const search *s) {
   return (size_t)w->next == s->domain.n;
 }
 
+double larger_change(const sweep *w, size_t i) {
+  return fmax(w->up[i] > 0 ? fabs(w->change_up[i]) : NAN,
+              w->down[i] > 0 ? fabs(w->change_down[i]) : NAN);
+}
+
+double smaller_change(const sweep *w, size_t i) {
+  return fmin(w->up[i] > 0 ? fabs(w->change_up[i]) : NAN,
+              w->down[i] > 0 ? fabs(w->change_down[i]) : NAN);
+}
+
 double sweep_change(const sweep *w, size_t i) {
   const double up = w->up[i] > 0 ? fabs(w->change_up[i]) : INFINITY;
   const double down = w->down[i] > 0 ? fabs(w->change_down[i]) : INFINITY;

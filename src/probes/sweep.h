@@ -32,6 +32,9 @@ static inline double slope_below(const sweep *w, size_t i) {
   return w->down[i] > 0 ? -w->change_down[i] / w->down[i] : NAN;
 }
 
+/* The changes in value on the sides that were probed; NaN if neither was. */
+double larger_change(const sweep *w, size_t i);
+double smaller_change(const sweep *w, size_t i);
 /* The largest finite change in value along variable i; infinite if there was none. */
 double sweep_change(const sweep *w, size_t i);
 

@@ -2,6 +2,7 @@
 
 #include "host/host.h"
 #include "search/linearised.h"
+#include "search/sizes.h"
 
 /* What counts as nearby, as a share of the size of the point. */
 #define NEARBY 0.01
@@ -29,6 +30,16 @@ static int binds(const search *s, size_t i) {
   return fmin(slack_of(s, i, 1), slack_of(s, i, -1)) <= BINDS_WITHIN * terms;
 }
 
+double pressing_slope(const search *s) {
+  const multiplier_estimate *b = &s->multipliers;
+  const domain *d = &s->domain;
+  if (!b->values) return 0;
+  vector_fill(b->constraint_term, 0, d->n);
+  add_constraint_term(s, b->values, 0, b->constraint_term);
+  for (size_t i = 0; i < d->n; i++) b->constraint_term[i] *= unit_of(d, i);
+  return scaled_distance(b->constraint_term, NULL, NULL, d->n);
+}
+
 void multipliers_offer(search *s, const double *multipliers, double predicted,
                        double kkt_residual) {
   multiplier_estimate *b = &s->multipliers;
@@ -42,9 +53,6 @@ void multipliers_offer(search *s, const double *multipliers, double predicted,
   const int was_near = scaled_distance(b->point, best, d->unit, d->n) <= radius;
   const int is_better = s->value + gap <= b->value + b->gap;
   if (!isfinite(gap) || !(is_near == was_near ? is_better : is_near)) return;
-  vector_fill(b->constraint_term, 0, d->n);
-  add_constraint_term(s, multipliers, 0, b->constraint_term);
-  for (size_t i = 0; i < d->n; i++) b->constraint_term[i] *= unit_of(d, i);
   for (size_t i = 0; i < constraint_count(s->feasibility.constraints); i++) {
     b->binds[i] = binds(s, i);
     b->values[i] = b->binds[i] ? multipliers[i] : 0;
@@ -52,5 +60,5 @@ void multipliers_offer(search *s, const double *multipliers, double predicted,
   vector_copy(&d->machine, b->point, s->x, d->n);
   b->value = s->value;
   b->gap = gap;
-  b->allowance = GOOD_TO * scaled_distance(b->constraint_term, NULL, NULL, d->n) * radius;
+  b->allowance = GOOD_TO * pressing_slope(s) * radius;
 }

@@ -19,6 +19,9 @@ typedef struct {
 } multiplier_estimate;
 
 void multipliers_open(search *s);
+/* The slope at which the objective presses on the constraints, in the units of parscale; 0 if
+   none is known. */
+double pressing_slope(const search *s);
 /* Offers an estimate at the iterate. Its step predicts this reduction, and leaves this KKT
    residual, in the units of parscale. */
 void multipliers_offer(search *s, const double *multipliers, double predicted, double kkt_residual);

@@ -14,10 +14,17 @@
    the second share of it is then progress. */
 #define ALL_BUT_ZERO 0.1
 #define GAIN_NEAR_ZERO 0.03
+/* A decrease counts as no more than so many times what the value varies by around the point. */
+#define MOST_VARIATIONS 100
 /* Generous, since an objective is usually a long sum. */
 #define ROUNDING_ULPS 100
 
 double decrease_so_far(const search *s) { return fabs(s->start_value - s->best.value); }
+
+void note_variation(search *s, double variation) {
+  if (variation > 0)
+    s->start_value = fmin(s->start_value, s->best.value + MOST_VARIATIONS * variation);
+}
 
 double rounding_of(double value) { return ROUNDING_ULPS * DBL_EPSILON * fabs(value); }
 
@@ -49,13 +56,22 @@ int is_noticeable(const search *s, double size) {
   return s->noise.reach > 0 && s->noise.level > NOTICEABLE_NOISE * s->settings.tolerance * size;
 }
 
+/* Random noise has only the variables to be small beside, and their sizes count only where parscale
+   bears them out. */
+static int is_negligible_at_zero(const search *s) {
+  const double radius = fmin(s->typical_size, 1) * sqrt((double)s->domain.n);
+  return s->noise.scatter == 0 ||
+         s->noise.reach < NOTICEABLE_NOISE * s->settings.tolerance * radius;
+}
+
 /* Noise in proportion to the value stays noticeable however far that has fallen, until it
    vanishes. */
 int is_noisy(const search *s) {
-  const double size = fabs(s->best.value);
-  const int is_proportional = size > CLEAR_OF_ZERO * s->noise.level && !is_heading_for_zero(s);
-  return is_noticeable(s, is_proportional ? fmin(size, fmax(decrease_so_far(s), TRACE * size))
-                                          : fmax(decrease_so_far(s), TRACE * size));
+  const double size = fabs(s->best.value), fall = fmax(decrease_so_far(s), TRACE * size);
+  const int is_zero = s->noise.shrinks
+                          ? is_heading_for_zero(s)
+                          : size <= CLEAR_OF_ZERO * s->noise.level && is_negligible_at_zero(s);
+  return is_noticeable(s, is_zero ? fall : fmin(size, fall));
 }
 
 int is_quiet(const search *s) { return !is_noisy(s) && !noise_is_stale(s); }

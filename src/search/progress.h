@@ -2,13 +2,15 @@
 #ifndef ZOSUB_PROGRESS_H
 #define ZOSUB_PROGRESS_H
 
-#include "search/search.h"
+#include "search/sizes.h"
 
 /* In standard deviations: less of a gain than this may be luck. */
 #define GAIN_OVER_NOISE 4
 
 /* How far the best value of this search is below that at the start. */
 double decrease_so_far(const search *s);
+/* Takes how much the value varies around the best point, and forgets any start far above that. */
+void note_variation(search *s, double variation);
 /* How much of a change near this value may be mere rounding. */
 double rounding_of(double value);
 /* How far two values at one point may differ. */

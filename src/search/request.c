@@ -26,8 +26,10 @@
 void need_incumbent(search *s) {
   incumbent *a = &s->request.incumbent;
   if (!a->point) a->point = store_reals(s->store, "incumbent.point", s->domain.n);
-  if (!a->perturbation && s->has_scales)
+  if (!a->perturbation && s->has_scales) {
     a->perturbation = store_reals(s->store, "incumbent.perturbation", s->domain.n);
+    a->size = store_reals(s->store, "incumbent.size", s->domain.n);
+  }
   a->has_point = 1;
 }
 
@@ -35,7 +37,7 @@ void request_open(search *s) {
   request *q = &s->request;
   incumbent *a = &q->incumbent;
   store *st = store_within(s->store, "incumbent.");
-  a->point = a->perturbation = NULL;
+  a->point = a->perturbation = a->size = NULL;
   store_flag(st, "has_point", &a->has_point);
   store_real(st, "value", &a->value, INFINITY);
   store_real(st, "breadth", &a->breadth, 0);
@@ -54,13 +56,19 @@ void request_open(search *s) {
   store_real(st, "lag_share", &q->lag_share, 0);
   store_real(st, "rough_above", &q->rough_above, INFINITY);
   store_flag(st, "is_brief", &q->is_brief);
+  store_flag(st, "stays_in_basin", &q->stays_in_basin);
   store_flag(st, "is_shared", &q->is_shared);
   store_flag(st, "leaves_noise", &q->leaves_noise);
 }
 
+double guess_at_incumbent(const search *s, size_t i) {
+  const double x = s->request.incumbent.point[i], size = size_at(s, i, x);
+  return size > 0 ? fmax(size, least_size(s, x)) : 0;
+}
+
 double size_at_incumbent(const search *s, size_t i) {
-  if (unit_of(&s->domain, i) == 0) return 0;
-  return fmax(fabs(s->request.incumbent.point[i]), OF_FIRST_SIZE * first_size(s, i));
+  const incumbent *a = &s->request.incumbent;
+  return a->size ? a->size[i] : guess_at_incumbent(s, i);
 }
 
 double perturbations_apart(const search *s, const double *u, const double *v) {

@@ -15,9 +15,7 @@ typedef enum {
   BY_SLOPES,
   BY_MODEL,
   /* By a population around its best point. */
-  BY_RANKS,
-  /* By measuring the noise again. */
-  BY_SURVEY
+  BY_RANKS
 } opening;
 
 typedef enum {
@@ -63,6 +61,8 @@ typedef struct {
   /* For each variable, the distance that raises the value by about `rise`; infinite if none does. A
      search without scales has no `perturbation`, and uses parscale times `breadth`. */
   double *perturbation, breadth, rise;
+  /* With those, each variable's size as it has been measured there. */
+  double *size;
   /* A value is lower only if it is so by more than this. */
   double leeway;
   /* Whether the value is no more than a move in the variables' last digits would change it. */
@@ -91,6 +91,8 @@ typedef struct {
   /* Whether its test is only to carry the descent on. That ends at the first trial that gains
      nothing, and leaves all wide searching to the caller. */
   int is_brief;
+  /* Whether it is to find the minimum of its own basin, and so never looks around. */
+  int stays_in_basin;
   /* Whether it is one of several, and so must end even under noise; and whether it ends as soon as
      it would turn to averaging. */
   int is_shared, leaves_noise;
@@ -111,7 +113,8 @@ int is_rough(const search *s);
 /* For a solver that begins by itself. */
 void trial_cancel(search *s);
 
-/* The size of variable i at the incumbent. One that is near zero has that of a hint. */
+/* The size of variable i at the incumbent, before anything is measured there, and as it now is. */
+double guess_at_incumbent(const search *s, size_t i);
 double size_at_incumbent(const search *s, size_t i);
 /* How far variable i must move to raise the incumbent's value by about its `rise`. */
 double trial_perturbation(const search *s, size_t i);

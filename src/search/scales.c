@@ -13,6 +13,8 @@
 static void open_vectors(search *s) {
   s->scale = store_reals(s->lasting, "search.scale", s->domain.n);
   s->origin = store_reals(s->lasting, "search.origin", s->domain.n);
+  s->first_size = store_reals(s->lasting, "search.first_size", s->domain.n);
+  store_flag(s->lasting, "search.is_sized", &s->is_sized);
   s->has_mattered = store_ints(s->lasting, "search.has_mattered", s->domain.n);
   batch_allow_sticking(&s->batch, s->lasting);
 }
@@ -26,10 +28,11 @@ void reset_scales(search *s) {
   if (!s->scale) open_vectors(s);
   if (!s->has_scales) {
     vector_copy(&s->domain.machine, s->origin, s->x, s->domain.n);
+    for (size_t i = 0; i < s->domain.n; i++) s->first_size[i] = fabs(s->x[i]);
     memset(s->has_mattered, 0, s->domain.n * sizeof(int));
   }
   s->has_scales = 1;
-  for (size_t i = 0; i < s->domain.n; i++) s->scale[i] = unit_of(&s->domain, i);
+  for (size_t i = 0; i < s->domain.n; i++) s->scale[i] = natural_unit(s, i);
 }
 
 void need_scales(search *s) {
@@ -49,13 +52,6 @@ void normalise_scales(search *s) {
 
 static double travel_of(const search *s, size_t i) { return fabs(s->x[i] - s->origin[i]); }
 
-double first_size(const search *s, size_t i) {
-  const double unit = unit_of(&s->domain, i);
-  return unit == 0                            ? 0
-         : s->has_scales && s->origin[i] != 0 ? fabs(s->origin[i])
-                                              : s->noise.size * unit;
-}
-
 static double room_of(const search *s, size_t i) {
   return upper_of(&s->domain, i) - lower_of(&s->domain, i);
 }
@@ -65,8 +61,8 @@ double local_scale(const search *s, size_t i) {
 }
 
 double wide_scale(const search *s, size_t i) {
-  if (isfinite(room_of(s, i))) return OF_BOX * room_of(s, i);
-  return fmax(travel_of(s, i), first_size(s, i));
+  const double size = fmax(travel_of(s, i), first_size(s, i)), room = room_of(s, i);
+  return isfinite(room) && (!is_trial(s) || is_telling_range(room, size)) ? OF_BOX * room : size;
 }
 
 double move_within_box(const search *s, size_t i, double move) {

@@ -2,21 +2,17 @@
 #ifndef ZOSUB_SCALES_H
 #define ZOSUB_SCALES_H
 
-#include "search/search.h"
+#include "search/sizes.h"
 
-/* A variable that has come near zero still counts as this share of its first size. */
-#define OF_FIRST_SIZE 0.1
 void scales_open(search *s);
 /* Makes sure of the vectors, with the iterate as their origin if the search had none, and sets the
-   units to those of parscale. */
+   units to the natural ones. */
 void reset_scales(search *s);
 /* Makes sure of them, and leaves any units that there are. */
 void need_scales(search *s);
 /* Keeps the ratios of the scales, but makes them as large as parscale on average. */
 void normalise_scales(search *s);
-/* How large variable i was at the start; that of a typical one if it was zero. */
-double first_size(const search *s, size_t i);
-/* Distances along it: for a search near the iterate, and for one far around it. */
+/* Distances along variable i: for a search near the iterate, and for one far around it. */
 double local_scale(const search *s, size_t i);
 double wide_scale(const search *s, size_t i);
 /* A move that ends within rounding of a bound is made to reach it. */

@@ -37,7 +37,7 @@ void search_open(search *s, const double *start) {
   store_real(st, "calls", &s->calls, 0);
   store_real(st, "start_value", &s->start_value, INFINITY);
   store_flag(st, "has_varied", &s->has_varied);
-  store_real(root, "noise.scatter", &s->noise.scatter, 0);
+  noise_open(s);
   open_best(s, st);
   s->store = store_numbered(root, "search", s->number);
   generator_open(&s->generator, root, &d->machine, set->fast_rng);
@@ -60,8 +60,10 @@ static void open_own_fields(search *s) {
 }
 
 void search_open_memory(search *s) {
-  noise_open(s);
+  sizes_open(s);
+  measurement_open(s);
   if (s->settings.has_step) return;
+  repeats_open(s);
   scales_open(s);
   store_real(s->lasting, "search.step_length", &s->step_length, 0);
   store_flag(s->lasting, "search.model_holds", &s->model_holds);
@@ -80,7 +82,8 @@ void search_renew(search *s) {
   s->has_varied = s->wants_means = s->has_scales = s->model_holds = 0;
   if (s->batch.sticky) memset(s->batch.sticky, 0, s->domain.n * sizeof(int));
   feasibility_renew(&s->feasibility);
-  noise_start_over(s);
+  noise_forget(s);
+  sizes_start_over(s);
   open_own_fields(s);
 }
 

@@ -7,8 +7,10 @@
 #include "core/directions.h"
 #include "search/feasibility.h"
 #include "search/findings.h"
+#include "search/measurement.h"
 #include "search/multipliers.h"
 #include "search/noise.h"
+#include "search/repeats.h"
 #include "search/residuals.h"
 #include "search/sensitivity.h"
 
@@ -18,12 +20,6 @@
 #define LARGEST_GUESS 16
 /* The fewest calls in a tally. */
 #define FEWEST_REPLICATES 8
-
-/* A point, and its value: the mean of `count` calls, or one that was picked for being low if that
-   is 0. `deviation` is the scatter of values when it was kept. */
-typedef struct {
-  double *point, value, count, deviation;
-} kept_point;
 
 /* Values at one point: how many, their mean, and their summed squares around it. */
 typedef struct {
@@ -85,12 +81,19 @@ struct search {
   int wants_means;
 
   noise_estimate noise;
+  measurement measurement;
+  repeats repeats;
+  /* The size of a typical variable, in the units of parscale: see sizes.h. */
+  double typical_size;
   /* Whether the vectors below exist. A search that never affords a gradient does without them. */
   int has_scales;
   /* The unit in which the last solver measured each variable: parscale at first. */
   double *scale;
-  /* Where the first solver that needed these took over. */
-  double *origin;
+  /* Where the first solver that needed these took over, and each variable's size there; 0 if it is
+     only known to be typical. */
+  double *origin, *first_size;
+  /* Whether those were measured, and so take the place of parscale. */
+  int is_sized;
   /* Whether moving a variable by itself has ever changed the value. */
   int *has_mattered;
 

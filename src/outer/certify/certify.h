@@ -18,7 +18,8 @@ typedef enum { TO_CERTIFICATE, TO_REST } effort;
 typedef struct {
   /* A run_status, which is RUNNING if there was no test; and the rest as in the findings. */
   int reason, runaway, is_loose;
-  double value;
+  /* The value that it is on, and by how much another there may differ. */
+  double value, leeway;
 } ruling;
 
 static inline int is_minimum(int reason) {
@@ -38,6 +39,7 @@ certifier *certifier_open(search *s);
 int certify_begin(certifier *c, opening how, effort how_far);
 int certify_take(certifier *c);
 void certify_propose(certifier *c);
+void certify_abandon(certifier *c);
 int certify_is_busy(const certifier *c);
 /* It holds only until the next batch. */
 certificate certify_result(const certifier *c);

@@ -7,13 +7,17 @@
 #define FEW_FLAT 32
 #define MOST_EXAMINED 8
 
-typedef enum { UPWARD, DOWNWARD, EXAMINING } axis_phase;
+/* A walk pauses at so many sizes, until the other side has shown that it is no faded tail. Real
+   objectives fail far out in those. */
+#define SIZES_BEFORE_PAUSE 4
+
+enum { NO_WORK = NONE };
 
 typedef struct {
-  int variable, phase, is_hurried, examined;
-  walk up, down;
-  /* How the upward walk ended. */
-  int ending;
+  int variable, is_hurried, examined;
+  /* The walks up and down; the one that is under way; and how each has ended, or WALKING. */
+  walk walks[2];
+  int side, endings[2];
   /* Not saved: 1 at the variable, and otherwise 0. */
   double *axis;
 } follower;
@@ -22,43 +26,56 @@ static void open_fields(follower *f, evidence *own) {
   need_flats(own);
   store *st = store_within(own->search->store, "flat_variables.");
   store_int(st, "variable", &f->variable, 0, 0, (int)own->search->domain.n - 1);
-  store_int(st, "phase", &f->phase, UPWARD, UPWARD, EXAMINING);
+  store_flag(st, "side", &f->side);
   store_flag(st, "is_hurried", &f->is_hurried);
   store_int(st, "examined", &f->examined, 0, 0, MOST_EXAMINED);
-  store_int(st, "ending", &f->ending, WALKING, WALKING, LEADS_DOWN);
-  walk_open(&f->up, store_within(st, "up."));
-  walk_open(&f->down, store_within(st, "down."));
+  for (int side = 0; side < 2; side++) {
+    store *of_side = store_numbered(st, "side", side);
+    store_int(of_side, "ending", f->endings + side, WALKING, WALKING, LEADS_DOWN);
+    walk_open(f->walks + side, of_side);
+  }
   f->axis = host_memory(own->search->domain.n, sizeof(double));
   f->axis[f->variable] = 1;
 }
 
-static walk *current_walk(follower *f) {
-  return f->phase == UPWARD || (f->phase == EXAMINING && f->ending == AT_EDGE) ? &f->up : &f->down;
+static int may_be_tail(const follower *f, const evidence *own, int side) {
+  const int other = f->endings[!side];
+  return f->endings[side] == AT_EDGE && !own->runaway && f->examined < MOST_EXAMINED &&
+         (other == OPEN || other == ENDLESS || (has_underflowed(own->incumbent) && other != SHARP));
 }
 
-/* Returns WALKING, or else the variable is done with. */
-static walk_outcome go_on(follower *f, evidence *own, walk_outcome ended) {
+/* Begins the next piece of work on a side, and returns its outcome; NO_WORK if there is none. */
+static int take_up_work(follower *f, const evidence *own) {
   const size_t i = (size_t)f->variable;
-  if (ended != WALKING && f->phase == UPWARD) {
-    f->ending = ended;
-    f->phase = DOWNWARD;
-    ended = walk_begin(&f->down, own, f->axis, -own->flat[i], f->is_hurried);
+  for (f->side = 0; f->side < 2; f->side++)
+    if (f->endings[f->side] == WALKING)
+      return walk_begin(f->walks + f->side, own, f->axis, f->side ? -own->flat[i] : own->flat[i],
+                        SIZES_BEFORE_PAUSE * guess_at_incumbent(own->search, i), f->is_hurried);
+  for (f->side = 0; f->side < 2; f->side++) {
+    if (!may_be_tail(f, own, f->side)) continue;
+    f->examined++;
+    return walk_examine(f->walks + f->side, own, f->axis);
   }
-  if (ended == FADING) own->runaway = f->variable + 1;
-  if (ended == WALKING || f->phase == EXAMINING) return ended;
-  if (ended != AT_EDGE && f->ending != AT_EDGE) {
+  for (f->side = 0; f->side < 2; f->side++)
+    if (f->endings[f->side] == OPEN && !(own->runaway && f->endings[!f->side] >= AT_EDGE))
+      return walk_on(f->walks + f->side, own, f->axis);
+  f->side = 0;
+  return NO_WORK;
+}
+
+/* Returns whether the variable has more to be walked. */
+static int go_on(follower *f, evidence *own, int outcome) {
+  const size_t i = (size_t)f->variable;
+  for (; outcome != NO_WORK; outcome = take_up_work(f, own)) {
+    if (outcome == WALKING) return 1;
+    if (outcome == FADING) own->runaway = f->variable + 1;
+    f->endings[f->side] = outcome;
+  }
+  if (f->endings[0] < AT_EDGE && f->endings[1] < AT_EDGE) {
     own->has_gone_dead |= own->search->has_mattered[i];
     own->flat[i] = -own->flat[i];
   }
-  const int is_half_open =
-      (ended == ENDLESS && f->ending == AT_EDGE) || (ended == AT_EDGE && f->ending == ENDLESS);
-  const int may_have_underflowed =
-      own->incumbent->value == 0 && (ended == AT_EDGE || f->ending == AT_EDGE);
-  if (!(is_half_open || may_have_underflowed) || own->runaway || f->examined == MOST_EXAMINED)
-    return ended;
-  f->examined++;
-  f->phase = EXAMINING;
-  return walk_examine(current_walk(f), own, f->axis);
+  return 0;
 }
 
 /* A variable that has no effect anywhere is not expected back from a perturbation. */
@@ -76,9 +93,8 @@ static stage_outcome walk_from(follower *f, evidence *own, size_t first) {
     if (own->flat[i] == 0) continue;
     f->axis[f->variable] = 0;
     f->axis[f->variable = (int)i] = 1;
-    f->phase = UPWARD;
-    if (go_on(f, own, walk_begin(&f->up, own, f->axis, own->flat[i], f->is_hurried)) == WALKING)
-      return GOING;
+    f->endings[0] = f->endings[1] = WALKING;
+    if (go_on(f, own, take_up_work(f, own))) return GOING;
   }
   return finish(own);
 }
@@ -93,9 +109,9 @@ static int begin(follower *f, evidence *own, int how) {
 }
 
 static int take(follower *f, evidence *own) {
-  const walk_outcome outcome = walk_take(current_walk(f), own, f->axis);
+  const walk_outcome outcome = walk_take(f->walks + f->side, own, f->axis);
   if (outcome == LEADS_DOWN) return IMPROVED;
-  return go_on(f, own, outcome) == WALKING ? GOING : walk_from(f, own, (size_t)f->variable + 1);
+  return go_on(f, own, outcome) ? GOING : walk_from(f, own, (size_t)f->variable + 1);
 }
 
 DEFINE_STAGE(flat_variables, STAGE_PLATEAU_SEARCH, follower, open_fields, begin, propose_iterate,

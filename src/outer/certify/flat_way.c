@@ -153,7 +153,7 @@ static stage_outcome end_side(follower *f, evidence *own) {
   if (f->side > 0) return begin_side(f, own, -1);
   if (!f->has_retreat) return lead_on(f, own);
   f->side = 0;
-  return take_walk(f, own, walk_begin(&f->walk, own, f->retreat, 1, 0));
+  return take_walk(f, own, walk_begin(&f->walk, own, f->retreat, 1, INFINITY, 0));
 }
 
 static stage_outcome cut_step(follower *f, evidence *own) {

@@ -14,14 +14,20 @@
 /* The value counts as no larger than this many times its variation. */
 #define MOST_VARIATIONS 2
 #define VARIABLE_ULPS 4
+/* A variable is at most so many times as large as the distance that changes the value by its own
+   size, or by the decrease. */
+#define REACHES_IN_SIZE 1e3
+#define FALLS_IN_SIZE 10
 
 void drop_incumbent(search *s) {
   incumbent *a = &s->request.incumbent;
   need_incumbent(s);
   search_return_to_best(s);
+  sizes_follow(s);
   vector_copy(&s->domain.machine, a->point, s->x, s->domain.n);
   a->value = s->value;
-  a->has_vanished = a->value == 0;
+  for (size_t i = 0; a->size && i < s->domain.n; i++) a->size[i] = guess_at_incumbent(s, i);
+  a->has_vanished = has_underflowed(a);
   a->held = 0;
   s->margin = 0;
   set_yardsticks(s, 0);
@@ -57,14 +63,26 @@ void note_rise(search *s, double rise) {
   a->leeway = fmax(a->leeway, rounding_at(s, a->point));
 }
 
-void note_reaches(search *s, double *reaches) {
+static double bounded_size(const search *s, size_t i, double size) {
+  return fmin(guess_at_incumbent(s, i), fmax(size, least_size(s, s->request.incumbent.point[i])));
+}
+
+/* A value that has vanished is no measure, and the decrease takes its place. */
+void measure_sizes(search *s, distance_rule distance_for, const void *context) {
   incumbent *a = &s->request.incumbent;
-  size_t count = 0;
-  for (size_t i = 0; i < s->domain.n; i++)
-    if (reaches[i] < TELLING_SHARE * fabs(a->point[i]))
-      reaches[count++] = reaches[i] / fabs(a->point[i]);
-  a->has_vanished =
-      a->value == 0 || (count > 0 && lower_median(reaches, count) <= s->settings.tolerance);
+  const double value = fabs(a->value), fall = fmax(decrease_so_far(s), value);
+  size_t count = 0, resolved = 0;
+  for (size_t i = 0; i < s->domain.n; i++) {
+    const double reach = distance_for(context, i, value);
+    a->size[i] =
+        bounded_size(s, i, fall > 0 ? FALLS_IN_SIZE * distance_for(context, i, fall) : INFINITY);
+    if (!(reach < TELLING_SHARE * fabs(a->point[i]))) continue;
+    count++;
+    resolved += reach <= s->settings.tolerance * fmin(fabs(a->point[i]), a->size[i]);
+  }
+  a->has_vanished = has_underflowed(a) || (count > 0 && 2 * resolved >= count);
+  for (size_t i = 0; i < s->domain.n && !a->has_vanished; i++)
+    a->size[i] = bounded_size(s, i, REACHES_IN_SIZE * distance_for(context, i, value));
 }
 
 double small_share(const search *s) { return sqrt(TELLING_SHARE * s->settings.tolerance); }

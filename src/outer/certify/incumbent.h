@@ -10,10 +10,12 @@ void drop_incumbent(search *s);
 void set_yardsticks(search *s, double variation);
 /* Tightens them by the rise that a perturbation has really caused. */
 void note_rise(search *s, double rise);
-/* Sets `has_vanished`, given for each variable the distance that changes the value by its own size.
-   It overwrites those. */
-void note_reaches(search *s, double *reaches);
-
+/* Sets the sizes and `has_vanished`, given the distance along variable i that changes the value by
+   so much. */
+typedef double (*distance_rule)(const void *context, size_t i, double change);
+void measure_sizes(search *s, distance_rule distance_for, const void *context);
+/* Whether the value is zero, or as near to that as an exponential gets. */
+static inline int has_underflowed(const incumbent *a) { return fabs(a->value) < 1e-290; }
 /* The share of a variable's size that is midway, in digits, to the tolerance. */
 double small_share(const search *s);
 /* How much rounding the variables may change the value at this point. */

@@ -48,20 +48,25 @@ double take_rise(const evidence *own) {
   return s->batch.values[0] - own->incumbent->value;
 }
 
+/* The model has left in `scale` the distances that change the residuals by their own size. */
+static double modelled_distance(const void *context, size_t i, double change) {
+  const search *s = context;
+  const double share = change / fabs(s->request.incumbent.value);
+  return s->scale[i] > 0
+             ? s->scale[i] * (s->settings.loss.kind == LOSS_SQUARES ? sqrt(share) : share)
+             : INFINITY;
+}
+
 /* A sum of squares rises by the square of the share by which its residuals change. */
 void size_perturbations_by_model(const evidence *own) {
   search *s = own->search;
   incumbent *a = own->incumbent;
-  const size_t n = s->domain.n;
   const double share = sqrt(cbrt(s->settings.tolerance));
-  for (size_t i = 0; i < n; i++) a->perturbation[i] = s->scale[i];
-  note_reaches(s, s->scale);
-  for (size_t i = 0; i < n; i++) {
-    const double size = size_at_incumbent(s, i);
+  if (!has_underflowed(a)) measure_sizes(s, modelled_distance, s);
+  for (size_t i = 0; i < s->domain.n; i++)
     s->scale[i] = a->perturbation[i] = a->has_vanished
-                                           ? small_share(s) * size
-                                           : fmin(share * a->perturbation[i], MOST_OF_SIZE * size);
-  }
+                                           ? small_share(s) * a->size[i]
+                                           : fmin(share * s->scale[i], MOST_OF_SIZE * a->size[i]);
 }
 
 /* A penalty in `prox` keeps a point from being tried at zero, so there the start is a hint. */
@@ -113,7 +118,7 @@ static int begin(perturber *t, evidence *own, int how) {
   (void)how;
   t->rounds = 0;
   /* Only a value that has underflowed can vanish beside a lower basin. */
-  if (own->incumbent->has_vanished && own->incumbent->value != 0) own->is_wide = 0;
+  if (own->incumbent->has_vanished && !has_underflowed(own->incumbent)) own->is_wide = 0;
   return move_away(t, own);
 }
 

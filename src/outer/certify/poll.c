@@ -34,6 +34,7 @@
    is a pole if it has been creeping down by this factor, and else a jump. */
 #define FINEST_ULPS 1e3
 #define CREEPING 1.01
+#define POLE_POWER 0.2
 
 /* The change in value at a distance. */
 typedef struct {
@@ -66,7 +67,7 @@ static void open_fields(poller *p, evidence *own) {
 
 static double far_distance(const evidence *own, size_t i) {
   const domain *d = &own->search->domain;
-  return fmin(FAR * size_at_incumbent(own->search, i), upper_of(d, i) - lower_of(d, i));
+  return fmin(FAR * guess_at_incumbent(own->search, i), upper_of(d, i) - lower_of(d, i));
 }
 
 static int begin(poller *p, evidence *own, int how) {
@@ -80,31 +81,22 @@ static int begin(poller *p, evidence *own, int how) {
   return GOING;
 }
 
-/* The slope at which the run came down would tell of the start, so it serves only at zero. */
+/* The slope at which the run came down tells of the start, and the value of any constant in it. So
+   they serve only where the multipliers show no slope. */
 static void charge_at_incumbent(const evidence *own) {
   search *s = own->search;
   if (!s->feasibility.constraints) return;
   const double length = scaled_distance(own->incumbent->point, NULL, s->domain.unit, s->domain.n);
+  charge_for_repairs(s);
   if (length > 0 && own->incumbent->value != 0)
     s->batch.repair_cost = fabs(own->incumbent->value) / length;
-  else
-    charge_for_repairs(s);
+  const double slope = pressing_slope(s);
+  if (slope > 0) s->batch.repair_cost = fmin(s->batch.repair_cost, slope);
 }
 
 static void propose(const poller *p, evidence *own) {
   sweep_propose(p->sweeps == 0 ? &p->far : &p->sweep, own->search);
   charge_at_incumbent(own);
-}
-
-/* Of the sides that were probed; NaN if neither was. */
-static double larger_change(const sweep *w, size_t i) {
-  return fmax(w->up[i] > 0 ? fabs(w->change_up[i]) : NAN,
-              w->down[i] > 0 ? fabs(w->change_down[i]) : NAN);
-}
-
-static double smaller_change(const sweep *w, size_t i) {
-  return fmin(w->up[i] > 0 ? fabs(w->change_up[i]) : NAN,
-              w->down[i] > 0 ? fabs(w->change_down[i]) : NAN);
 }
 
 static int has_both_sides(const sweep *w, size_t i) { return w->up[i] > 0 && w->down[i] > 0; }
@@ -134,6 +126,7 @@ static void take_far(poller *p, const evidence *own) {
       (p->far.change_up[i] > p->far.change_down[i] ? p->sweep.down : p->sweep.up)[i] = 0;
   }
   set_yardsticks(own->search, p->variation);
+  note_variation(own->search, p->variation);
 }
 
 /* A variable whose origin is far away can be out of its range on both sides, even at the near
@@ -181,13 +174,21 @@ static double distance_for(const evidence *own, const reading *r, double change)
   return from.distance * exp((log(change) - log(from.change)) / likely_power(own, r));
 }
 
+typedef struct {
+  const poller *poller;
+  const evidence *own;
+} polled;
+
+static double polled_distance(const void *context, size_t i, double change) {
+  const polled *of = context;
+  return distance_for(of->own, of->poller->readings + 2 * i, change);
+}
+
 /* A value that has vanished is no measure, and the variables' own sizes take its place. */
 static void plan_rise(poller *p, const evidence *own) {
   incumbent *a = own->incumbent;
   const size_t n = own->search->domain.n;
-  for (size_t i = 0; i < n; i++)
-    p->work[i] = distance_for(own, p->readings + 2 * i, fabs(a->value));
-  note_reaches(own->search, p->work);
+  measure_sizes(own->search, polled_distance, &(polled){p, own});
   set_yardsticks(own->search, p->variation);
   if (!a->has_vanished) return;
   for (size_t i = 0; i < n; i++) {
@@ -200,9 +201,15 @@ static void plan_rise(poller *p, const evidence *own) {
 
 static int is_within(double ratio, double factor) { return ratio <= factor && ratio >= 1 / factor; }
 
+/* Beside a logarithmic pole the change hardly falls with the distance, however small it is. */
+static int may_be_pole(const evidence *own, const reading *r) {
+  return own->at_wall && r[0].change < NEAR_ENOUGH * own->incumbent->rise &&
+         power_of(own, r) < POLE_POWER;
+}
+
 static int is_trusted(const evidence *own, const reading *r, double distance) {
   const double power = power_of(own, r);
-  if (is_within(r[0].change / own->incumbent->rise, NEAR_ENOUGH)) return 1;
+  if (is_within(r[0].change / own->incumbent->rise, NEAR_ENOUGH)) return !may_be_pole(own, r);
   return power > KINK_POWER && power < PARABOLA_POWER &&
          distance < TRUSTED_BEYOND * fmax(r[0].distance, r[1].distance) &&
          distance > fmin(r[0].distance, r[1].distance) / TRUSTED_BEYOND;
@@ -215,6 +222,7 @@ static double wanted_distance(const poller *p, const evidence *own, const readin
     return has_bracket ? sqrt(r[0].distance) * sqrt(r[1].distance)
                        : r[0].distance / pow(WIDENING, p->sweeps);
   }
+  if (may_be_pole(own, r)) return 0;
   if (is_telling(own, r[0]))
     return fmin(distance_for(own, r, rise), WIDENING * WIDENING * r[0].distance);
   if (!is_telling(own, r[1])) return WIDENING * fmax(r[0].distance, r[1].distance);
@@ -237,7 +245,7 @@ static int size_perturbation(const poller *p, evidence *own, size_t i) {
   if (is_trusted(own, r, distance)) return 0;
   const int is_stuck = is_within(distance / r[0].distance, 2);
   if (!is_stuck && p->sweeps < MOST_SWEEPS) return 1;
-  if (r[0].change > NEAR_ENOUGH * a->rise && distance == finest) {
+  if ((r[0].change > NEAR_ENOUGH * a->rise || may_be_pole(own, r)) && distance == finest) {
     own->at_wall = 1;
     own->at_pole |= isfinite(r[0].change) && r[1].change > CREEPING * r[0].change;
   }
@@ -269,7 +277,7 @@ static stage_outcome conclude(const poller *p, const evidence *own) {
     if (!is_telling(own, last_telling(own, p->readings + 2 * i)) && is_flat)
       own->incumbent->perturbation[i] = far_distance(own, i);
   }
-  if (own->at_wall && own->incumbent->value != 0) own->incumbent->has_vanished = 0;
+  if (own->at_wall && !has_underflowed(own->incumbent)) own->incumbent->has_vanished = 0;
   return has_improved(own->search) ? IMPROVED : DONE;
 }
 

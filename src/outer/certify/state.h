@@ -32,7 +32,7 @@ typedef enum {
   NEEDS_CORRECTION
 } stage_outcome;
 
-extern const stage zeroing, coordinate_poll, flat_variables, perturbation, flat_way, slide, repeat;
+extern const stage zeroing, coordinate_poll, flat_variables, perturbation, flat_way, slide;
 
 /* For the stages that read `flat`. */
 void need_flats(evidence *own);

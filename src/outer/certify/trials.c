@@ -21,9 +21,9 @@
 /* A population is back at the incumbent within this share of its first spread. */
 #define SETTLED_WITHIN 0.01
 
-enum { ZEROING, PERTURBING, SLIDING, REPEATING, POLLING, WALKING_VARIABLES, FOLLOWING, STAGES };
+enum { ZEROING, PERTURBING, SLIDING, POLLING, WALKING_VARIABLES, FOLLOWING, STAGES };
 
-static const stage *const stages[STAGES] = {&zeroing,         &perturbation,   &slide,   &repeat,
+static const stage *const stages[STAGES] = {&zeroing,         &perturbation,   &slide,
                                             &coordinate_poll, &flat_variables, &flat_way};
 
 struct trials {
@@ -69,7 +69,8 @@ static int rule(trials *t, run_status reason) {
 
 ruling trials_ruling(const trials *t) {
   const evidence *own = &t->shared;
-  return (ruling){t->reason, own->runaway, own->is_loose, own->search->best.value};
+  const search *s = own->search;
+  return (ruling){t->reason, own->runaway, own->is_loose, s->best.value, level_within(s)};
 }
 
 static int is_on_plateau(const evidence *own) {
@@ -89,15 +90,7 @@ static int enter(trials *t, int k) { return follow(t, stages_begin(&t->stages, k
 static int claim_minimum(trials *t) {
   evidence *own = &t->shared;
   if (own->search->fits_exactly) return rule(t, STOP_EXACT);
-  return own->at_pole || is_blurred(own->search) ? rule(t, STOP_STALLED) : enter(t, REPEATING);
-}
-
-static int after_repeat(trials *t, int outcome) {
-  const evidence *own = &t->shared;
-  if (outcome == DONE) return rule(t, STOP_CONVERGED);
-  trial_cancel(own->search);
-  noise_forget(own->search);
-  return BY_SURVEY;
+  return rule(t, own->at_pole || is_blurred(own->search) ? STOP_STALLED : STOP_CONVERGED);
 }
 
 static int send(const evidence *own, purpose job, opening how) {
@@ -180,6 +173,7 @@ static int fail(trials *t) {
    find. */
 static int after_flats(trials *t, int (*onward)(trials *)) {
   const evidence *own = &t->shared;
+  if (own->has_steps && own->search->request.stays_in_basin) return give_up(t);
   if (is_on_plateau(own) || own->has_gone_dead) return send_population(own, LOOK_AROUND);
   return onward(t);
 }
@@ -187,7 +181,6 @@ static int after_flats(trials *t, int (*onward)(trials *)) {
 static int follow(trials *t, int outcome) {
   evidence *own = &t->shared;
   if (outcome == GOING) return GOING;
-  if (t->stages.current == REPEATING) return after_repeat(t, outcome);
   if (outcome == FAILED) return fail(t);
   if (outcome == NEEDS_CORRECTION) return send_descent(t, CORRECT);
   if (outcome == IMPROVED) t->witness = 0;
@@ -238,7 +231,7 @@ static int after_level_trial(trials *t) {
     return claim_minimum(t);
   }
   if (!t->is_polled) return examine_incumbent(t);
-  if (!a->has_vanished || a->value == 0) return enter(t, FOLLOWING);
+  if (!a->has_vanished || has_underflowed(a)) return enter(t, FOLLOWING);
   note_level_point(own, own->search->x);
   return claim_minimum(t);
 }

@@ -8,7 +8,7 @@ typedef struct trials trials;
 
 /* It ends with the `opening` of a search that it calls for, whose request it has filled in; or with
    this. */
-#define RULED (BY_SURVEY + 1)
+#define RULED (BY_RANKS + 1)
 
 trials *trials_open(search *s);
 /* Goes on from the end of a search, whether or not that was one of its own. */

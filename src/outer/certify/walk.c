@@ -44,6 +44,7 @@ void walk_open(walk *w, store *s) {
   store_int(s, "walk.phase", &w->phase, OUTWARD, OUTWARD, CLIMBING);
   store_int(s, "walk.rungs", &w->rungs, 0, 0, INT_MAX / 2);
   store_flag(s, "walk.is_hurried", &w->is_hurried);
+  store_real(s, "walk.pause_at", &w->pause_at, INFINITY);
   store_real(s, "walk.t", &w->t, 0);
   store_real(s, "walk.inner", &w->inner, 0);
   store_real(s, "walk.outer", &w->outer, 0);
@@ -89,7 +90,7 @@ int is_last_rung(int rungs) { return rungs >= FINE_RUNGS + COARSE_RUNGS; }
 
 int is_in_reach(const evidence *own, const double *x) {
   const search *s = own->search;
-  return own->incumbent->value == 0 ||
+  return has_underflowed(own->incumbent) ||
          rounding_at(s, x) <= fmax(OF_LEVEL * level_within(s),
                                    OF_OWN_ROUNDING * rounding_at(s, own->incumbent->point));
 }
@@ -108,8 +109,8 @@ static walk_outcome try_at(walk *w, const evidence *own, const double *way, doub
 }
 
 walk_outcome walk_begin(walk *w, const evidence *own, const double *way, double first,
-                        int is_hurried) {
-  *w = (walk){.phase = OUTWARD, .is_hurried = is_hurried};
+                        double pause_at, int is_hurried) {
+  *w = (walk){.phase = OUTWARD, .pause_at = pause_at, .is_hurried = is_hurried};
   try_at(w, own, way, first);
   return perturbations_apart(own->search, own->search->x, own->incumbent->point) > 0 ? WALKING
                                                                                      : BLOCKED;
@@ -128,6 +129,11 @@ static walk_outcome take_outward(walk *w, const evidence *own, const double *way
   }
   if (!(distance > w->distance)) return BLOCKED;
   w->distance = distance;
+  return fabs(w->t) >= w->pause_at ? OPEN : walk_on(w, own, way);
+}
+
+walk_outcome walk_on(walk *w, const evidence *own, const double *way) {
+  if (fabs(w->t) >= w->pause_at) w->pause_at = INFINITY;
   if (w->is_hurried)
     return ++w->rungs > HURRIED_RUNGS ? ENDLESS : try_at(w, own, way, HURRIED_RATIO * w->t);
   if (is_last_rung(w->rungs)) return ENDLESS;
@@ -137,7 +143,7 @@ static walk_outcome take_outward(walk *w, const evidence *own, const double *way
 
 /* A tail that has underflowed shows only in the least of values. */
 static double finest_level(const evidence *own) {
-  return own->incumbent->value == 0 ? DBL_MIN : level_within(own->search);
+  return has_underflowed(own->incumbent) ? DBL_MIN : level_within(own->search);
 }
 
 static walk_outcome narrow(walk *w, const evidence *own, const double *way) {

@@ -8,7 +8,8 @@
 
 typedef enum {
   WALKING = GOING,
-  /* Level as far as it was followed. */
+  /* Level up to where it was to pause; and as far as any walk goes. */
+  OPEN,
   ENDLESS,
   /* Level up to a bound or a constraint. */
   BLOCKED,
@@ -24,6 +25,8 @@ typedef struct {
   /* Multiples of the way: the one being tried, the farthest known to be level, and the nearest
      known not to be. */
   double t, inner, outer;
+  /* The multiple at which it pauses, if it is still level there. */
+  double pause_at;
   /* The rise at `outer`, and at the first rung beyond the edge. */
   double outer_rise, first_rise;
   /* The power of the distance by which it grew on the last rung, and for how many that has
@@ -37,7 +40,9 @@ typedef struct {
 void walk_open(walk *w, store *s);
 /* These move the iterate to the next point to try. The walk starts at this multiple of the way. */
 walk_outcome walk_begin(walk *w, const evidence *own, const double *way, double first,
-                        int is_hurried);
+                        double pause_at, int is_hurried);
+/* Takes up a walk that is OPEN. */
+walk_outcome walk_on(walk *w, const evidence *own, const double *way);
 /* The closer look, for a walk that has ended AT_EDGE. */
 walk_outcome walk_examine(walk *w, const evidence *own, const double *way);
 walk_outcome walk_take(walk *w, evidence *own, const double *way);

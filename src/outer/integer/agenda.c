@@ -40,11 +40,8 @@ static int hops(const agenda *a, const lattice *own) {
 
 static int is_due(const agenda *a, const lattice *own, duty d) {
   const search *s = own->search;
-  const int may_be_random = !own->is_noisy && s->settings.noise != 0;
   const int is_last = !own->is_noisy && (a->last_hop != DONE || !hops(a, own));
   switch (d) {
-  case CHECKING_START:
-    return may_be_random;
   case LEAPING:
     return !a->has_leapt && leap_cost(own) > 0;
   case SOLVING:
@@ -61,9 +58,7 @@ static int is_due(const agenda *a, const lattice *own, duty d) {
   case AVERAGING_OTHERS:
     return own->is_noisy && own->others > 0 && holds_best(a, own);
   case RETRYING:
-    return is_last && may_be_random && own->has_failure;
-  case CHECKING_ANSWER:
-    return is_last && may_be_random && own->others == 0;
+    return is_last && s->settings.noise != 0 && (own->has_failure || s->noise.draws);
   case JUDGING:
     return is_last;
   case HOPPING:
@@ -133,7 +128,7 @@ duty agenda_after(agenda *a, const lattice *own, stage_outcome outcome) {
     a->last_hop = outcome;
     a->is_solved = 0;
     a->is_rival = outcome == DONE;
-    return outcome == DONE ? WALKING_SINGLES : CHECKING_ANSWER;
+    return outcome == DONE ? WALKING_SINGLES : JUDGING;
   case RENEWING:
     return WALKING_SINGLES;
   case RELAXING:

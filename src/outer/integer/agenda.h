@@ -6,8 +6,6 @@
 #include "outer/integer/state.h"
 
 typedef enum {
-  /* Whether the start's value repeats. */
-  CHECKING_START,
   WALKING_SINGLES,
   LEAPING,
   /* The other variables, for the centre's whole numbers. */
@@ -22,9 +20,8 @@ typedef enum {
   VALUING,
   RELAXING,
   AVERAGING_OTHERS,
-  /* Before a verdict: neighbours that failed, perhaps by chance; and whether the value repeats. */
+  /* Before a verdict: neighbours that failed, or were higher, perhaps by chance. */
   RETRYING,
-  CHECKING_ANSWER,
   JUDGING,
   HOPPING,
   /* Under noise, the next epoch. */

@@ -107,7 +107,7 @@ static void count_on(hopper *p, lattice *own) {
   double *x = p->counted_after_batch;
   vector_copy(&d->machine, x, p->counted, d->n);
   p->is_counted_after_batch = p->is_counted;
-  own->list.retries = p->is_recount;
+  own->list.retries = p->is_recount ? RETRY_FAILED : RETRY_NONE;
   for (int step = 0; step < CENSUS_STEPS && !p->is_counted_after_batch; step++) {
     if (has_new_point(&own->list)) return;
     vector_copy(&d->machine, shortlist_next(&own->list), x, d->n);

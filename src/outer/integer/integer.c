@@ -1,9 +1,9 @@
-/* Carries out the duties of the agenda: by a stage of its own, by calls at the centre, or by
+/* Carries out the duties of the agenda: by a stage of its own, by a valuation of the centre, or by
    calling for a search. */
 #include "outer/integer/integer.h"
 
 #include "outer/integer/agenda.h"
-#include "outer/integer/repeats.h"
+#include "outer/integer/valuation.h"
 
 /* A search among other whole numbers pursues gains down to this share of its lag behind the answer,
    and one that is rough to the second. */
@@ -17,8 +17,8 @@ static const stage *const stages[STAGES] = {&walk, &leap, &population_search, &h
 typedef struct {
   lattice shared;
   agenda agenda;
-  repeats repeats;
-  /* None is current while it makes calls at the centre. */
+  valuation valuation;
+  /* None is current during a valuation. */
   stage_runner stages;
   /* The count of evaluations at the end of the last iteration. */
   double iteration_at;
@@ -29,7 +29,7 @@ static void open_fields(runner *t, outer *o) {
   store *st = store_within(s->store, "lattice.");
   lattice_open(&t->shared, o, st);
   agenda_open(&t->agenda, st);
-  repeats_open(&t->repeats, st);
+  valuation_open(&t->valuation, st);
   store_real(st, "iteration_at", &t->iteration_at, 0);
   stages_open(&t->stages, stages, STAGES, &t->shared, s, st);
 }
@@ -90,16 +90,11 @@ static int carry_out(runner *t, duty from) {
   const duty d = agenda_take_up(&t->agenda, own, from);
   t->stages.current = NONE;
   own->solves = own->list.is_thorough = d == SOLVING_SINGLES || d == SOLVING_PAIRS;
-  own->list.retries = d == RETRYING;
+  own->list.retries = d != RETRYING ? RETRY_NONE : s->noise.draws ? RETRY_ALL : RETRY_FAILED;
   s->rival_margin = own->solves ? least_advantage(own) : 0;
   switch (d) {
-  case CHECKING_START:
-  case CHECKING_ANSWER:
-    stand_at(own, own->centre, own->value);
-    repeats_begin_check(&t->repeats, own);
-    return GOING;
   case VALUING:
-    repeats_begin_valuation(&t->repeats, own, t->agenda.is_rival);
+    valuation_begin(&t->valuation, own, t->agenda.is_rival);
     return GOING;
   case LEAPING:
     return enter(t, LEAP, 0);
@@ -118,7 +113,7 @@ static int carry_out(runner *t, duty from) {
   case RENEWING:
     if (!own->is_noisy) note_minimum(own);
     return_to_best(own);
-    if (own->is_noisy) repeats_renew_prices(own);
+    if (own->is_noisy) renew_prices(own);
     return d == HOPPING ? enter(t, HOP, 0) : go_on(t, DONE);
   default:
     return enter(t, WALK, d == WALKING_PAIRS || d == SOLVING_PAIRS ? PAIRS : SINGLES);
@@ -195,19 +190,19 @@ static int begin(runner *t, void *context, int how) {
   return_to_best(own);
   vector_copy(&s->domain.machine, own->origin, own->centre, s->domain.n);
   memo_keep(&own->list.memo, memo_key(own->centre, s->domain.n), own->value);
-  return s->noise.scatter > 0 ? turn_noisy(t) : carry_out(t, CHECKING_START);
+  return s->noise.has_differed ? turn_noisy(t) : carry_out(t, WALKING_SINGLES);
 }
 
 static int resume(runner *t, const outer *o) {
   const int met_noise = certify_result(o->certifier).status == SEARCH_NOISY;
-  if (!t->shared.is_noisy && (met_noise || o->search->noise.scatter > 0)) return turn_noisy(t);
+  if (!t->shared.is_noisy && o->search->noise.has_differed) return turn_noisy(t);
   return after_search(t, met_noise && is_very_random(o->search));
 }
 
 static void propose(runner *t, outer *o) {
   lattice *own = &t->shared;
   if (t->stages.current == NONE) {
-    repeats_propose(&t->repeats, o->search);
+    valuation_propose(&t->valuation, o->search);
     return;
   }
   if (own->list.made == 0) {
@@ -221,10 +216,9 @@ static int take(runner *t, void *context) {
   (void)context;
   lattice *own = &t->shared;
   shortlist *l = &own->list;
-  if (t->agenda.duty == VALUING)
-    return repeats_take_valuation(&t->repeats, own) ? go_on(t, DONE) : GOING;
-  if (t->stages.current == NONE) return repeats_differ(own) ? turn_noisy(t) : go_on(t, DONE);
+  if (t->agenda.duty == VALUING) return valuation_take(&t->valuation, own) ? go_on(t, DONE) : GOING;
   if (!shortlist_take(l)) return GOING;
+  if (!own->is_noisy && own->search->noise.has_differed) return turn_noisy(t);
   if (own->solves && l->count > 0 && isfinite(l->values[0]))
     return send(t, shortlist_point(l, 0), l->values[0]);
   return take_prices(t);

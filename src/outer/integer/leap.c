@@ -80,7 +80,7 @@ static int begin(leaper *p, lattice *own, int kind) {
   for (size_t k = 0; k < p->variables.count; k++) {
     const size_t i = p->variables.index[k];
     p->base[k] = own->centre[i];
-    p->spread[k] = fmax(SPREAD * reach_of(own, i), own->is_whole[i] ? LEAST_SPREAD : 0);
+    p->spread[k] = fmax(SPREAD * near_reach_of(own, i), own->is_whole[i] ? LEAST_SPREAD : 0);
   }
   p->phase = DRAWING;
   p->count = p->draws = p->tried = 0;

@@ -64,7 +64,7 @@ static int begin(population *p, lattice *own, int failures) {
   const variable_list *v = &p->variables;
   for (size_t k = 0; k < v->count; k++) {
     p->mean[k] = own->centre[v->index[k]];
-    p->scale[k] = fmax(FIRST_SPREAD * reach_of(own, v->index[k]),
+    p->scale[k] = fmax(FIRST_SPREAD * near_reach_of(own, v->index[k]),
                        k < own->whole->count ? LEAST_FIRST_SPREAD : 0);
   }
   gaussian_reset(&p->gaussian, 1);

@@ -13,7 +13,7 @@ void shortlist_open(shortlist *l, store *st, search *s) {
   store_real(st, "made", &l->made, 0);
   store_real(st, "finite_calls", &l->finite_calls, 0);
   store_real(st, "first_seed", &l->first_seed, 0);
-  store_flag(st, "retries", &l->retries);
+  store_int(st, "retries", &l->retries, RETRY_NONE, RETRY_NONE, RETRY_ALL);
   store_flag(st, "is_thorough", &l->is_thorough);
 }
 
@@ -27,7 +27,7 @@ double *shortlist_next(const shortlist *l) { return shortlist_point(l, l->count)
 
 static double known_value(const shortlist *l, double key) {
   const double value = memo_value(&l->memo, key);
-  return l->retries && value == INFINITY ? NAN : value;
+  return l->retries == RETRY_ALL || (l->retries && value == INFINITY) ? NAN : value;
 }
 
 static int is_listed(const shortlist *l, double key) {
@@ -77,6 +77,12 @@ static void add_call(shortlist *l, int k, double value) {
   if (isfinite(value)) l->values[k] += (value - l->values[k]) / ++l->finite_calls;
 }
 
+static void compare_with_memo(const shortlist *l, int k) {
+  const double before = l->retries ? memo_value(&l->memo, l->keys[k]) : NAN;
+  if (isfinite(before) && is_another_draw(l->values[k], before))
+    noise_heed_events(l->search, fabs(l->values[k] - before) / sqrt(FEWEST_REPLICATES));
+}
+
 int shortlist_take(shortlist *l) {
   const batch *b = &l->search->batch;
   for (int j = 0; j < b->count; j++) {
@@ -84,6 +90,7 @@ int shortlist_take(shortlist *l) {
     if (k == NONE) continue;
     add_call(l, k, b->values[j]);
     if (++l->made < l->replicates) continue;
+    compare_with_memo(l, k);
     memo_keep(&l->memo, l->keys[k], l->values[k]);
     for (int twin = k + 1; twin < l->count; twin++)
       if (l->keys[twin] == l->keys[k]) l->values[twin] = l->values[k];

@@ -6,6 +6,8 @@
 #include "outer/integer/memo.h"
 #include "search/search.h"
 
+enum { RETRY_NONE, RETRY_FAILED, RETRY_ALL };
+
 typedef struct {
   search *search;
   memo memo;
@@ -18,7 +20,7 @@ typedef struct {
   double replicates, made, finite_calls;
   /* Under common seeds, the number of the seed for each point's first call. */
   double first_seed;
-  /* Whether a point is asked for again if it has failed. */
+  /* Which known points are asked for again. */
   int retries;
   /* Whether repairs are: see feasibility_vet(). */
   int is_thorough;

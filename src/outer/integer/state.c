@@ -18,7 +18,6 @@ void lattice_open(lattice *own, outer *o, store *st) {
   store_flag(st, "is_noisy", &own->is_noisy);
   store_flag(st, "solves", &own->solves);
   store_flag(st, "has_neighbour", &own->has_neighbour);
-  store_real(st, "tied_value", &own->tied_value, INFINITY);
   store_flag(st, "has_failure", &own->has_failure);
   shortlist_open(&own->list, st, s);
   integer_repair_open(&own->repair, st, s);
@@ -39,8 +38,7 @@ double price_error(const lattice *own) {
 /* Under noise its value is a single draw. */
 double least_advantage(const lattice *own) {
   const double tolerance = own->search->settings.tolerance;
-  const double size =
-      fmax(fabs(own->value), tolerance * fabs(own->search->start_value - own->value));
+  const double size = fmax(fabs(own->value), tolerance * fmin(decrease_so_far(own->search), 1));
   return fmax(tolerance * size, GAIN_OVER_NOISE * own->search->noise.scatter);
 }
 
@@ -57,12 +55,23 @@ double allowed_value(const lattice *own, size_t i, double x) {
   return clamp(x, w->lower[i], w->upper[i]);
 }
 
-double reach_of(const lattice *own, size_t i) {
-  const double range = own->whole->upper[i] - own->whole->lower[i];
-  if (isfinite(range)) return range;
+static double unbounded_reach(const lattice *own, size_t i) {
   const double size = fmax(fabs(own->origin[i]), fabs(own->centre[i] - own->origin[i]));
   return fmax(size,
-              own->whole->unit[i] * (own->is_whole[i] ? LEAST_REACH : own->search->noise.size));
+              own->whole->unit[i] * (own->is_whole[i] ? LEAST_REACH : own->search->typical_size));
+}
+
+double reach_of(const lattice *own, size_t i) {
+  const double range = own->whole->upper[i] - own->whole->lower[i];
+  return isfinite(range) ? range : unbounded_reach(own, i);
+}
+
+double near_reach_of(const lattice *own, size_t i) {
+  const domain *d = &own->search->domain;
+  const double travel = scaled_distance(own->centre, own->origin, own->whole->unit, d->n);
+  const double size = fmax(unbounded_reach(own, i), travel * own->whole->unit[i]);
+  const double range = own->whole->upper[i] - own->whole->lower[i];
+  return is_telling_range(range, size) ? range : unbounded_reach(own, i);
 }
 
 offer_outcome offer_repaired(lattice *own, double ceiling) {

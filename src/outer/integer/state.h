@@ -26,8 +26,6 @@ typedef struct {
   /* Whether the last pass over single variables met a feasible point, and whether a neighbour of
      the centre has failed. */
   int has_neighbour, has_failure;
-  /* The lowest price that a centre has shared with a neighbour. */
-  double tied_value;
 } lattice;
 
 /* How a stage ends, if not with GOING. */
@@ -63,8 +61,9 @@ double least_advantage(const lattice *own);
 int adopt_lowest(lattice *own);
 /* The nearest value that variable i may have. */
 double allowed_value(const lattice *own, size_t i, double x);
-/* How far a search may sensibly look along variable i. */
+/* How far to look along variable i: for a new start, and around the centre. */
 double reach_of(const lattice *own, size_t i);
+double near_reach_of(const lattice *own, size_t i);
 
 /* The variables that a stage moves together: the whole numbers, and the others too if that makes no
    more than `most`. */

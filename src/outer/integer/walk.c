@@ -176,7 +176,6 @@ static void take_moves(walker *w, lattice *own) {
   const int lowest = shortlist_lowest(l);
   w->next = w->after_batch;
   for (int k = 0; k < l->count; k++) {
-    if (l->values[k] == own->value) own->tied_value = fmin(own->tied_value, own->value);
     own->has_failure |= l->values[k] == INFINITY;
     if (w->kind == SINGLES && l->values[k] == INFINITY) w->is_blocked[w->firsts[k]] = 1;
   }

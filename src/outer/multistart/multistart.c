@@ -44,6 +44,7 @@ static int call_local(const multistarter *m, outer *o, opening how) {
   search *s = o->search;
   s->request.is_shared = !m->has_confirmed;
   s->request.is_brief = s->settings.global;
+  s->request.stays_in_basin = !s->settings.global && !m->has_confirmed;
   const double record = s->answer->value - minima_level(&o->run->minima, s->answer->value);
   s->request.rough_above = s->settings.global && m->schedule.kind != NONE ? record : INFINITY;
   s->fits_exactly = 0;
@@ -60,7 +61,8 @@ static int enter(multistarter *m, outer *o, int k, int how) {
 static int restart(multistarter *m, outer *o) {
   search *s = o->search;
   need_scales(s);
-  if (m->par) vector_copy(&s->domain.machine, s->origin, m->par, s->domain.n);
+  for (size_t i = 0; m->par && i < s->domain.n; i++)
+    s->first_size[i] = fabs(s->origin[i] = m->par[i]);
   const restart_kind kind = schedule_next(&m->schedule, o->run);
   if (kind == EVOLVING)
     s->request.population = clamp(2 * s->request.population, FIRST_POPULATION, MOST_POPULATION);
@@ -136,7 +138,7 @@ static int begin(multistarter *m, outer *o, int how) {
   if (m->par)
     vector_copy(&s->domain.machine, m->par, s->has_scales ? s->origin : s->x, s->domain.n);
   m->is_parallel = suits_parallel(s);
-  if (how == OLD_RUN) return call_local(m, o, WARM_START);
+  if (how == TAKEN_UP) return call_local(m, o, WARM_START);
   return m->is_parallel ? enter(m, o, IN_PARALLEL, FROM_PAR) : call_local(m, o, COLD_START);
 }
 
@@ -147,14 +149,16 @@ static void propose(const multistarter *m, const outer *o) {
 
 static int take(multistarter *m, outer *o) { return follow(m, o, stages_take(&m->stages)); }
 
-static int shows_minimum(certificate c) {
+/* Rounded values end every search on a step. */
+static int shows_minimum(const search *s, certificate c) {
+  if (c.ruling.reason == STOP_PLATEAU) return s->noise.reach > 0;
   if (c.ruling.reason != RUNNING) return is_minimum(c.ruling.reason);
   return c.status == DESCENT_AT_REST || c.status == MODEL_AT_REST ||
          c.status == POPULATION_SETTLED || c.status == SEARCH_SPENT;
 }
 
 static int resume(multistarter *m, outer *o) {
-  if (!shows_minimum(certify_result(o->certifier))) return go_on(m, o);
+  if (!shows_minimum(o->search, certify_result(o->certifier))) return go_on(m, o);
   return enter(m, o, COMPARING, m->has_confirmed ? AS_CONFIRMED : AS_FOUND);
 }
 

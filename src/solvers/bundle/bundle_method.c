@@ -7,9 +7,9 @@
 #include "search/linearised.h"
 #include "solvers/bundle/state.h"
 
-enum { STEPPING, FILTERING, STAGES };
+enum { STEPPING, FILTERING, SIZING, STAGES };
 
-static const stage *const stages[STAGES] = {&steps, &implicit_filtering};
+static const stage *const stages[STAGES] = {&steps, &implicit_filtering, &size_sweeps};
 
 typedef struct {
   descent shared;
@@ -29,6 +29,7 @@ static void open_fields(runner *t, search *s) {
               linearised_rows(s) > 0 && !has_dense_direction(s));
   alternation_open(&own->alternation, s);
   own->direction = store_reals(st, "direction", s->domain.n);
+  store_flag(st, "has_sized", &own->has_sized);
   store_flag(st, "has_begun", &t->has_begun);
   stages_open(&t->stages, stages, STAGES, own, s, st);
 }
@@ -39,7 +40,7 @@ static int next_step(runner *t) {
   descent *own = &t->shared;
   if (noise_is_stale(own->search)) {
     own->search->label = STAGE_NOISE;
-    noise_begin(own->search);
+    measurement_begin(own->search);
     return GOING;
   }
   if (!filtering_is_due(own) || linearised_rows(own->search) > 0) return step(t, ONWARD);
@@ -68,7 +69,7 @@ static int begin(runner *t, search *s, int how) {
 static void propose(runner *t, search *s) {
   switch (s->label) {
   case STAGE_NOISE:
-    noise_propose(s);
+    measurement_propose(s);
     break;
   case STAGE_ZERO_TEST:
     zero_test_propose(&t->shared);
@@ -80,14 +81,16 @@ static void propose(runner *t, search *s) {
 
 static int take(runner *t, search *s) {
   const int at = s->label;
-  if (at == STAGE_NOISE) return noise_take(s) ? next_step(t) : GOING;
+  if (at == STAGE_NOISE) return measurement_take(s) ? next_step(t) : GOING;
   if (at == STAGE_ZERO_TEST) {
     zero_test_take(&t->shared);
     return step(t, AFRESH);
   }
   switch (stages_take(&t->stages)) {
   case DONE:
-    return next_step(t);
+    return t->stages.current == SIZING ? step(t, SIZED) : next_step(t);
+  case UNEVEN:
+    return stages_begin(&t->stages, SIZING, 0);
   case RESCALED:
     return step(t, IN_NEW_UNITS);
   case STALLED:

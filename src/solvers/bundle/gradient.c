@@ -12,6 +12,8 @@
 #define RESTART_WIDTH 4
 #define FORWARD_CONJUGATE_WIDTH 1.5
 #define CENTRAL_CONJUGATE_WIDTH 6
+/* A difference across a kink is wrong by far more than rounding makes a narrow one. */
+#define AMONG_KINKS 0.1
 /* Factoring the metric can cost as much as a cheap objective, so beyond this many variables it
    waits for signs of trouble, or for kinks, where the direction needs the factor anyway. */
 #define ALWAYS_CONJUGATE 50
@@ -61,8 +63,9 @@ void gradient_plan_first(gradient *g, descent *own) {
   /* Before a trial, each perturbation is measured to change the value by about the same rise. */
   const double share = restarted ? sqrt(noise_level(s) / s->request.incumbent.rise) : 0;
   for (size_t i = 0; i < s->domain.n; i++) {
-    const double typical = s->noise.size * s->scale[i];
-    const double size = s->x[i] == 0 ? typical : fmax(fabs(s->x[i]), TRACE * typical);
+    const double typical = s->typical_size * s->scale[i];
+    const double size =
+        s->x[i] == 0 ? typical : fmax(fmin(fabs(s->x[i]), size_at(s, i, s->x[i])), TRACE * typical);
     g->width[i] = restarted
                       ? clamp(RESTART_WIDTH * share, FIRST_WIDTH, 1) * trial_perturbation(s, i)
                       : fmax(FIRST_WIDTH * size, s->noise.reach * s->scale[i]);
@@ -81,12 +84,13 @@ void gradient_plan(gradient *g, descent *own, const metric *h, double gain, int 
   const search *s = own->search;
   const double n = (double)s->domain.n;
   g->central = central || needs_central(s, gain, g->noise, n);
-  const double change = probe_change(gain, g->noise, n, g->central);
+  const double narrowing = is_among_kinks && s->noise.reach == 0 ? AMONG_KINKS : 1;
+  const double change = narrowing * probe_change(gain, g->noise, n, g->central);
   for (size_t i = 0; i < s->domain.n; i++)
     g->width[i] = balanced_width(g->width[i], s->scale[i], g->norm, g->share[i], change, n);
   /* Along the metric's axes the curvature is 1, and the same balance gives one width for all. */
   const double width =
-      (g->central ? CENTRAL_CONJUGATE_WIDTH : FORWARD_CONJUGATE_WIDTH) * sqrt(g->noise);
+      (g->central ? CENTRAL_CONJUGATE_WIDTH : FORWARD_CONJUGATE_WIDTH) * sqrt(g->noise) * narrowing;
   const int worthwhile =
       n <= ALWAYS_CONJUGATE || is_among_kinks || s->noise.reach > 0 || g->central || is_trial(s);
   g->is_conjugate =
@@ -174,7 +178,8 @@ static double leverage(const gradient *g, const descent *own) {
     const double slope = g->may_break ? g->whole[i] : g->slopes[i];
     if (slope == 0) continue;
     const double size =
-        g->may_break ? constrained_size(s, i) : fabs(s->x[i]) + TRACE * fabs(s->origin[i]);
+        g->may_break ? constrained_size(s, i)
+                     : (fmin(fabs(s->x[i]), size_at(s, i, s->x[i])) + TRACE * s->first_size[i]);
     const double lever = slope * size / s->scale[i];
     squares += lever * lever;
   }
@@ -223,6 +228,23 @@ void gradient_read(gradient *g, const descent *own, const double *step, double *
     read_conjugate(g, own->search, change);
   else
     read_sweep(g, own, step, change);
+  summarise(g, own);
+}
+
+void gradient_leave_units(const gradient *g, const search *s) {
+  for (size_t i = 0; i < s->domain.n; i++) {
+    if (s->scale[i] == 0) continue;
+    g->slopes[i] /= s->scale[i];
+    g->whole[i] /= s->scale[i];
+  }
+}
+
+void gradient_enter_units(gradient *g, const descent *own) {
+  for (size_t i = 0; i < own->search->domain.n; i++) {
+    g->slopes[i] *= own->search->scale[i];
+    g->whole[i] *= own->search->scale[i];
+    g->share[i] = 0;
+  }
   summarise(g, own);
 }
 

@@ -42,6 +42,9 @@ void gradient_propose(const gradient *g, descent *own);
 int gradient_take(gradient *g, descent *own);
 /* Then reads them. `step` led here, in natural units; `change` gets the change in the slopes. */
 void gradient_read(gradient *g, const descent *own, const double *step, double *change);
+/* Before and after a change of the natural units, between which the slopes are in the user's. */
+void gradient_leave_units(const gradient *g, const search *s);
+void gradient_enter_units(gradient *g, const descent *own);
 /* Under constraints, the next widths go by the `rest` of the slopes, which those do not balance. */
 void gradient_note_rest(gradient *g, const descent *own, const double *rest);
 /* How much of the change in slope along this step may be rounding or noise. */

@@ -10,7 +10,7 @@
 #define WAIT_AFTER_TRIAL 8
 #define BACK_OFF 3
 /* The standard deviation of log curvature beyond which the variables count as badly scaled. */
-#define UNEVEN 1
+#define BADLY_SCALED 1
 #define MOST_RESCALING 1e3
 /* Slopes that differ by less than this share may be those of a straight line, and tell no scale. */
 #define CLEAR_BEND 1e-7
@@ -103,7 +103,7 @@ static void rescale(descent *own) {
 }
 
 static void judge_trial(alternation *w, const descent *own) {
-  w->rescaling = !is_trial(own->search) && log_curvatures(own).spread > UNEVEN;
+  w->rescaling = !is_trial(own->search) && log_curvatures(own).spread > BADLY_SCALED;
   w->interval = w->rescaling || w->gain > w->rival_gain * PROMISING ? 0 : WAIT_AFTER_TRIAL;
   w->stride = 1;
   w->gain = 0;

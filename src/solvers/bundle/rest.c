@@ -46,7 +46,8 @@ void rest_note_line(rest *w, const descent *own) {
 
 int is_crawling(rest *w, const descent *own, double nonsmoothness) {
   const double lowest = own->search->lowest;
-  if (nonsmoothness > SMOOTH || lowest < w->crawl_mark - FAIR_SHARE * fabs(lowest)) {
+  if (nonsmoothness > SMOOTH ||
+      lowest < w->crawl_mark - FAIR_SHARE * fmin(fabs(lowest), decrease_so_far(own->search))) {
     w->crawl_mark = lowest;
     w->crawl = 0;
   }

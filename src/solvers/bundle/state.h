@@ -18,12 +18,16 @@ struct descent {
   alternation alternation;
   /* The direction of the line search under way, in the user's units. */
   double *direction;
+  /* Whether it has measured the variables' sizes. */
+  int has_sized;
 };
 
 /* How a stage ends, if not with GOING. */
 typedef enum {
   /* It has made one step. */
   DONE = 1,
+  /* Its first slopes show that the sizes have to be measured. */
+  UNEVEN,
   /* It has changed the variables' natural units. */
   RESCALED,
   STALLED,
@@ -39,10 +43,12 @@ enum {
   /* As a trial that keeps what the last descent learnt. */
   RECALLED,
   /* Afresh, but with the step length that it had. */
-  IN_NEW_UNITS
+  IN_NEW_UNITS,
+  /* With the gradient that it had when it ended UNEVEN. */
+  SIZED
 };
 
-extern const stage steps, implicit_filtering;
+extern const stage steps, implicit_filtering, size_sweeps;
 
 /* Whether a direction comes from a dense programme, with a bundle. If not, any constraints are
    posed sparsely, in a metric of limited memory. */

@@ -2,6 +2,7 @@
    and a line search. Under constraints the metric learns from the Lagrangian, and the line search
    is repaired, so values need no penalty. It is DONE after each step. */
 #include "host/host.h"
+#include "probes/sizing.h"
 #include "probes/stride.h"
 #include "search/linearised.h"
 #include "solvers/bundle/metric_update.h"
@@ -20,6 +21,8 @@
 /* A trial that has risen shows a new face too. It stands if the rise, over the predicted reduction,
    is below the cube of this over the number of variables: with many, a gradient is too dear. */
 #define CHEAP_GRADIENT 12.6
+/* A first step that leaves this share of the slope has come down from a spike. */
+#define OFF_SPIKE 1e-6
 
 typedef enum { DIFFERENCING, SOLVING, SEARCHING } step_phase;
 
@@ -27,6 +30,8 @@ typedef struct {
   int phase;
   /* Whether the gradient under way is the first of a trial that keeps the metric. */
   int is_recalled;
+  /* The steps since it began. */
+  double steps;
   gradient gradient;
   bundle_subproblem subproblem;
   updater updater;
@@ -58,6 +63,7 @@ static void open_fields(stepper *q, descent *own) {
   stride_open(&q->stride, st);
   store_int(st, "phase", &q->phase, DIFFERENCING, DIFFERENCING, SEARCHING);
   store_flag(st, "is_recalled", &q->is_recalled);
+  store_real(st, "steps", &q->steps, 0);
   store_flag(st, "has_previous", &q->has_previous);
   q->previous = store_reals(st, "previous", n);
   store_real(st, "previous_value", &q->previous_value, 0);
@@ -80,7 +86,7 @@ static double first_length(const stepper *q, const search *s, int how) {
     for (size_t i = 0; i < s->domain.n; i++) q->step[i] = trial_perturbation(s, i);
     return natural_distance(s, q->step, NULL) * AFTER_RECALL;
   }
-  return s->step_length > 0 ? AFTER_RANDOM_STEPS * s->step_length : FIRST_STEP * s->noise.size;
+  return s->step_length > 0 ? AFTER_RANDOM_STEPS * s->step_length : FIRST_STEP * s->typical_size;
 }
 
 /* No trial keeps the bundle: one cut from differences across a kink can be a false floor, and would
@@ -94,6 +100,12 @@ static int begin(stepper *q, descent *own, int how) {
                   q->subproblem.shaping > 0);
     return GOING;
   }
+  if (how == SIZED) {
+    gradient_enter_units(&q->gradient, own);
+    q->stride.length = first_length(q, own->search, AFRESH);
+    q->phase = SOLVING;
+    return GOING;
+  }
   if (how != IN_NEW_UNITS) {
     q->stride.length = first_length(q, own->search, how);
     alternation_reset(own);
@@ -102,7 +114,7 @@ static int begin(stepper *q, descent *own, int how) {
   stride_reset(&q->stride, own->search);
   direction_forget(&q->subproblem);
   updater_reset(&q->updater);
-  q->has_previous = 0;
+  q->steps = q->has_previous = 0;
   q->lowest_value = INFINITY;
   rest_reset(&q->rest);
   q->is_recalled = how == RECALLED;
@@ -253,6 +265,13 @@ static stage_outcome begin_line(stepper *q, descent *own) {
   return GOING;
 }
 
+/* That lands on zero whether or not a kink is there, which only the next gradient tells. */
+static int has_just_stuck(const stepper *q, const search *s) {
+  for (size_t i = 0; i < s->domain.n; i++)
+    if (is_on_zero_kink(s, i) && q->previous[i] != 0) return 1;
+  return 0;
+}
+
 static stage_outcome end_line(stepper *q, descent *own) {
   search *s = own->search;
   const line_search *l = &own->line;
@@ -268,11 +287,13 @@ static stage_outcome end_line(stepper *q, descent *own) {
   q->share = l->chosen.t;
   q->first = l->request.first;
   q->has_gained = l->best.t > 0;
+  q->steps++;
   s->lowest = fmin(s->lowest, l->best.value);
   stride_spend_patience(&q->stride, s, s->lowest, q->gradient.noise, (double)s->domain.n);
   search_end_iteration(s);
   rest *w = &q->rest;
-  if (has_returned(s, w->record, w->record_value)) return end_at_record(w, own, AT_REST);
+  if (has_returned(s, w->record, w->record_value) && !has_just_stuck(q, s))
+    return end_at_record(w, own, AT_REST);
   if (is_crawling(w, own, q->updater.nonsmoothness)) return end_at_record(w, own, STALLED);
   if (is_at_rest) return end_at_record(w, own, AT_REST);
   if (stride_has_stalled(&q->stride)) return end_at_record(w, own, STALLED);
@@ -280,13 +301,35 @@ static stage_outcome end_line(stepper *q, descent *own) {
   return DONE;
 }
 
+/* Probes that are repaired would measure the constraints, and those under noise are wide already.
+ */
+static int needs_sizes(const stepper *q, const descent *own) {
+  const search *s = own->search;
+  return q->steps == 0 && !is_trial(s) && !s->feasibility.constraints && s->noise.reach == 0 &&
+         own->metric.pairs == 0 && !own->has_sized && are_uneven(q->gradient.slopes, s->domain.n);
+}
+
+/* What it would learn from the step off a spike holds nowhere else. */
+static int take_gradient(stepper *q, descent *own) {
+  search *s = own->search;
+  const double norm_before = q->gradient.norm;
+  learn(q, own);
+  if (q->steps == 1 && !is_trial(s) && s->noise.scatter == 0 &&
+      q->gradient.norm < OFF_SPIKE * norm_before) {
+    s->start_value = s->value;
+    return begin(q, own, AFRESH);
+  }
+  q->phase = SOLVING;
+  if (!needs_sizes(q, own)) return GOING;
+  gradient_leave_units(&q->gradient, s);
+  sizes_from_slopes(s, q->gradient.slopes);
+  return UNEVEN;
+}
+
 static int take(stepper *q, descent *own) {
   if (q->phase == SOLVING) return begin_line(q, own);
   if (q->phase == SEARCHING) return line_take(&own->line, own->search) ? end_line(q, own) : GOING;
-  if (!gradient_take(&q->gradient, own)) return GOING;
-  learn(q, own);
-  q->phase = SOLVING;
-  return GOING;
+  return gradient_take(&q->gradient, own) ? take_gradient(q, own) : GOING;
 }
 
 DEFINE_STAGE(steps, STAGE_BFGS, stepper, open_fields, begin, propose, take, go_on_at_once);

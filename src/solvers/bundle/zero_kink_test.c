@@ -20,7 +20,7 @@ int zero_test_suits(const search *s) {
 }
 
 static double test_width(const descent *own, size_t i) {
-  return TEST_WIDTH * own->search->noise.size * own->search->scale[i];
+  return TEST_WIDTH * own->search->typical_size * own->search->scale[i];
 }
 
 static int spans_zero(const descent *own, size_t i) {

@@ -106,7 +106,7 @@ static int begin(evolution *e, search *s, int how) {
   search_return_to_best(s);
   vector_copy(&s->domain.machine, e->mean, s->x, s->domain.n);
   for (size_t i = 0; i < s->domain.n; i++)
-    s->scale[i] = how == CMA_ES_UNDER_NOISE ? unit_of(&s->domain, i)
+    s->scale[i] = how == CMA_ES_UNDER_NOISE ? natural_unit(s, i)
                   : how == NEARBY           ? local_scale(s, i)
                                             : wide_scale(s, i);
   gaussian_reset(&e->gaussian, first_sigma(s, how));
@@ -138,7 +138,7 @@ static void propose(const evolution *e, search *s) {
   batch *b = &s->batch;
   const size_t n = s->domain.n;
   if (s->label == STAGE_NOISE) {
-    noise_propose(s);
+    measurement_propose(s);
     return;
   }
   if (e->tries_mean) {
@@ -220,7 +220,7 @@ static int is_hopeless(const evolution *e, const search *s) {
 static int judge(evolution *e, search *s) {
   const double n = (double)s->domain.n;
   if (e->how == CMA_ES_UNDER_NOISE && noise_is_stale(s)) {
-    noise_begin(s);
+    measurement_begin(s);
     s->label = STAGE_NOISE;
     return GOING;
   }
@@ -259,7 +259,7 @@ static int adapt(evolution *e, const search *s, const ranking *ranks) {
 
 static int take(evolution *e, search *s) {
   if (s->label == STAGE_NOISE) {
-    if (!noise_take(s)) return GOING;
+    if (!measurement_take(s)) return GOING;
     s->label = STAGE_CMA_ES;
     return is_noisy(s) ? GOING : CMA_ES_CLEAR;
   }

@@ -92,9 +92,9 @@ static double mean_size(const jacobian *j, const search *s, group g) {
 
 static double size_of(const jacobian *j, const search *s, group g) {
   const size_t i = member_index(j->deck.members[g.first]);
-  const double first = j->is_whole ? first_size(s, i) / unit_of(&s->domain, i) : s->noise.size;
-  const double size = mean_size(j, s, g);
-  return size > 0 ? fmax(size, OF_FIRST_SIZE * first) : first;
+  const double size = mean_size(j, s, g), unit = unit_of(&s->domain, i);
+  if (j->is_whole) return (size > 0 ? size_at(s, i, s->x[i]) : first_size(s, i)) / unit;
+  return size > 0 ? fmax(size, OF_FIRST_SIZE * s->typical_size) : s->typical_size;
 }
 
 static double width_of(const jacobian *j, const search *s, int k, double least) {
@@ -124,7 +124,7 @@ void jacobian_propose(jacobian *j, search *s, int last, double least_width) {
 /* A variable that is all but zero may only seem to be small, and its slopes would be rounding.
    Returns the first of these probes that has to be made again for that reason. */
 static int widen_faint(const jacobian *j, const search *s, int probes) {
-  const double typical = s->noise.size;
+  const double typical = s->typical_size;
   int first = probes;
   for (int probe = probes - 1; probe >= 0 && j->is_whole; probe--) {
     const int k = j->known + probe;

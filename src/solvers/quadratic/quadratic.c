@@ -3,14 +3,12 @@
 #include "host/host.h"
 #include "kernels/blas.h"
 #include "numerics/quadratic_model.h"
-#include "probes/sweep.h"
+#include "probes/sizing.h"
 #include "search/progress.h"
 #include "search/scales.h"
 
 /* The shares and factors here were tuned together, on the problems of More and Wild and of NIST
-   from jittered starts. The first probes are this share of each variable's size, and the first
-   radius this multiple of their combined length. */
-#define FIRST_PROBE 0.2
+   from jittered starts. The first radius is this multiple of the first probes' combined length. */
 #define FIRST_RADIUS 2.5
 /* The first axes even out this power of the probes' changes, within a limit. */
 #define EVENING_POWER 0.3
@@ -60,9 +58,9 @@ typedef enum { SCREENING, SWEEPING, STEPPING, IMPROVING_GEOMETRY, TESTING } trus
 typedef struct {
   quadratic_model model;
   sweep sweep;
-  int phase;
+  int phase, sizings;
   /* Whether nothing has yet spoken against a descent. */
-  int may_stand_aside;
+  int is_unsurveyed, may_stand_aside;
   double radius, longest, steps;
   /* The running share of steps that came near their prediction. */
   double accuracy;
@@ -76,7 +74,9 @@ static void open_fields(trust *t, search *s) {
   quadratic_open(&t->model, s->store, s->domain.machine.kernels, s->domain.n, s->x, &s->value);
   sweep_open(&t->sweep, store_within(s->store, "trust."), s->domain.n, s->has_mattered);
   store_int(s->store, "trust.phase", &t->phase, SCREENING, SCREENING, TESTING);
+  store_int(s->store, "trust.sizings", &t->sizings, 0, 0, MOST_SIZINGS);
   store_flag(s->store, "trust.may_stand_aside", &t->may_stand_aside);
+  store_flag(s->store, "trust.is_unsurveyed", &t->is_unsurveyed);
   store_real(s->store, "trust.radius", &t->radius, 0);
   store_real(s->store, "trust.longest", &t->longest, 0);
   store_real(s->store, "trust.steps", &t->steps, 0);
@@ -88,20 +88,35 @@ static void open_fields(trust *t, search *s) {
 
 static int begin_sweep(trust *t, search *s) {
   t->phase = SWEEPING;
-  for (size_t i = 0; i < s->domain.n; i++) {
-    s->scale[i] = FIRST_PROBE * first_size(s, i);
-    sweep_plan(&t->sweep, s, i, s->scale[i], 1);
-  }
+  sizing_plan(&t->sweep, s);
   return GOING;
 }
 
+static int set_out(trust *t, search *s) {
+  t->may_stand_aside = t->is_unsurveyed;
+  t->phase = SCREENING;
+  return t->may_stand_aside && s->domain.n >= FEWEST_TO_SCREEN ? GOING : begin_sweep(t, s);
+}
+
+static int set_out_again(trust *t, search *s) {
+  t->sizings++;
+  return set_out(t, s);
+}
+
+static int leave_spike(trust *t, search *s) {
+  search_return_to_best(s);
+  s->start_value = s->value;
+  return set_out_again(t, s);
+}
+
 static int begin(trust *t, search *s, int how) {
-  t->may_stand_aside = how != QUADRATIC_UNDER_NOISE;
+  t->is_unsurveyed = how != QUADRATIC_UNDER_NOISE;
+  t->sizings = 0;
   /* The noise at the start may be far more than is left by the time that the model ends. */
   if (how == QUADRATIC_UNDER_NOISE) noise_forget(s);
   s->label = STAGE_TRUST_REGION;
   reset_scales(s);
-  return t->may_stand_aside && s->domain.n >= FEWEST_TO_SCREEN ? GOING : begin_sweep(t, s);
+  return set_out(t, s);
 }
 
 /* The line leads to one side only, where the bounds leave more room. */
@@ -143,7 +158,8 @@ static void restrain_step(trust *t, const search *s) {
   double *move = t->point, excess = 1;
   quadratic_move(&t->model, t->step, move);
   for (size_t i = 0; i < d->n; i++)
-    excess = fmax(excess, fabs(move[i]) / (LONGEST_MOVE * fmax(fabs(s->x[i]), first_size(s, i))));
+    excess = fmax(excess,
+                  fabs(move[i]) / (LONGEST_MOVE * fmax(size_at(s, i, s->x[i]), first_size(s, i))));
   vector_scale(t->step, 1 / excess, d->n);
   int held = 0;
   for (size_t i = 0; d->lower && i < d->n; i++) {
@@ -219,7 +235,14 @@ static int is_mostly_straight(const sweep *w, size_t n) {
 static int take_sweep(trust *t, search *s) {
   const sweep *w = &t->sweep;
   quadratic_model *m = &t->model;
+  if (t->sizings == 0 && is_on_spike(s)) return leave_spike(t, s);
+  if (t->sizings < MOST_SIZINGS && sizes_are_out(w, s)) {
+    sizes_from_sweep(w, s);
+
+    return set_out_again(t, s);
+  }
   if (t->may_stand_aside && is_mostly_straight(w, m->n)) return QUADRATIC_STOOD_ASIDE;
+  for (size_t i = 0; i < m->n; i++) s->scale[i] = SIZING_PROBE * first_size(s, i);
   if (!even_out_scales(t, s)) return QUADRATIC_DONE;
   quadratic_reset(m, s->scale);
   for (size_t i = 0; i < m->n; i++) {
@@ -293,6 +316,10 @@ static void hand_on_metric(trust *t, search *s) {
 
 static int take(trust *t, search *s) {
   if (t->phase == SCREENING) {
+    const double change = fabs(s->batch.values[0] - s->value);
+    if (t->sizings == 0 && is_on_spike(s)) return leave_spike(t, s);
+    if (t->sizings < MOST_SIZINGS && sizes_from_line(s, SCREEN_SPACING, change))
+      return set_out_again(t, s);
     t->may_stand_aside = is_clean(s);
     return t->may_stand_aside ? QUADRATIC_STOOD_ASIDE : begin_sweep(t, s);
   }

@@ -1,6 +1,7 @@
 #include "solvers/stochastic_approximation/spread.h"
 
 #include "host/host.h"
+#include "search/sizes.h"
 
 #include <float.h>
 
@@ -38,7 +39,7 @@ void spread_set_width(const spread *w, const search *s, size_t i, double width) 
 
 void spread_reset(spread *w, const search *s, double length) {
   const domain *d = &s->domain;
-  for (size_t i = 0; i < d->n; i++) spread_set_width(w, s, i, length * unit_of(d, i));
+  for (size_t i = 0; i < d->n; i++) spread_set_width(w, s, i, length * natural_unit(s, i));
   vector_copy(&d->machine, w->mark, s->x, d->n);
   for (size_t k = 0; w->turn && k < d->n * d->n; k++) w->turn[k] = k % (d->n + 1) == 0;
 }

@@ -1,6 +1,7 @@
 #include "solvers/stochastic_approximation/stochastic_approximation.h"
 
 #include "search/request.h"
+#include "search/sizes.h"
 #include "solvers/stochastic_approximation/scan.h"
 #include "solvers/stochastic_approximation/shaping.h"
 
@@ -13,7 +14,11 @@
 #define DOUBTFUL_FALL 2
 #define DEEPEST_FALL 150
 /* Calls that earlier searches made count as this many directions each. */
-#define HEAD_START 0.5
+#define HEAD_START 0.1
+/* While the value stands so many standard deviations of the noise above zero, directions are
+   forgotten as this power of its fall, since what they measured has shrunk with it. */
+#define CLEAR_OF_ZERO 10
+#define FORGETTING_POWER 4
 /* A step goes this share of the way to the least point of a parabola, and the whole way once the
    second difference is well over so many standard deviations of the noise, and thus well known. */
 #define NEWTON_SHARE 0.5
@@ -69,6 +74,9 @@ typedef struct {
   int replicates;
   /* The scatter of the first valuation. */
   double first_scatter;
+  /* The directions that count towards narrowing the probes, and the best value at the last
+ valuation. */
+  double settled, valued;
 } averager;
 
 static void open_fields(averager *a, search *s) {
@@ -90,6 +98,8 @@ static void open_fields(averager *a, search *s) {
   store_real(st, "due_at", &a->due_at, 0);
   store_real(st, "scan_at", &a->scan_at, 0);
   store_int(st, "replicates", &a->replicates, 0, 0, MOST_REPLICATES);
+  store_real(st, "settled", &a->settled, 0);
+  store_real(st, "valued", &a->valued, 0);
   store_real(st, "first_scatter", &a->first_scatter, 0);
 }
 
@@ -114,14 +124,14 @@ static int begin(averager *a, search *s, int how) {
   if (how == AFRESH) search_return_to_best(s);
   begin_average(a, s);
   vector_copy(&s->domain.machine, a->origin, s->x, s->domain.n);
-  const double size =
-      fmax(s->noise.size, scaled_distance(s->x, NULL, s->domain.unit, s->domain.n) / root_n);
+  const double size = present_size(s);
   spread_reset(&a->spread, s,
                clamp(s->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
   a->boldness = 1;
   a->began_at = s->calls;
+  a->settled = HEAD_START * s->calls;
   a->scan_at = a->began_at + scan_due_after(s);
   begin_valuation(a, s);
   return GOING;
@@ -157,8 +167,7 @@ static double fall_so_far(const averager *a, const search *s, double faintest) {
    the fall. This second difference makes them equal. */
 static double wanted_second_difference(const averager *a, const search *s) {
   const differences *d = &a->differences;
-  const double faintest =
-      (double)s->domain.n * sqrt(d->slope_square / (d->count + 1 + HEAD_START * a->began_at));
+  const double faintest = (double)s->domain.n * sqrt(d->slope_square / (a->settled + 1));
   const double fall = fall_so_far(a, s, faintest);
   return faintest > 0 && fall > 0 ? fall * fmin(pow(faintest / fall, 2.0 / 3), 1)
                                   : s->noise.scatter;
@@ -205,6 +214,7 @@ static int take_differences(averager *a, search *s) {
     move_towards(s->x, s->best.point, 0.5, n);
   }
   differences_remember(&a->differences, s);
+  a->settled += s->batch.directions;
   const double distance = scaled_distance(a->average, a->origin, a->spread.width, n);
   a->distance_square = distance * distance / (double)n;
   search_end_iteration(s);
@@ -256,6 +266,12 @@ static int take_valuation(averager *a, search *s) {
   if (a->replicates > 0) return GOING;
   s->label = STAGE_AVERAGING;
   if (isnan(s->settings.noise)) s->findings.noise = s->noise.scatter;
+  if (a->differences.count > 0 && s->tally.count > 0) {
+    const double left = s->best.value / a->valued;
+    if (s->best.value > CLEAR_OF_ZERO * s->noise.scatter && left < 1)
+      a->settled *= pow(left, FORGETTING_POWER);
+  }
+  a->valued = s->best.value;
   if (a->differences.count == 0)
     a->first_scatter = s->noise.scatter;
   else

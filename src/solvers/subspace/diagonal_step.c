@@ -124,7 +124,7 @@ static stage_outcome advance(diagonal *d, subspaces *own) {
 static int begin(diagonal *d, subspaces *own, int how) {
   const steep_variables *v = &own->contest.steep;
   (void)how;
-  if (d->usual == 0) d->usual = FIRST_STEP * own->search->noise.size;
+  if (d->usual == 0) d->usual = FIRST_STEP * own->search->typical_size;
   for (int k = 0; k < v->count; k++) {
     const int is_new = k >= v->first_new;
     const int visits = is_new || v->predicted[k] >= VISIT_COST * own->contest.pace[SPLITTING];

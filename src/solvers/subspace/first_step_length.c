@@ -79,12 +79,12 @@ static stage_outcome take_probes(first_step *c, subspaces *own) {
   for (int k = 0; k < b->directions; k++) c->steepness = hypot(c->steepness, slope(c, own, k));
   /* With `prox` the line leaves the feasible set, so its minimum says little. */
   if (c->steepness == 0 || s->settings.has_prox)
-    return settle_on(own, fmax(FIRST_STEP * s->noise.size, distance), 0);
+    return settle_on(own, fmax(FIRST_STEP * s->typical_size, distance), 0);
   const double size = direction_length(&s->sampler, &s->domain);
   vector_fill(own->workspace, 0, s->domain.n);
   for (int k = 0; k < b->directions; k++)
     batch_move(b, k, -slope(c, own, k) / (c->steepness * size), own->workspace);
-  const double first = fmax(FIRST_STEP * s->noise.size, distance);
+  const double first = fmax(FIRST_STEP * s->typical_size, distance);
   line_begin(&own->line, s,
              (line_request){-c->steepness, first, fmin(distance, SHORTEST_STEP * radius), 0, 0});
   c->phase = SEARCHING;

@@ -52,7 +52,7 @@ static void open_fields(splitter *p, subspaces *own) {
 static int begin(splitter *p, subspaces *own, int how) {
   const double reach = own->search->noise.reach / sqrt((double)own->search->domain.n);
   contest_begin(own, how == INSISTENTLY);
-  own->contest.width = fmax(WIDTH * own->search->noise.size, WIDTH_OVER_REACH * reach);
+  own->contest.width = fmax(WIDTH * own->search->typical_size, WIDTH_OVER_REACH * reach);
   p->partition.least = SIGNIFICANT * noise_level(own->search) / own->contest.width;
   p->partition.count = p->partition.choices = p->splits = 0;
   return GOING;

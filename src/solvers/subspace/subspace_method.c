@@ -56,7 +56,7 @@ static int enter(runner *t, int k, int how) { return follow(t, stages_begin(&t->
 static int measure_noise(runner *t, int is_interrupted) {
   t->is_interrupted = is_interrupted;
   t->shared.search->label = STAGE_NOISE;
-  noise_begin(t->shared.search);
+  measurement_begin(t->shared.search);
   return GOING;
 }
 
@@ -112,14 +112,14 @@ static int begin(runner *t, search *s, int how) {
 
 static void propose(runner *t, search *s) {
   if (s->label == STAGE_NOISE)
-    noise_propose(s);
+    measurement_propose(s);
   else
     stages_propose(&t->stages);
 }
 
 static int take(runner *t, search *s) {
   if (s->label != STAGE_NOISE) return follow(t, stages_take(&t->stages));
-  if (!noise_take(s)) return GOING;
+  if (!measurement_take(s)) return GOING;
   return t->is_interrupted ? enter(t, RANDOM_STEPS, ONWARD) : next_contender(t);
 }
 

@@ -1,7 +1,5 @@
-#include "outer/integer/repeats.h"
+#include "outer/integer/valuation.h"
 
-/* Random counts may tie. If a neighbour has tied with the centre, it takes so many to be sure. */
-#define CHECKS_AFTER_TIE 8
 /* A valuation takes the calls of so many prices, or this share of all so far, and at least so
    many. */
 #define PRICES_FOR_VALUATION 3
@@ -11,18 +9,13 @@
 #define PRICE_SHARE 0.04
 #define SHARE_UNDER_GLOBAL 0.01
 
-void repeats_open(repeats *p, store *s) { store_real(s, "repeats", &p->wanted, 0); }
-
-void repeats_begin_check(repeats *p, lattice *own) {
-  p->wanted = own->tied_value == own->value ? CHECKS_AFTER_TIE : 1;
-  own->search->label = STAGE_NOISE;
-}
+void valuation_open(valuation *p, store *s) { store_real(s, "valuation", &p->wanted, 0); }
 
 static double filling_workers(const search *s, double calls) {
   return s->settings.width * ceil(calls / s->settings.width);
 }
 
-void repeats_begin_valuation(repeats *p, lattice *own, int is_rival) {
+void valuation_begin(valuation *p, lattice *own, int is_rival) {
   search *s = own->search;
   const double wanted =
       fmax(PRICES_FOR_VALUATION * own->list.replicates, VALUATION_SHARE * s->calls);
@@ -36,21 +29,14 @@ void repeats_begin_valuation(repeats *p, lattice *own, int is_rival) {
   s->label = STAGE_VALUATION;
 }
 
-void repeats_propose(const repeats *p, search *s) {
+void valuation_propose(const valuation *p, search *s) {
   batch *b = &s->batch;
   while (b->count < p->wanted && b->count < b->most_probes) batch_add(b, NONE, 0);
-  b->is_tallied = s->label == STAGE_VALUATION;
-  if (b->is_tallied && b->count == p->wanted) b->estimate = b->count - 1;
+  b->is_tallied = 1;
+  if (b->count == p->wanted) b->estimate = b->count - 1;
 }
 
-int repeats_differ(const lattice *own) {
-  const batch *b = &own->search->batch;
-  for (int j = 0; j < b->count; j++)
-    if (is_another_draw(own->search, b->values[j], own->value)) return 1;
-  return 0;
-}
-
-int repeats_take_valuation(repeats *p, lattice *own) {
+int valuation_take(valuation *p, lattice *own) {
   search *s = own->search;
   p->wanted -= s->batch.count;
   if (p->wanted > 0) return 0;
@@ -59,7 +45,7 @@ int repeats_take_valuation(repeats *p, lattice *own) {
   return 1;
 }
 
-void repeats_renew_prices(lattice *own) {
+void renew_prices(lattice *own) {
   shortlist *l = &own->list;
   const search *s = own->search;
   const double share = s->settings.global ? SHARE_UNDER_GLOBAL : PRICE_SHARE;

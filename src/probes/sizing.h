@@ -1,0 +1,28 @@
+/* Finds the variables' sizes where the start's hints are wrong, as they are for raw units or a far
+   origin. A variable's size is then in proportion to the distance that changes the value by a
+   common amount: what the others do, but no more than the value's own size. */
+#ifndef ZOSUB_SIZING_H
+#define ZOSUB_SIZING_H
+
+#include "probes/sweep.h"
+
+/* A sweep for sizes is this share of each, and is made at most so many times. */
+#define SIZING_PROBE 0.2
+#define MOST_SIZINGS 4
+
+/* Plans one on both sides. */
+void sizing_plan(sweep *w, const search *s);
+/* Whether that shows some size to be far out. */
+int sizes_are_out(const sweep *w, const search *s);
+void sizes_from_sweep(const sweep *w, search *s);
+/* Whether slopes differ by more than chance makes them. One may still be small by luck, so a sweep
+   must follow the sizes that they give, in the user's units. */
+int are_uneven(const double *slopes, size_t n);
+void sizes_from_slopes(search *s, const double *slopes);
+/* Shrinks all alike if a move of this share of each has changed the value out of all proportion,
+   and returns whether it has. */
+int sizes_from_line(search *s, double share, double change);
+/* Whether the start stands so far above all the batch's values that it says nothing of them. */
+int is_on_spike(const search *s);
+
+#endif
