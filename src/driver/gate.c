@@ -115,6 +115,13 @@ static void offer_single(gate *g, int probe, double value, double violation) {
     keep_as_answer(g, probe, violation);
 }
 
+/* Between means, a value far below the answer stands in for it until the next. */
+static int is_clear_gain(const gate *g, double value) {
+  const search *s = g->search;
+  const double scatter = fmax(s->noise.scatter, g->best.deviation);
+  return scatter > 0 && !s->noise.has_events && value < g->best.value - PROBE_MUST_WIN_BY * scatter;
+}
+
 void gate_admit(gate *g, double value, double violation) {
   search *s = g->search;
   batch *b = &s->batch;
@@ -134,6 +141,9 @@ void gate_admit(gate *g, double value, double violation) {
     if (probe == b->estimate) end_tally(g, probe, violation);
   } else if (!s->wants_means) {
     offer_single(g, probe, value, violation);
+  } else if (is_clear_gain(g, value)) {
+    keep_in_search(g, probe, value, 0);
+    keep_as_answer(g, probe, violation);
   } else if (s->best.value == INFINITY) {
     keep_in_search(g, probe, value, 0);
   }

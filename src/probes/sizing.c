@@ -63,10 +63,14 @@ static double wanted_change(const sweep *w, const search *s) {
   return common_change(s, changes);
 }
 
+/* A hint is overruled only by both sides. So is any size if values are random, and one may be
+ wild. */
 int sizes_are_out(const sweep *w, const search *s) {
   const double wanted = wanted_change(w, s);
   for (size_t i = 0; i < s->domain.n; i++) {
-    if (is_hinted(s, i) && !(smaller_change(w, i) > OUT_OF_PROPORTION * fabs(s->value))) continue;
+    if ((is_hinted(s, i) || may_be_random(s)) &&
+        !(smaller_change(w, i) > OUT_OF_PROPORTION * fabs(s->value)))
+      continue;
     if (fabs(log(revised_multiple(w, s, i, wanted))) > log(FAR_OUT)) return 1;
   }
   return 0;

@@ -155,9 +155,9 @@ static int conclude(measurement *m, search *s, double noise, int is_random) {
     s->noise.reach = 0;
     return 1;
   }
-  const int may_be_random =
+  const int needs_repeats =
       is_self_tuning(s) && !is_random && !is_in_last_digits(s, noise) && !m->is_rounding;
-  return may_be_random ? begin_repeats(m, s) : seek_reach(m, s);
+  return needs_repeats ? begin_repeats(m, s) : seek_reach(m, s);
 }
 
 static int is_too_coarse(const measurement *m, const search *s, double share) {

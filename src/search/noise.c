@@ -117,6 +117,11 @@ double usual_scatter(const search *s) {
   return s->best.deviation > 0 ? excused_scatter(s, s->best.deviation) : s->noise.scatter;
 }
 
+int may_be_random(const search *s) {
+  const noise_estimate *e = &s->noise;
+  return s->settings.noise != 0 && (e->scatter > 0 || e->has_differed || e->draws);
+}
+
 /* An average of points that have been through `prox` has not. Random steps keep to a given `mu`. */
 int is_random(const search *s) {
   const settings *set = &s->settings;

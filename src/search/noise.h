@@ -70,6 +70,8 @@ double noise_clear_change(const search *s);
 /* The scatter, unless that is far more than this earlier one; or than it was at the best point. */
 double excused_scatter(const search *s, double deviation);
 double usual_scatter(const search *s);
+/* Whether anything speaks for a second call at one point giving another value. */
+int may_be_random(const search *s);
 /* Whether values are random in a way that averaging can help with; and whether that is due at
    once. */
 int is_random(const search *s);

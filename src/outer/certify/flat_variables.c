@@ -10,6 +10,8 @@
 /* A walk pauses at so many sizes, until the other side has shown that it is no faded tail. Real
    objectives fail far out in those. */
 #define SIZES_BEFORE_PAUSE 4
+/* A walk that has come to this share of the variable's value is running out of digits. */
+#define FAR_CLOSER 1e-9
 
 enum { NO_WORK = NONE };
 
@@ -108,9 +110,23 @@ static int begin(follower *f, evidence *own, int how) {
   return walk_from(f, own, 0);
 }
 
+/* The incumbent of a variable that has run far off moves in to a level point, from which walks can
+   resolve what lies near zero. Returns whether it has. */
+static int move_in(const follower *f, const evidence *own) {
+  const size_t i = (size_t)f->variable;
+  incumbent *a = own->incumbent;
+  const double closer = a->point[i] + f->walks[f->side].inner, share = fabs(closer / a->point[i]);
+  if (!(share < FAR_CLOSER && fabs(closer) > unit_of(&own->search->domain, i))) return 0;
+  a->point[i] = closer;
+  a->size[i] = fmin(a->size[i], fabs(closer));
+  own->flat[i] *= share;
+  return 1;
+}
+
 static int take(follower *f, evidence *own) {
   const walk_outcome outcome = walk_take(f->walks + f->side, own, f->axis);
   if (outcome == LEADS_DOWN) return IMPROVED;
+  if (move_in(f, own)) return walk_from(f, own, (size_t)f->variable);
   return go_on(f, own, outcome) ? GOING : walk_from(f, own, (size_t)f->variable + 1);
 }
 

@@ -3,6 +3,8 @@
    kinks looks like one bowl. Curvatures that differ widely also replace the variables' scales. */
 #include "solvers/bundle/state.h"
 
+#include <limits.h>
+
 /* A trial sees a share of the variables, so a gain of this share of the rival's earns a whole
    step. */
 #define PROMISING 0.3
@@ -22,10 +24,31 @@
 
 typedef struct {
   int searching;
+  /* The stride of the last sweep, and the calls when it was judged. A whole sweep that follows a
+     trial at once does not repeat its probes. */
+  int last_stride;
+  double judged_at;
 } filter;
 
 static void open_fields(filter *f, descent *own) {
-  store_flag(own->search->store, "filtering.searching", &f->searching);
+  store *st = store_within(own->search->store, "filtering.");
+  store_flag(st, "searching", &f->searching);
+  store_int(st, "last_stride", &f->last_stride, 1, 1, INT_MAX);
+  store_real(st, "judged_at", &f->judged_at, 0);
+}
+
+static int is_in_stride(size_t i, int stride) {
+  return (i + i / (size_t)stride) % (size_t)stride == 0;
+}
+
+/* Leaves out the variables of a trial with the stride `known`, if that is over 1. */
+static void plan(descent *own, int known) {
+  const alternation *w = &own->alternation;
+  const search *s = own->search;
+  for (size_t i = 0; i < s->domain.n; i++) {
+    const int probed = is_in_stride(i, w->stride) && !(known > 1 && is_in_stride(i, known));
+    sweep_plan(&own->sweep, s, i, probed ? w->width * s->scale[i] : 0, 1);
+  }
 }
 
 static int begin(filter *f, descent *own, int how) {
@@ -34,10 +57,8 @@ static int begin(filter *f, descent *own, int how) {
   const search *s = own->search;
   if (w->width == 0) w->width = BREADTH * natural_distance(s, s->x, w->trail);
   w->width = fmax(w->width, s->noise.reach);
-  for (size_t i = 0; i < s->domain.n; i++) {
-    const int probed = (i + i / (size_t)w->stride) % (size_t)w->stride == 0;
-    sweep_plan(&own->sweep, s, i, probed ? w->width * s->scale[i] : 0, 1);
-  }
+  plan(own, f->judged_at == s->calls ? f->last_stride : 1);
+  f->last_stride = w->stride;
   f->searching = 0;
   return GOING;
 }
@@ -137,6 +158,7 @@ static stage_outcome settle(alternation *w, descent *own, double gain) {
 
 static int take(filter *f, descent *own) {
   alternation *w = &own->alternation;
+  f->judged_at = own->search->calls;
   if (f->searching) {
     if (!line_take(&own->line, own->search)) return GOING;
     const double gain = own->search->lowest - own->line.best.value;
@@ -144,6 +166,7 @@ static int take(filter *f, descent *own) {
     return settle(w, own, own->line.best.t > 0 && gain > least ? gain : 0);
   }
   if (!sweep_take(&own->sweep, own->search)) return GOING;
+  plan(own, 1);
   const double slope = find_direction(own);
   if (!(slope < 0 && isfinite(slope))) return settle(w, own, 0);
   line_begin(&own->line, own->search, (line_request){slope, 1, SHORTEST_STEP, 0, 0});

@@ -301,12 +301,13 @@ static stage_outcome end_line(stepper *q, descent *own) {
   return DONE;
 }
 
-/* Probes that are repaired would measure the constraints, and those under noise are wide already.
- */
+/* Probes that are repaired would measure the constraints, those under noise are wide already, and
+ a random event would pass for a steep slope. */
 static int needs_sizes(const stepper *q, const descent *own) {
   const search *s = own->search;
   return q->steps == 0 && !is_trial(s) && !s->feasibility.constraints && s->noise.reach == 0 &&
-         own->metric.pairs == 0 && !own->has_sized && are_uneven(q->gradient.slopes, s->domain.n);
+         !may_be_random(s) && own->metric.pairs == 0 && !own->has_sized &&
+         are_uneven(q->gradient.slopes, s->domain.n);
 }
 
 /* What it would learn from the step off a spike holds nowhere else. */

@@ -99,6 +99,7 @@ static int yield(fitter *f, search *s) {
   s->model_holds = 0;
   if (!widens) return GAUSS_NEWTON_UNFIT;
   f->is_wide = 1;
+  jacobian_note_blur(&f->jacobian);
   set_out(f, AT_BASE);
   model_step_forget(&f->step, &f->jacobian);
   return GOING;
@@ -156,7 +157,7 @@ static int begin_measuring(fitter *f, search *s) {
 
 static int begin(fitter *f, search *s, int how) {
   s->label = STAGE_RESIDUAL_MODEL;
-  f->jacobian.held = 0;
+  f->jacobian.blur = f->jacobian.held = 0;
   if (s->request.purpose == MEASURE) return begin_measuring(f, s);
   for (int k = 0; how != AFRESH && k < f->jacobian.columns; k++)
     if (is_held(s, member_index(f->jacobian.deck.members[k]))) f->jacobian.held = k + 1;

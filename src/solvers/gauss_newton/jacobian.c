@@ -11,6 +11,8 @@
    widened to change them by the second number. */
 #define FAINT 1e4
 #define CLEAR 1e7
+/* A wide one is to change them by so many times the blur. */
+#define CLEAR_OF_BLUR 20
 /* A square random matrix is all but singular, so a subspace has this many columns for each
    residual, and a few more. It is used only if it saves this share of the probes. */
 #define COLUMNS_FOR_A_ROW 1.25
@@ -39,6 +41,7 @@ void jacobian_open(jacobian *j, search *s) {
   store_int(st, "jacobian.known", &j->known, 0, 0, j->columns);
   store_int(st, "jacobian.held", &j->held, 0, 0, j->columns);
   store_flag(st, "jacobian.is_retrying", &j->is_retrying);
+  store_real(st, "jacobian.blur", &j->blur, 0);
   j->residuals = store_reals(st, "jacobian.residuals", j->rows);
   j->matrix = store_reals(st, "jacobian.matrix", j->rows * (size_t)j->columns);
   j->size = store_reals(st, "jacobian.size", (size_t)j->columns);
@@ -50,6 +53,13 @@ void jacobian_open(jacobian *j, search *s) {
 }
 
 void jacobian_begin(jacobian *j) { j->known = j->is_retrying = 0; }
+
+void jacobian_note_blur(jacobian *j) {
+  j->blur = INFINITY;
+  for (int k = 0; k < j->known; k++)
+    j->blur = fmin(j->blur, jacobian_norm(j, k) * JACOBIAN_WIDTH * j->size[k]);
+  if (!isfinite(j->blur)) j->blur = 0;
+}
 
 static group column_group(const jacobian *j, int k) { return deck_part(&j->deck, k, j->columns); }
 
@@ -121,21 +131,31 @@ void jacobian_propose(jacobian *j, search *s, int last, double least_width) {
   }
 }
 
-/* A variable that is all but zero may only seem to be small, and its slopes would be rounding.
-   Returns the first of these probes that has to be made again for that reason. */
+/* The size that column k needs for a difference that has made this change to be clear; or 0. A
+   variable that is all but zero may only seem to be small, and its slopes would be rounding. One
+   that noise hides grows only once, since it may have no effect at all. */
+static double size_to_be_clear(const jacobian *j, const search *s, int k, double change) {
+  const double wanted = CLEAR_OF_BLUR * j->blur, size = j->size[k];
+  if (2 * change < wanted && j->least_size[k] == 0) return size * wanted / fmax(change, j->blur);
+  if (!(size < TRACE * s->typical_size)) return 0;
+  const double rounding = DBL_EPSILON * scaled_distance(j->residuals, NULL, NULL, j->rows);
+  if (!(change < FAINT * rounding)) return 0;
+  return fmin(size * CLEAR * rounding / change, OF_FIRST_SIZE * s->typical_size);
+}
+
+/* Returns the first of these probes that has to be made again, and wider. */
 static int widen_faint(const jacobian *j, const search *s, int probes) {
-  const double typical = s->typical_size;
+  const batch *b = &s->batch;
   int first = probes;
   for (int probe = probes - 1; probe >= 0 && j->is_whole; probe--) {
     const int k = j->known + probe;
-    const batch *b = &s->batch;
-    if (!(j->size[k] < TRACE * typical && isfinite(b->values[probe]) && b->scale[probe] != 0))
-      continue;
+    const int may_be_faint = j->blur > 0 || j->size[k] < TRACE * s->typical_size;
+    if (!(may_be_faint && isfinite(b->values[probe]) && b->scale[probe] != 0)) continue;
     const double *moved = residuals_of(&s->residuals, probe);
-    const double rounding = DBL_EPSILON * scaled_distance(j->residuals, NULL, NULL, j->rows);
-    const double change = scaled_distance(moved, j->residuals, NULL, j->rows);
-    if (!(change < FAINT * rounding)) continue;
-    j->least_size[k] = fmin(j->size[k] * CLEAR * rounding / change, OF_FIRST_SIZE * typical);
+    const double size =
+        size_to_be_clear(j, s, k, scaled_distance(moved, j->residuals, NULL, j->rows));
+    if (size == 0) continue;
+    j->least_size[k] = size;
     first = probe;
   }
   return first;

@@ -25,6 +25,8 @@ typedef struct {
   double *residuals, *matrix;
   /* For each column, the typical size of its variables, and the least that has been found to be. */
   double *size, *least_size;
+  /* Under wide differences, how far noise alone moves the residuals; otherwise 0. */
+  double blur;
   /* Whether the next column is being probed again, on its other side. */
   int is_retrying;
   /* A column that may not move, from 1; or 0. */
@@ -34,6 +36,8 @@ typedef struct {
 void jacobian_open(jacobian *j, search *s);
 /* Forgets every column. */
 void jacobian_begin(jacobian *j);
+/* Takes the least change that its narrow differences have made for the blur. */
+void jacobian_note_blur(jacobian *j);
 /* Probes columns up to `last`, each by at least this share of its size. */
 void jacobian_propose(jacobian *j, search *s, int last, double least_width);
 void jacobian_take(jacobian *j, const search *s);

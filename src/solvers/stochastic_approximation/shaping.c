@@ -51,8 +51,10 @@ static void even_out(shaping *t, const differences *d, int count, double n, doub
     t->stretches[k] = isfinite(gain) ? -gain * clamp(deviations[k], -most, most) : 0;
 }
 
-void shaping_learn(shaping *t, spread *w, const differences *d, const search *s, double wanted) {
+double shaping_learn(shaping *t, spread *w, const differences *d, const search *s, double wanted) {
   const int count = s->batch.directions;
   even_out(t, d, count, (double)s->domain.n, wanted);
-  spread_stretch(w, s, overall_stretch(t, d, count, wanted), t->stretches);
+  const double overall = overall_stretch(t, d, count, wanted);
+  spread_stretch(w, s, overall, t->stretches);
+  return exp(overall);
 }

@@ -15,6 +15,7 @@ typedef struct {
 } shaping;
 
 void shaping_open(shaping *t, search *s);
-void shaping_learn(shaping *t, spread *w, const differences *d, const search *s, double wanted);
+/* Returns the factor on all widths. */
+double shaping_learn(shaping *t, spread *w, const differences *d, const search *s, double wanted);
 
 #endif

@@ -4,6 +4,7 @@
 #include "search/sizes.h"
 #include "solvers/stochastic_approximation/scan.h"
 #include "solvers/stochastic_approximation/shaping.h"
+#include "solvers/stochastic_approximation/wander.h"
 
 /* Limits on the first probes, as shares of a typical variable. Probes that are too wide show it at
    once, while noise hides that they are too narrow. */
@@ -30,6 +31,9 @@
 #define PRESSURE_MEMORY 0.1
 /* The average weighs an iterate by this power of its number, and so forgets the start. */
 #define AVERAGE_POWER 2
+/* Amid rare events the start is often the exact minimum of the other calls, and a move from it
+   needs this many times the evidence. */
+#define DOUBT_AMID_EVENTS 4
 /* A valuation takes this share of the calls so far, within limits. The next is due when those have
    grown by the second share, and by so many times its own. */
 #define REPLICATE_SHARE 0.006
@@ -57,6 +61,7 @@ typedef struct {
   differences differences;
   shaping shaping;
   scan scan;
+  wander wander;
   /* The average of the iterates, how many those are, and the first. */
   double *average, steps, *origin;
   /* Under bounds alone, where the last step ended before it was brought within them. */
@@ -85,6 +90,7 @@ static void open_fields(averager *a, search *s) {
   shaping_open(&a->shaping, s);
   scan_open(&a->scan, s);
   store *st = store_within(s->store, "averaging.");
+  wander_open(&a->wander, st);
   a->average = store_reals(st, "average", s->domain.n);
   a->origin = store_reals(st, "origin", s->domain.n);
   if (s->domain.lower && !s->feasibility.constraints)
@@ -129,6 +135,7 @@ static int begin(averager *a, search *s, int how) {
                clamp(s->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
+  a->wander = (wander){0, 0, 0};
   a->boldness = 1;
   a->began_at = s->calls;
   a->settled = HEAD_START * s->calls;
@@ -137,9 +144,21 @@ static int begin(averager *a, search *s, int how) {
   return GOING;
 }
 
+static void move_towards(double *x, const double *goal, double share, size_t n) {
+  for (size_t i = 0; i < n; i++) blend(x + i, goal[i], share);
+}
+
+static double trust_in_average(const averager *a, const search *s) {
+  const double doubt = s->noise.has_events ? DOUBT_AMID_EVENTS : 1;
+  return wander_trust(&a->wander, a->distance_square / doubt, (double)s->domain.n);
+}
+
 static void propose_valuation(const averager *a, search *s) {
   batch *b = &s->batch;
-  vector_step(&s->domain.machine, batch_line(b), a->average, -1, s->x, s->domain.n);
+  double *way = batch_line(b);
+  vector_copy(&s->domain.machine, way, a->average, s->domain.n);
+  move_towards(way, a->origin, 1 - trust_in_average(a, s), s->domain.n);
+  vector_step(&s->domain.machine, way, way, -1, s->x, s->domain.n);
   while (b->count < a->replicates && b->count < b->most_probes) batch_add(b, 0, 1);
   b->is_tallied = 1;
   if (b->count == a->replicates) b->estimate = b->count - 1;
@@ -173,14 +192,10 @@ static double wanted_second_difference(const averager *a, const search *s) {
                                   : s->noise.scatter;
 }
 
-static void move_towards(double *x, const double *goal, double share, size_t n) {
-  for (size_t i = 0; i < n; i++) blend(x + i, goal[i], share);
-}
-
 /* A step is short of Newton's, and so short that its noise adds no more to the value than the
    smoothing does. Narrow probes smooth nothing, so for them a second difference that is too high
    buys no length. */
-static void step(const averager *a, search *s, double wanted) {
+static void step(averager *a, search *s, double wanted) {
   const batch *b = &s->batch;
   const differences *d = &a->differences;
   const double second_difference = fmax(wanted, d->second_difference),
@@ -191,6 +206,8 @@ static void step(const averager *a, search *s, double wanted) {
   const double rate = a->boldness / (2 * second_difference / share +
                                      (double)s->domain.n * d->slope_square / jitter);
   if (!isfinite(rate)) return;
+  const double pull = 2 * rate * fmax(d->second_difference, 0) / (double)s->domain.n;
+  wander_step(&a->wander, pull * b->directions, rate * rate * d->slope_square * b->directions);
   if (a->unconfined)
     move_towards(s->x, a->unconfined, 1 - 1 / (1 + PRESSURE_MEMORY * a->steps), s->domain.n);
   for (int k = 0; k < b->directions; k++)
@@ -204,8 +221,10 @@ static int take_differences(averager *a, search *s) {
   differences_read(&a->differences, s, wanted_second_difference(a, s));
   const double wanted = wanted_second_difference(a, s);
   if (a->differences.is_mirrored)
-    shaping_learn(&a->shaping, &a->spread, &a->differences, s, wanted);
-  move_towards(a->average, s->x, (AVERAGE_POWER + 1) / (AVERAGE_POWER + ++a->steps), n);
+    wander_rescale(&a->wander, shaping_learn(&a->shaping, &a->spread, &a->differences, s, wanted));
+  const double weight = (AVERAGE_POWER + 1) / (AVERAGE_POWER + ++a->steps);
+  move_towards(a->average, s->x, weight, n);
+  wander_average(&a->wander, weight);
   if (isfinite(s->batch.values[0])) {
     s->value = s->batch.values[0];
     blend(&a->iterate_mean, s->value, 1 / ++a->iterate_count);

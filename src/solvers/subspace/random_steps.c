@@ -179,12 +179,19 @@ static double narrow_distance(const stepper *w, const subspaces *own) {
                    wide_distance(w, own)));
 }
 
+/* Of an iterate that no step has moved. */
+static int is_value_known(const search *s) {
+  return !s->settings.has_prox && !s->settings.approximate && !s->feasibility.constraints &&
+         !is_trial(s) && !may_be_random(s);
+}
+
 static void propose_average(const stepper *w, search *s) {
   vector_step(&s->domain.machine, batch_line(&s->batch), w->average, -1, s->x, s->domain.n);
   s->batch.estimate = batch_add(&s->batch, 0, 1);
 }
 
-/* The base comes first, then each direction's forward probe, then its two central ones. */
+/* The base comes first unless its value is known, then each direction's forward probe, then its two
+ * central ones. */
 static void propose(const stepper *w, subspaces *own) {
   search *s = own->search;
   batch *b = &s->batch;
@@ -198,7 +205,7 @@ static void propose(const stepper *w, subspaces *own) {
     narrow = wide =
         s->hooks.mu(s->hooks.self, s->iterations) * probe_factor(&s->sampler, &s->domain);
   draw_for_random_step(own);
-  batch_add(b, NONE, 0);
+  if (!isnan(w->predicted) || !is_value_known(s)) batch_add(b, NONE, 0);
   /* After a perturbation, only the end of the descent is worth trusting. */
   if (s->settings.has_prox && (!is_trial(s) || w->idle > 0)) b->estimate = 0;
   for (int k = 0; k < b->directions; k++) {
@@ -211,10 +218,14 @@ static void propose(const stepper *w, subspaces *own) {
   b->sharing = b->count;
 }
 
-static int probes_each(const search *s) { return (s->batch.count - 1) / s->batch.directions; }
+static int first_probe(const search *s) { return s->batch.direction[0] == NONE; }
+
+static int probes_each(const search *s) {
+  return (s->batch.count - first_probe(s)) / s->batch.directions;
+}
 
 static double forward_slope(const search *s, int k, double size) {
-  const int j = 1 + k * probes_each(s);
+  const int j = first_probe(s) + k * probes_each(s);
   const double slope = (s->batch.values[j] - s->value) / (s->batch.scale[j] * size);
   return isfinite(slope) ? slope : 0;
 }
@@ -222,7 +233,7 @@ static double forward_slope(const search *s, int k, double size) {
 /* Along direction k scaled to unit length. */
 static double slope(const search *s, int k, double size) {
   const batch *b = &s->batch;
-  const int j = (k + 1) * probes_each(s) - 1;
+  const int j = first_probe(s) + (k + 1) * probes_each(s) - 2;
   if (probes_each(s) == 1) return forward_slope(s, k, size);
   return central_slope(b->values[j], s->value, b->values[j + 1], b->scale[j] * size);
 }
@@ -238,10 +249,11 @@ static void audit(stepper *w, const subspaces *own, double size, double norm) {
 
 /* Keeps `reach` at the distance where probes differ from the base by a clear change. */
 static void track_reach(stepper *w, const subspaces *own) {
-  const batch *b = &own->search->batch;
+  const search *s = own->search;
+  const batch *b = &s->batch;
   double change = 0;
-  for (int j = 1; j < b->count; j++) change = hypot(change, b->values[j] - b->values[0]);
-  const double wanted = noise_clear_change(own->search) * sqrt(b->count - 1);
+  for (int j = first_probe(s); j < b->count; j++) change = hypot(change, b->values[j] - s->value);
+  const double wanted = noise_clear_change(s) * sqrt(b->count - first_probe(s));
   const double distance =
       wide_distance(w, own) * clamp(sqrt(wanted / change), 1 / MOST_CORRECTION, MOST_CORRECTION);
   w->reach = fmin(pow(w->reach, REACH_MEMORY) * pow(distance, REACH_LEARNING),
@@ -328,7 +340,7 @@ static void advance(stepper *w, subspaces *own) {
 
 static stage_outcome take_batch(stepper *w, subspaces *own) {
   search *s = own->search;
-  const double value = s->batch.values[0];
+  const double value = first_probe(s) ? s->batch.values[0] : s->value;
   if (w->averaging) {
     w->averaging = 0;
     return DONE;
