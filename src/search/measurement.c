@@ -164,6 +164,10 @@ static int is_too_coarse(const measurement *m, const search *s, double share) {
   return is_self_tuning(s) && m->spacing > share * present_size(s);
 }
 
+static int is_shape(const measurement *m, const search *s, double change) {
+  return is_too_coarse(m, s, COARSE_SPACING) && !(change < SMALL_STEP * fabs(s->value));
+}
+
 /* One third difference of random values is small by luck once in a hundred times, so the iterate
    gives a second. */
 static double glanced_noise(const search *s) {
@@ -223,6 +227,7 @@ static int take_table(measurement *m, search *s) {
   const double step = fabs(v[TABLE_POINTS - 1] - v[0]) / (TABLE_POINTS - 1);
   if (is_self_tuning(s) && m->widened && noise < ON_A_LINE * step && isfinite(step))
     noise = step * sqrt(ROUNDING_VARIANCE);
+  if (m->widened && e->reach == 0 && !is_random && is_shape(m, s, noise)) return 1;
   if (!e->is_measured || e->reach == 0) return conclude(m, s, noise, is_random);
   /* Eight values give a rough figure, so an earlier one of the same order is averaged in. Over a
      wide table a kink looks like noise, so there the figure may only fall. */
@@ -268,7 +273,7 @@ static int take_rungs(measurement *m, search *s) {
     noise_note_level(s, change, 0);
     return 1;
   }
-  if (is_too_coarse(m, s, COARSE_SPACING) && !(change < SMALL_STEP * fabs(s->value))) return 1;
+  if (is_shape(m, s, change)) return 1;
   m->widened = 1;
   return turn_to(m, TABULATING, m->spacing);
 }

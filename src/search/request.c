@@ -47,6 +47,7 @@ void request_open(search *s) {
   store_real(st, "deadline", &a->deadline, 0);
   store_real(st, "leeway", &a->leeway, 0);
   store_flag(st, "has_vanished", &a->has_vanished);
+  store_flag(st, "was_blurred", &a->was_blurred);
   if (a->has_point) need_incumbent(s);
   st = store_within(s->store, "request.");
   store_int(st, "purpose", &q->purpose, MINIMISE, MINIMISE, a->has_point ? LOOK_AROUND : MEASURE);

@@ -67,6 +67,8 @@ typedef struct {
   double leeway;
   /* Whether the value is no more than a move in the variables' last digits would change it. */
   int has_vanished;
+  /* Whether noise hid convergence when its leeway was set. */
+  int was_blurred;
   /* How far above the incumbent the trial begins. */
   double climb;
   /* For a correction: a variable that may not move, from 1, or 0; and the count of calls at which

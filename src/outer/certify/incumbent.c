@@ -28,6 +28,7 @@ void drop_incumbent(search *s) {
   a->value = s->value;
   for (size_t i = 0; a->size && i < s->domain.n; i++) a->size[i] = guess_at_incumbent(s, i);
   a->has_vanished = has_underflowed(a);
+  a->was_blurred = is_blurred(s);
   a->held = 0;
   s->margin = 0;
   set_yardsticks(s, 0);

@@ -84,13 +84,17 @@ static int give_up(trials *t) {
 
 static int follow(trials *t, int outcome);
 
+static int start_over(trials *t);
+
 static int enter(trials *t, int k) { return follow(t, stages_begin(&t->stages, k, 0)); }
 
-/* The one road to code 0. */
+/* The one road to code 0. Trials that were judged by noise show nothing once that is disproved. */
 static int claim_minimum(trials *t) {
   evidence *own = &t->shared;
   if (own->search->fits_exactly) return rule(t, STOP_EXACT);
-  return rule(t, own->at_pole || is_blurred(own->search) ? STOP_STALLED : STOP_CONVERGED);
+  if (own->at_pole || is_blurred(own->search)) return rule(t, STOP_STALLED);
+  return own->incumbent->was_blurred && own->search->noise.reach == 0 ? start_over(t)
+                                                                      : rule(t, STOP_CONVERGED);
 }
 
 static int send(const evidence *own, purpose job, opening how) {
