@@ -5,6 +5,9 @@
 /* The standard deviation of the logarithms of slopes, beyond which they are uneven. That of normal
    draws is 1.1. */
 #define UNEVEN 2.2
+/* They are widely so if this share of pairs differ by the factor. One in eight does by chance. */
+#define UNEVEN_SHARE 0.3
+#define FAR_APART 10
 /* A probe is too long if it changes the value by this multiple of itself. */
 #define OUT_OF_PROPORTION 100
 /* What bends a line grows as a power of the distance between a kink's and a parabola's. */
@@ -87,6 +90,15 @@ int are_uneven(const double *slopes, size_t n) {
   log_moments all = {0, 0, 0};
   for (size_t i = 0; i < n; i++) add_logarithm(&all, fabs(slopes[i]));
   return 2 * all.count > (double)n && all.squares > UNEVEN * UNEVEN * (all.count - 1);
+}
+
+int are_widely_uneven(const double *slopes, size_t n) {
+  size_t apart = 0;
+  for (size_t i = 0; i < n / 2; i++) {
+    const double ratio = fabs(log(fabs(slopes[i] / slopes[i + n / 2])));
+    apart += isfinite(ratio) && ratio > log(FAR_APART);
+  }
+  return apart > 1 && (double)apart >= UNEVEN_SHARE * (double)(n / 2) && are_uneven(slopes, n);
 }
 
 void sizes_from_slopes(search *s, const double *slopes) {

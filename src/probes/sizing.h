@@ -16,8 +16,11 @@ void sizing_plan(sweep *w, const search *s);
 int sizes_are_out(const sweep *w, const search *s);
 void sizes_from_sweep(const sweep *w, search *s);
 /* Whether slopes differ by more than chance makes them. One may still be small by luck, so a sweep
-   must follow the sizes that they give, in the user's units. */
+ should follow the sizes that they give. */
 int are_uneven(const double *slopes, size_t n);
+/* Whether that is not the work of a few, so that they will do where no sweep can follow. */
+int are_widely_uneven(const double *slopes, size_t n);
+/* The slopes are in the user's units. */
 void sizes_from_slopes(search *s, const double *slopes);
 /* Shrinks all alike if a move of this share of each has changed the value out of all proportion,
    and returns whether it has. */

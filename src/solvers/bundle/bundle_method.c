@@ -90,7 +90,8 @@ static int take(runner *t, search *s) {
   case DONE:
     return t->stages.current == SIZING ? step(t, SIZED) : next_step(t);
   case UNEVEN:
-    return stages_begin(&t->stages, SIZING, 0);
+    t->shared.has_sized = 1;
+    return s->feasibility.constraints ? step(t, SIZED) : stages_begin(&t->stages, SIZING, 0);
   case RESCALED:
     return step(t, IN_NEW_UNITS);
   case STALLED:

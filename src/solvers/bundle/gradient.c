@@ -12,7 +12,8 @@
 #define RESTART_WIDTH 4
 #define FORWARD_CONJUGATE_WIDTH 1.5
 #define CENTRAL_CONJUGATE_WIDTH 6
-/* A difference across a kink is wrong by far more than rounding makes a narrow one. */
+/* A difference across a kink is wrong by far more than rounding makes a narrow one. That does
+ not hold for the constraints, which share the widths. */
 #define AMONG_KINKS 0.1
 /* Factoring the metric can cost as much as a cheap objective, so beyond this many variables it
    waits for signs of trouble, or for kinks, where the direction needs the factor anyway. */
@@ -84,7 +85,7 @@ void gradient_plan(gradient *g, descent *own, const metric *h, double gain, int 
   const search *s = own->search;
   const double n = (double)s->domain.n;
   g->central = central || needs_central(s, gain, g->noise, n);
-  const double narrowing = is_among_kinks && s->noise.reach == 0 ? AMONG_KINKS : 1;
+  const double narrowing = is_among_kinks && s->noise.reach == 0 && !g->may_break ? AMONG_KINKS : 1;
   const double change = narrowing * probe_change(gain, g->noise, n, g->central);
   for (size_t i = 0; i < s->domain.n; i++)
     g->width[i] = balanced_width(g->width[i], s->scale[i], g->norm, g->share[i], change, n);

@@ -8,7 +8,7 @@ static void open_fields(int *sweeps, descent *own) {
 
 static int begin(int *sweeps, descent *own, int how) {
   *sweeps = how + 1;
-  own->has_sized = 1;
+
   sizing_plan(&own->sweep, own->search);
   return GOING;
 }
