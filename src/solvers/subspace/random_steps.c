@@ -182,7 +182,7 @@ static double narrow_distance(const stepper *w, const subspaces *own) {
 /* Of an iterate that no step has moved. */
 static int is_value_known(const search *s) {
   return !s->settings.has_prox && !s->settings.approximate && !s->feasibility.constraints &&
-         !is_trial(s) && !may_be_random(s);
+         !is_trial(s) && s->noise.scatter == 0 && !s->noise.has_differed;
 }
 
 static void propose_average(const stepper *w, search *s) {
