@@ -106,7 +106,8 @@ standard_error <- function(state) {
   }
   is_confirmed <- isTRUE(fields$noise.confirmed == fields$gate.best_value)
   may_be_random <- isTRUE(fields$noise.draws == 1) || isTRUE(fields$noise.has_differed == 1)
-  is_unknown <- fields$noise.scatter == 0 && may_be_random && !is_confirmed
+  is_measured <- fields$noise.scatter > 0 && isTRUE(fields$noise.is_measured == 1)
+  is_unknown <- may_be_random && !is_measured && !is_confirmed
   if (is_unknown || isTRUE(fields$noise.has_events == 1)) NA_real_ else fields$noise.scatter
 }
 

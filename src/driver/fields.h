@@ -20,6 +20,7 @@
      gate.best_deviation
      search.calls
      noise.scatter         see search/noise.h
+     noise.is_measured
      noise.has_differed
      noise.has_events
      noise.draws

@@ -101,16 +101,25 @@ int are_widely_uneven(const double *slopes, size_t n) {
   return apart > 1 && (double)apart >= UNEVEN_SHARE * (double)(n / 2) && are_uneven(slopes, n);
 }
 
-void sizes_from_slopes(search *s, const double *slopes) {
+double sizes_suggested(const search *s, const double *slopes, double *sizes) {
   log_moments changes = {0, 0, 0};
   for (size_t i = 0; i < s->domain.n; i++) {
-    s->scale[i] = first_size(s, i);
-    add_logarithm(&changes, SIZING_PROBE * s->scale[i] * fabs(slopes[i]));
+    sizes[i] = first_size(s, i);
+    add_logarithm(&changes, SIZING_PROBE * sizes[i] * fabs(slopes[i]));
   }
   const double wanted = common_change(s, changes) / SIZING_PROBE;
-  for (size_t i = 0; i < s->domain.n; i++)
-    if (slopes[i] != 0)
-      s->scale[i] *= clamp(wanted / fabs(slopes[i]) / s->scale[i], 1 / MOST_GROWTH, MOST_GROWTH);
+  double gain = 0;
+  for (size_t i = 0; i < s->domain.n; i++) {
+    if (slopes[i] == 0) continue;
+    sizes[i] *= clamp(wanted / fabs(slopes[i]) / sizes[i], 1 / MOST_GROWTH, MOST_GROWTH);
+    sizes[i] = copysign(sizes[i], -slopes[i]);
+    gain -= sizes[i] * slopes[i];
+  }
+  return gain;
+}
+
+void sizes_accept(search *s, const double *sizes) {
+  for (size_t i = 0; i < s->domain.n; i++) s->scale[i] = fabs(sizes[i]);
   sizes_adopt(s);
 }
 

@@ -20,8 +20,10 @@ void sizes_from_sweep(const sweep *w, search *s);
 int are_uneven(const double *slopes, size_t n);
 /* Whether that is not the work of a few, so that they will do where no sweep can follow. */
 int are_widely_uneven(const double *slopes, size_t n);
-/* The slopes are in the user's units. */
-void sizes_from_slopes(search *s, const double *slopes);
+/* Writes the sizes that even out these slopes, which are in the user's units. Each has the sign of
+   the way down. Returns what the slopes promise for a move by all of them. */
+double sizes_suggested(const search *s, const double *slopes, double *sizes);
+void sizes_accept(search *s, const double *sizes);
 /* Shrinks all alike if a move of this share of each has changed the value out of all proportion,
    and returns whether it has. */
 int sizes_from_line(search *s, double share, double change);

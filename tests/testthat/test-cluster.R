@@ -86,7 +86,7 @@ test_that("extra arguments, globals, random streams and errors cross to the work
 
     fussy <- function(x) if (x[1] != 1) stop(errorCondition("no", class = "fussy")) else 1
     expect_error(z(1, fussy, control = control), class = "fussy")
-    expect_equal(zosub_last()$counts[[1]], 2)
+    expect_equal(zosub_last()$counts[[1]], 1)
   })
 })
 

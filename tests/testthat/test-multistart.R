@@ -15,6 +15,22 @@ test_that("minima stay apart after a wild start, and in small units", {
   }
 })
 
+test_that("minima stay apart far from the origin, and when values are rounded", {
+  corners <- t(as.matrix(expand.grid(rep(list(c(-1.2, 1.2)), 3))))
+  rounded <- function(x) signif(5 + sum((x^2 - 1)^2 + 0.1 * x), 6)
+  for (seed in every_seed) {
+    control <- list(starts = 1e5 + cbind(c(-1.2, 0.5), c(1.2, 0.5)))
+    fit <- run_as(every_mode$auto, 1e5 + c(300, 1), function(x) wells(x - 1e5),
+      control = control, seed = seed
+    )
+    expect_equal(unname(fit$minima$par[, 1]) - 1e5, well_bottoms, tolerance = 1e-4)
+    control <- list(starts = corners)
+    fit <- run_as(every_mode$auto, corners[, 8], rounded, control = control, seed = seed)
+    expect_identical(dim(unique(sign(fit$minima$par))), dim(fit$minima$par))
+    expect_equal(nrow(fit$minima), 8)
+  }
+})
+
 test_that("under noise the last start has its share", {
   noisy <- function(x) wells(x) + rnorm(1, sd = 0.1)
   control <- list(starts = c(seq(0.7, 1.4, length.out = 19), -1.1), maxeval = 2e4)
@@ -51,7 +67,9 @@ test_that("a point gets the same search as a further start that it gets as par",
     later <- recording(function(x) chain(x) + 1)
     run_as(every_mode$auto, c(30, -10, 200), later$fn, control = list(starts = start), seed = seed)
     from <- which(colSums(later$points() == start) == 3)[1]
-    expect_identical(later$points()[, from - 1 + seq_len(first$calls())], first$points())
+    # A run's last call may be the repeat of its answer, which is no part of a search.
+    searched <- which(!duplicated(t(first$points())) | seq_len(first$calls()) < first$calls())
+    expect_identical(later$points()[, from - 1 + searched], first$points()[, searched])
   }
 })
 

@@ -11,6 +11,8 @@
 typedef struct {
   /* The variable, how many more are to be scanned, and the points of this one that are done. */
   int variable, left, done;
+  /* The moves to those, and their values. */
+  double *moves, *values;
 } scan;
 
 static void open_fields(scan *c, outer *o) {
@@ -19,6 +21,8 @@ static void open_fields(scan *c, outer *o) {
   store_int(s->lasting, "multistart.scan.variable", &c->variable, last, 0, last);
   store_int(s->lasting, "multistart.scan.left", &c->left, 0, 0, MOST_VARIABLES);
   store_int(s->lasting, "multistart.scan.done", &c->done, 0, 0, POINTS);
+  c->moves = store_reals(s->lasting, "multistart.scan.moves", POINTS);
+  c->values = store_reals(s->lasting, "multistart.scan.values", POINTS);
 }
 
 static void turn_to_next(scan *c, const domain *d) {
@@ -37,6 +41,25 @@ static int begin(scan *c, outer *o, int how) {
   return GOING;
 }
 
+/* The move to the lowest vertex of a parabola through a dip, other than the iterate's own; or 0.
+   The points themselves seldom come near enough to the bottom of a narrow well. */
+static double deepest_dip(const scan *c) {
+  const double *t = c->moves, *v = c->values;
+  double move = 0, lowest = INFINITY;
+  for (int k = 1; k + 1 < POINTS; k++) {
+    if (!(v[k] < v[k - 1] && v[k] < v[k + 1]) || t[k - 1] * t[k + 1] <= 0) continue;
+    const double left = (v[k] - v[k - 1]) / (t[k] - t[k - 1]),
+                 right = (v[k + 1] - v[k]) / (t[k + 1] - t[k]);
+    const double bend = (right - left) / (t[k + 1] - t[k - 1]),
+                 vertex = (t[k - 1] + t[k] - left / bend) / 2;
+    const double value = v[k] - bend * (t[k] - vertex) * (t[k] - vertex);
+    if (!(value < lowest && isfinite(value))) continue;
+    lowest = value;
+    move = vertex;
+  }
+  return move;
+}
+
 static void propose(const scan *c, outer *o) {
   search *s = o->search;
   batch *b = &s->batch;
@@ -50,14 +73,19 @@ static void propose(const scan *c, outer *o) {
   b->basis = BASIS_AXES;
   b->columns = b->directions = b->span = 1;
   b->members[0] = c->variable + 1;
+  if (c->done == POINTS) batch_add(b, 0, deepest_dip(c));
   for (int k = c->done; k < POINTS && b->count < b->most_probes; k++)
     batch_add(b, 0, lower + (upper - lower) * (k + scrambled_share(key++)) / POINTS);
 }
 
 static int take(scan *c, outer *o) {
   search *s = o->search;
-  c->done = (int)fmin(c->done + s->batch.count, POINTS);
-  if (c->done < POINTS) return GOING;
+  const int has_tried_dip = c->done == POINTS;
+  for (int j = 0; j < s->batch.count && c->done < POINTS; j++, c->done++) {
+    c->moves[c->done] = s->batch.scale[j];
+    c->values[c->done] = s->batch.values[j];
+  }
+  if (c->done < POINTS || (!has_tried_dip && deepest_dip(c) != 0)) return GOING;
   search_return_to_best(s);
   search_end_iteration(s);
   if (c->left <= 1) return DONE;

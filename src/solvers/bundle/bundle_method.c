@@ -29,6 +29,7 @@ static void open_fields(runner *t, search *s) {
               linearised_rows(s) > 0 && !has_dense_direction(s));
   alternation_open(&own->alternation, s);
   own->direction = store_reals(st, "direction", s->domain.n);
+  store_real(st, "promised", &own->promised, 0);
   store_flag(st, "has_sized", &own->has_sized);
   store_flag(st, "has_begun", &t->has_begun);
   stages_open(&t->stages, stages, STAGES, own, s, st);
@@ -90,8 +91,7 @@ static int take(runner *t, search *s) {
   case DONE:
     return t->stages.current == SIZING ? step(t, SIZED) : next_step(t);
   case UNEVEN:
-    t->shared.has_sized = 1;
-    return s->feasibility.constraints ? step(t, SIZED) : stages_begin(&t->stages, SIZING, 0);
+    return stages_begin(&t->stages, SIZING, 0) == GOING ? GOING : step(t, SIZED);
   case RESCALED:
     return step(t, IN_NEW_UNITS);
   case STALLED:

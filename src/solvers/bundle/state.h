@@ -20,6 +20,8 @@ struct descent {
   double *direction;
   /* Whether it has measured the variables' sizes. */
   int has_sized;
+  /* What the slopes promise for a move by the sizes that they suggest. */
+  double promised;
 };
 
 /* How a stage ends, if not with GOING. */

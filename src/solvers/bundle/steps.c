@@ -324,7 +324,7 @@ static int take_gradient(stepper *q, descent *own) {
   q->phase = SOLVING;
   if (!needs_sizes(q, own)) return GOING;
   gradient_leave_units(&q->gradient, s);
-  sizes_from_slopes(s, q->gradient.slopes);
+  own->promised = sizes_suggested(s, q->gradient.slopes, own->direction);
   return UNEVEN;
 }
 
