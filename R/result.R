@@ -105,9 +105,9 @@ standard_error <- function(state) {
     return(fields$gate.best_deviation / sqrt(fields$gate.best_count))
   }
   is_confirmed <- isTRUE(fields$noise.confirmed == fields$gate.best_value)
-  may_be_random <- isTRUE(fields$noise.draws == 1) || isTRUE(fields$noise.has_differed == 1)
-  is_measured <- fields$noise.scatter > 0 && isTRUE(fields$noise.is_measured == 1)
-  is_unknown <- may_be_random && !is_measured && !is_confirmed
+  is_unmeasured <- fields$noise.scatter == 0 || !isTRUE(fields$noise.is_measured == 1)
+  is_unknown <- !is_confirmed && (isTRUE(fields$noise.draws == 1) && is_unmeasured ||
+    isTRUE(fields$noise.has_differed == 1) && fields$noise.scatter == 0)
   if (is_unknown || isTRUE(fields$noise.has_events == 1)) NA_real_ else fields$noise.scatter
 }
 

@@ -86,19 +86,38 @@ void sizes_from_sweep(const sweep *w, search *s) {
   sizes_adopt(s);
 }
 
-int are_uneven(const double *slopes, size_t n) {
-  log_moments all = {0, 0, 0};
-  for (size_t i = 0; i < n; i++) add_logarithm(&all, fabs(slopes[i]));
-  return 2 * all.count > (double)n && all.squares > UNEVEN * UNEVEN * (all.count - 1);
+/* The sum of squares of the slopes' logarithms that is due to their rising with the variables. That
+   comes from a high power, and says nothing of units. */
+static double due_to_powers(const search *s, const double *slopes, double mean) {
+  log_moments starts = {0, 0, 0};
+  double products = 0, sum = 0;
+  for (size_t i = 0; i < s->domain.n; i++) {
+    const double apart = log(fabs(slopes[i])) - mean;
+    if (!isfinite(apart) || s->x[i] == 0) continue;
+    const double start = fabs(s->x[i]) / unit_of(&s->domain, i);
+    add_logarithm(&starts, start);
+    products += apart * log(start);
+    sum += apart;
+  }
+  products -= sum * starts.mean;
+  return products > 0 && starts.squares > 0 ? products * products / starts.squares : 0;
 }
 
-int are_widely_uneven(const double *slopes, size_t n) {
+int are_uneven(const search *s, const double *slopes) {
+  log_moments all = {0, 0, 0};
+  for (size_t i = 0; i < s->domain.n; i++) add_logarithm(&all, fabs(slopes[i]));
+  return 2 * all.count > (double)s->domain.n &&
+         all.squares - due_to_powers(s, slopes, all.mean) > UNEVEN * UNEVEN * (all.count - 1);
+}
+
+int are_widely_uneven(const search *s, const double *slopes) {
+  const size_t n = s->domain.n;
   size_t apart = 0;
   for (size_t i = 0; i < n / 2; i++) {
     const double ratio = fabs(log(fabs(slopes[i] / slopes[i + n / 2])));
     apart += isfinite(ratio) && ratio > log(FAR_APART);
   }
-  return apart > 1 && (double)apart >= UNEVEN_SHARE * (double)(n / 2) && are_uneven(slopes, n);
+  return apart > 1 && (double)apart >= UNEVEN_SHARE * (double)(n / 2) && are_uneven(s, slopes);
 }
 
 double sizes_suggested(const search *s, const double *slopes, double *sizes) {

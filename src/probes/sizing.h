@@ -17,9 +17,9 @@ int sizes_are_out(const sweep *w, const search *s);
 void sizes_from_sweep(const sweep *w, search *s);
 /* Whether slopes differ by more than chance makes them. One may still be small by luck, so a sweep
  should follow the sizes that they give. */
-int are_uneven(const double *slopes, size_t n);
+int are_uneven(const search *s, const double *slopes);
 /* Whether that is not the work of a few, so that they will do where no sweep can follow. */
-int are_widely_uneven(const double *slopes, size_t n);
+int are_widely_uneven(const search *s, const double *slopes);
 /* Writes the sizes that even out these slopes, which are in the user's units. Each has the sign of
    the way down. Returns what the slopes promise for a move by all of them. */
 double sizes_suggested(const search *s, const double *slopes, double *sizes);

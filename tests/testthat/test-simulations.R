@@ -120,8 +120,8 @@ test_that("constraints, composites and a global search all work under heavy nois
 test_that("common seeds gain on independent ones, and tend to the least mean", {
   gap <- function(x) sum((x - 1:3)^2)
   bent <- function(x) mean(abs(x - 1:3 + rnorm(3))) + rnorm(1)
-  common <- median_gap(gap, numeric(3), bent, control = list(seeds = "common"))
-  expect_lt(common, median_gap(gap, numeric(3), bent) / 5)
+  common <- median_gap(gap, numeric(3), bent, control = list(seeds = "common"), seeds = 1:25)
+  expect_lt(common, median_gap(gap, numeric(3), bent, seeds = 1:25) / 5)
   expect_lt(common, 0.03)
 })
 

@@ -239,7 +239,12 @@ static int size_perturbation(const poller *p, evidence *own, size_t i) {
   if (far == 0 || a->rise == 0) return 0;
   const double finest = fmax(FINEST_ULPS * DBL_EPSILON * fabs(a->point[i]), DBL_MIN);
   const double room = fmax(upper_of(d, i) - a->point[i], a->point[i] - lower_of(d, i));
-  const double widest = fmin(a->has_vanished ? far : FARTHEST * far, room);
+  /* Where a wide probe has failed, a wider one may raise an error. */
+  const int has_failed = isinf(larger_change(&p->sweep, i)) && r[0].distance > far;
+  const double widest = fmin(a->has_vanished ? far
+                             : has_failed    ? r[0].distance
+                                             : FARTHEST * far,
+                             room);
   const double distance = a->perturbation[i] =
       fmax(fmin(wanted_distance(p, own, r), widest), finest);
   if (is_trusted(own, r, distance)) return 0;

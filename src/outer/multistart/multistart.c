@@ -21,8 +21,8 @@ typedef struct {
   /* Whether starts are being searched side by side, and whether the answer has had a last
      search. */
   int is_parallel, has_confirmed;
-  /* With further starts: the generator's position as the run began, and under `global` its
-     start. */
+  /* With further starts, the generator's position as the run began; and under `global` its start.
+   */
   int *first_position;
   double *par;
 } multistarter;
@@ -34,7 +34,7 @@ static void open_fields(multistarter *m, outer *o) {
   store_flag(st, "is_parallel", &m->is_parallel);
   store_flag(st, "has_confirmed", &m->has_confirmed);
   m->first_position = store_ints(st, "first_position", has_starts ? s->generator.length : 0);
-  m->par = has_starts && s->settings.global ? store_reals(st, "par", s->domain.n) : NULL;
+  m->par = s->settings.global ? store_reals(st, "par", s->domain.n) : NULL;
   schedule_open(&m->schedule, st);
   stages_open(&m->stages, stages, STAGES, o, s, st);
 }
@@ -57,12 +57,13 @@ static int enter(multistarter *m, outer *o, int k, int how) {
   return follow(m, o, stages_begin(&m->stages, k, how));
 }
 
-/* A variable without bounds is searched over a range of its size in `par`. */
+/* A variable without bounds is searched over a range of its size in `par`, or any larger one that
+ has been measured. */
 static int restart(multistarter *m, outer *o) {
   search *s = o->search;
   need_scales(s);
   for (size_t i = 0; m->par && i < s->domain.n; i++)
-    s->first_size[i] = fabs(s->origin[i] = m->par[i]);
+    s->first_size[i] = fmax(fabs(s->origin[i] = m->par[i]), s->is_sized ? s->first_size[i] : 0);
   const restart_kind kind = schedule_next(&m->schedule, o->run);
   if (kind == EVOLVING)
     s->request.population = clamp(2 * s->request.population, FIRST_POPULATION, MOST_POPULATION);

@@ -307,8 +307,8 @@ static int needs_sizes(const stepper *q, const descent *own) {
   const search *s = own->search;
   if (q->steps > 0 || is_trial(s) || own->metric.pairs > 0 || own->has_sized) return 0;
   if (s->noise.reach > 0 || may_be_random(s)) return 0;
-  if (!s->feasibility.constraints) return are_uneven(q->gradient.slopes, s->domain.n);
-  return q->gradient.may_break && are_widely_uneven(q->gradient.slopes, s->domain.n);
+  if (!s->feasibility.constraints) return are_uneven(s, q->gradient.slopes);
+  return q->gradient.may_break && are_widely_uneven(s, q->gradient.slopes);
 }
 
 /* What it would learn from the step off a spike holds nowhere else. */
