@@ -5,6 +5,8 @@
 /* The standard deviation of the logarithms of slopes, beyond which they are uneven. That of normal
    draws is 1.1. */
 #define UNEVEN 2.2
+/* That is no matter of units if this share of their variance goes with the start. */
+#define POWER_SHARE 0.2
 /* They are widely so if this share of pairs differ by the factor. One in eight does by chance. */
 #define UNEVEN_SHARE 0.3
 #define FAR_APART 10
@@ -106,8 +108,8 @@ static double due_to_powers(const search *s, const double *slopes, double mean) 
 int are_uneven(const search *s, const double *slopes) {
   log_moments all = {0, 0, 0};
   for (size_t i = 0; i < s->domain.n; i++) add_logarithm(&all, fabs(slopes[i]));
-  return 2 * all.count > (double)s->domain.n &&
-         all.squares - due_to_powers(s, slopes, all.mean) > UNEVEN * UNEVEN * (all.count - 1);
+  return 2 * all.count > (double)s->domain.n && all.squares > UNEVEN * UNEVEN * (all.count - 1) &&
+         due_to_powers(s, slopes, all.mean) < POWER_SHARE * all.squares;
 }
 
 int are_widely_uneven(const search *s, const double *slopes) {
