@@ -10,7 +10,8 @@
 #'   checking of its input. A call of `fn` is finished, but a long step is abandoned, and made again
 #'   by [zosub_resume()]. Unless that then has twice the time, it finishes the step however late.
 #' @param target A number. Stop on reaching this value. It is tested after each batch of probes.
-#'   If it is the only rule, a run that has long stopped improving ends too.
+#'   Under noise, and without a given `step`, the mean must meet it and not one lucky call. If it is
+#'   the only rule, a run that has long stopped improving ends too.
 #' @param dim A whole number from 1 to `n`: the paper's *d*, the dimension of the subspace. The
 #'   default is `min(n, 100)`. Under `method = "auto"` it is another name for `samples`.
 #' @param samples A whole number: the paper's *l*, the directions in an iteration. The default is 1

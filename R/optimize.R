@@ -41,16 +41,31 @@
 #' Convergence is never claimed under noticeable noise, against a pole, nor with a given `step`. If
 #' variables have run off, alone or together, to where `fn` all but ignores them, or `fn` is flat
 #' between steps, as a count of errors is, a wider search follows. When that finds nothing lower the
-#' run ends with code 3, and the message says which it was. The start tells how large each variable
-#' is, and finite bounds tell where to look. `"subspace"` and `"rgf"` follow no flat ways, so with
-#' variables of vastly different sizes and no `parscale` they can, rarely, give a false code 0.
+#' run ends with code 3, and the message says which it was.
+#'
+#' @section Units:
+#' The start, `parscale` and the bounds set the first steps. Where the first values belie them, as
+#' with raw units or a far origin, each variable's size is measured, for up to 8 calls a variable.
+#' So units, origins and a constant in the value cost little, as far as doubles can hold the digits.
+#' `parscale` still helps under noise, under `constraints` and with 128 or more variables.
+#' `"subspace"` and `"rgf"` measure no sizes and follow no flat ways, so with variables of vastly
+#' different sizes and no `parscale` they can, rarely, give a false code 0.
 #'
 #' @section Noise:
 #' If `fn` is random, the goal is its least mean. Noise is looked for throughout the run, and may be
 #' large, skewed, counted in whole events or different from place to place. Once it limits the
 #' search, `par` is an average of iterates, and `value` a mean of calls made there for nothing else.
-#' That answer replaces the last one unless it is clearly worse. Before then `value` is one draw,
-#' and `standard_error` the size of the noise. The run ends with its budget.
+#' That answer replaces the last one unless it is clearly worse. Before then, or if a call has since
+#' been far lower, `value` is one draw, and `standard_error` the size of the noise. The run ends
+#' with its budget, or when a mean meets `target`.
+#'
+#' Rare events, such as a failure in one call of 20, leave most values equal. So before code 0 the
+#' answer is evaluated again: once, or 100 times if `fn` draws from R's generator. A value that
+#' rises far too steeply is repeated too. Events in a tenth of the calls at the answer are then
+#' missed once in 40,000 runs, those in 3% once in 20, and those in 1% once in 3, unless the search
+#' has met them elsewhere. What is missed gets code 0 at the minimum of the other calls. An `fn`
+#' with a generator of its own can hide more: give it a seed drawn in R. With `noise = 0` no point
+#' is repeated to look for noise.
 #'
 #' If `fn` draws from R's generator, `seeds = "common"` usually gains a digit or more: see
 #' `vignette("simulations")`. The session's own stream is put back afterwards.
@@ -81,9 +96,9 @@
 #' code 0 once it has tried every feasible point, and those that failed at least twice.
 #'
 #' If all variables are whole, `fn` is called once for each point, among the last 200,000 or so. The
-#' exceptions are a check for noise at the start and at the answer, and points that have
-#' failed; `noise = 0` spares those. Under noise, points are compared by means of ever
-#' more calls.
+#' exceptions are checks for noise, at the start and at the answer and its neighbours, and points
+#' that have failed; `noise = 0` spares those. Under noise, points are compared by means of ever
+#' more calls. With under about 10 calls a variable it is then better to round a real answer.
 #'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a
@@ -144,13 +159,14 @@
 #' \describe{
 #'   \item{`par`, `value`}{The best point found, or under noise the best estimate, and `fn` there.}
 #'   \item{`standard_error`}{Of `value`, as an estimate of the mean at `par`. It is 0 without noise,
-#'     and `NA` if `fn` draws random numbers but its noise has not been measured.}
+#'     and `NA` if `fn` seems random but its noise has not been measured, or is in rare events and
+#'     no mean has been taken.}
 #'   \item{`counts`}{The calls of `fn` that returned, and `NA` for those of a gradient.}
 #'   \item{`convergence`, `message`}{0 if `target` or the convergence test was met; 1 if the budget
-#'     ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or `fn` was
-#'     constant; 4 if `fn` looks unbounded, or a given `step` has left the iterate far above the
-#'     start, whatever limit ended the run; 5 if the run is not finished; 6 if no point was found
-#'     that meets the constraints.}
+#'     ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau, came to
+#'     rest after random events or `fn` was constant; 4 if `fn` looks unbounded, or a given `step`
+#'     has left the iterate far above the start, whatever limit ended the run; 5 if the run is not
+#'     finished; 6 if no point was found that meets the constraints.}
 #'   \item{`violation`}{The most by which `par` breaks a constraint; 0 if there are none.}
 #'   \item{`last`, `iterations`}{The final iterate, and the number of iterations.}
 #'   \item{`history`}{A data frame of `iteration`, `evaluations`, `seconds`, the best `value`, and

@@ -20,13 +20,12 @@ not it tries wide differences, which see through noise, and then the other stage
 \item{trust region}{With up to 16 variables, none of them fixed, and no \code{cluster}, \code{samples} or
 \code{constraints}, the run begins with steps to the minimum of a quadratic fitted to the points
 so far, after Powell's NEWUOA. A step costs one evaluation, and moves no variable by more
-than a third of its size. It ends at a minimum, a kink, a bound or noise. Without noise, it
-gives way at once if \code{fn} looks like a set of planes, or has 7 or more variables and no
-ripples.}
+than a third of its size. Its first probes are made again if they show some size to be far
+out. It ends at a minimum, a kink, a bound or noise. Without noise, it gives way at once if
+\code{fn} looks like a set of planes, or has 7 or more variables and no ripples.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
 and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
-While none is known, a point is now and then evaluated twice, and so is the answer before
-code 0.}
+Repeats at one point tell rounding from randomness, and look for rare events.}
 \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 them into groups with random signs, and keeps halving the group of the greatest slope, so one
 variable costs about \code{log2(n)} evaluations. A short trial shows whether the gradient is
@@ -53,7 +52,8 @@ kinks (Lewis and Overton, 2013). Up to 400 variables, and without noise, it keep
 as many as 128 earlier gradients, and each step allows for the kinks that those reveal. Its
 metric learns by BFGS where \code{fn} looks smooth, and by space dilation (Shor, 1985) where not.
 Above 1,000 variables the metric has a limited memory. It rests when its model promises no
-more, or a mixture of nearby gradients is level.}
+more, or a mixture of nearby gradients is level. If its first slopes are very uneven, it
+measures the variables' sizes before it steps.}
 \item{feasible descent}{The same under \link[=zosub_constraint]{constraints}, which it linearises,
 on each side of any kink that a step would meet. Above 400 variables it finds its direction
 by sparse projections and conjugate gradients, in a metric of limited memory. It repairs each
@@ -78,7 +78,7 @@ otherwise when it has stalled the searches above. They follow differences in ran
 directions, so wide that smoothing and noise cost alike; under common seeds they are narrow,
 unless the values jump. The widths learn each variable's scale, up to 2,000 of them, and
 their correlations up to 16. The answer is the average of the iterates (Polyak and Juditsky,
-1992).}
+1992), held back toward their start by as much as noise alone would have moved it.}
 \item{scale scan}{Finds, once, how far each variable must move to clear the noise.}
 \item{valuation}{Repeats calls at that average, for \code{value} and its standard error. Steps that
 have led to a worse mean are undone and shortened.}
@@ -93,11 +93,12 @@ scattered points and tries the lattice points nearest its minimum.}
 that it would as \code{par}; and then under \code{global} at a random point, at a hop from the best, or
 with a larger population than the last. Those kinds and the scans share the calls, and one
 that has lately found a lower minimum gets more. The first search, and any that sets a
-record, is polled and restarted while that gains. One call between two level or nearby minima
-tells whether they are the same.}
+record, is polled and restarted while that gains, unless values are noisy or rounded. One
+call between two level or nearby minima tells whether they are the same.}
 \item{parallel starts}{With \code{starts} and a \code{cluster} or \code{samples}, as many whole searches at
 once as there are workers. The best end is then tested once more.}
-\item{range scan}{Under \code{global}, tries one variable at a time across its range.}
+\item{range scan}{Under \code{global}, tries one variable at a time across its range, and then
+the bottom of the deepest dip.}
 }
 }
 \references{

@@ -46,7 +46,8 @@ checking of its input. A call of \code{fn} is finished, but a long step is aband
 by \code{\link[=zosub_resume]{zosub_resume()}}. Unless that then has twice the time, it finishes the step however late.}
 
 \item{target}{A number. Stop on reaching this value. It is tested after each batch of probes.
-If it is the only rule, a run that has long stopped improving ends too.}
+Under noise, and without a given \code{step}, the mean must meet it and not one lucky call. If it is
+the only rule, a run that has long stopped improving ends too.}
 
 \item{dim}{A whole number from 1 to \code{n}: the paper's \emph{d}, the dimension of the subspace. The
 default is \code{min(n, 100)}. Under \code{method = "auto"} it is another name for \code{samples}.}

@@ -36,13 +36,14 @@ A list of class \code{zosub}, with \link[=zosub-methods]{methods} and a \link[=p
 \describe{
 \item{\code{par}, \code{value}}{The best point found, or under noise the best estimate, and \code{fn} there.}
 \item{\code{standard_error}}{Of \code{value}, as an estimate of the mean at \code{par}. It is 0 without noise,
-and \code{NA} if \code{fn} draws random numbers but its noise has not been measured.}
+and \code{NA} if \code{fn} seems random but its noise has not been measured, or is in rare events and
+no mean has been taken.}
 \item{\code{counts}}{The calls of \code{fn} that returned, and \code{NA} for those of a gradient.}
 \item{\code{convergence}, \code{message}}{0 if \code{target} or the convergence test was met; 1 if the budget
-ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau or \code{fn} was
-constant; 4 if \code{fn} looks unbounded, or a given \code{step} has left the iterate far above the
-start, whatever limit ended the run; 5 if the run is not finished; 6 if no point was found
-that meets the constraints.}
+ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau, came to
+rest after random events or \code{fn} was constant; 4 if \code{fn} looks unbounded, or a given \code{step}
+has left the iterate far above the start, whatever limit ended the run; 5 if the run is not
+finished; 6 if no point was found that meets the constraints.}
 \item{\code{violation}}{The most by which \code{par} breaks a constraint; 0 if there are none.}
 \item{\code{last}, \code{iterations}}{The final iterate, and the number of iterations.}
 \item{\code{history}}{A data frame of \code{iteration}, \code{evaluations}, \code{seconds}, the best \code{value}, and
@@ -110,9 +111,17 @@ many parameters, the code is 0 and the message says that the parameters are not 
 Convergence is never claimed under noticeable noise, against a pole, nor with a given \code{step}. If
 variables have run off, alone or together, to where \code{fn} all but ignores them, or \code{fn} is flat
 between steps, as a count of errors is, a wider search follows. When that finds nothing lower the
-run ends with code 3, and the message says which it was. The start tells how large each variable
-is, and finite bounds tell where to look. \code{"subspace"} and \code{"rgf"} follow no flat ways, so with
-variables of vastly different sizes and no \code{parscale} they can, rarely, give a false code 0.
+run ends with code 3, and the message says which it was.
+}
+
+\section{Units}{
+
+The start, \code{parscale} and the bounds set the first steps. Where the first values belie them, as
+with raw units or a far origin, each variable's size is measured, for up to 8 calls a variable.
+So units, origins and a constant in the value cost little, as far as doubles can hold the digits.
+\code{parscale} still helps under noise, under \code{constraints} and with 128 or more variables.
+\code{"subspace"} and \code{"rgf"} measure no sizes and follow no flat ways, so with variables of vastly
+different sizes and no \code{parscale} they can, rarely, give a false code 0.
 }
 
 \section{Noise}{
@@ -120,8 +129,17 @@ variables of vastly different sizes and no \code{parscale} they can, rarely, giv
 If \code{fn} is random, the goal is its least mean. Noise is looked for throughout the run, and may be
 large, skewed, counted in whole events or different from place to place. Once it limits the
 search, \code{par} is an average of iterates, and \code{value} a mean of calls made there for nothing else.
-That answer replaces the last one unless it is clearly worse. Before then \code{value} is one draw,
-and \code{standard_error} the size of the noise. The run ends with its budget.
+That answer replaces the last one unless it is clearly worse. Before then, or if a call has since
+been far lower, \code{value} is one draw, and \code{standard_error} the size of the noise. The run ends
+with its budget, or when a mean meets \code{target}.
+
+Rare events, such as a failure in one call of 20, leave most values equal. So before code 0 the
+answer is evaluated again: once, or 100 times if \code{fn} draws from R's generator. A value that
+rises far too steeply is repeated too. Events in a tenth of the calls at the answer are then
+missed once in 40,000 runs, those in 3\% once in 20, and those in 1\% once in 3, unless the search
+has met them elsewhere. What is missed gets code 0 at the minimum of the other calls. An \code{fn}
+with a generator of its own can hide more: give it a seed drawn in R. With \code{noise = 0} no point
+is repeated to look for noise.
 
 If \code{fn} draws from R's generator, \code{seeds = "common"} usually gains a digit or more: see
 \code{vignette("simulations")}. The session's own stream is put back afterwards.
@@ -155,9 +173,9 @@ A point with no feasible neighbour does not pass. Local minima are common on a l
 code 0 once it has tried every feasible point, and those that failed at least twice.
 
 If all variables are whole, \code{fn} is called once for each point, among the last 200,000 or so. The
-exceptions are a check for noise at the start and at the answer, and points that have
-failed; \code{noise = 0} spares those. Under noise, points are compared by means of ever
-more calls.
+exceptions are checks for noise, at the start and at the answer and its neighbours, and points
+that have failed; \code{noise = 0} spares those. Under noise, points are compared by means of ever
+more calls. With under about 10 calls a variable it is then better to round a real answer.
 }
 
 \section{Constraints and penalties}{

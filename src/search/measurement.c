@@ -30,6 +30,7 @@
 #define FINE_RATIO 4
 #define MOST_RUNGS 24
 #define RUNGS_TOGETHER 4
+#define RUNGS_AT_LIMIT 4
 /* What rounding the variables can cause, as a share of the change across the table. */
 #define ROUNDING_OF_CHANGE 0.01
 /* An estimate from one table is good to about this factor. */
@@ -45,6 +46,7 @@ void measurement_open(search *s) {
   store_real(st, "spacing", &m->spacing, 0);
   store_int(st, "phase", &m->phase, TABULATING, TABULATING, REPEATING);
   store_int(st, "rounds", &m->rounds, 0, 0, MOST_RUNGS + s->settings.width);
+  store_int(st, "at_limit", &m->at_limit, 0, 0, RUNGS_AT_LIMIT);
   store_flag(st, "widened", &m->widened);
   store_flag(st, "is_rounding", &m->is_rounding);
 }
@@ -52,7 +54,7 @@ void measurement_open(search *s) {
 static int turn_to(measurement *m, phase next, double spacing) {
   m->phase = next;
   m->spacing = spacing;
-  m->rounds = 0;
+  m->rounds = m->at_limit = 0;
   return 0;
 }
 
@@ -224,8 +226,9 @@ static int take_table(measurement *m, search *s) {
     return 0;
   }
   double noise = tabulated_noise(s);
-  const double step = fabs(v[TABLE_POINTS - 1] - v[0]) / (TABLE_POINTS - 1);
-  if (is_self_tuning(s) && m->widened && noise < ON_A_LINE * step && isfinite(step))
+  double step = 0;
+  for (int k = 1; k < TABLE_POINTS; k++) step += fabs(v[k] - v[k - 1]) / (TABLE_POINTS - 1);
+  if (is_self_tuning(s) && m->widened && isfinite(step) && (noise < ON_A_LINE * step || step == 0))
     noise = step * sqrt(ROUNDING_VARIANCE);
   if (m->widened && e->reach == 0 && !is_random && is_shape(m, s, noise)) return 1;
   if (!e->is_measured || e->reach == 0) return conclude(m, s, noise, is_random);
@@ -236,6 +239,17 @@ static int take_table(measurement *m, search *s) {
                   is_random);
 }
 
+/* Some rungs are at the limit for rounding, each on a line of its own, or a step that is below that
+   would pass for shape. */
+static double next_rung(measurement *m, const search *s) {
+  const double next = m->spacing * rung_ratio(m), limit = COARSE_SPACING * present_size(s);
+  if (m->phase != SEEKING_CHANGE || !is_self_tuning(s) || next < limit || m->spacing > limit ||
+      m->at_limit == RUNGS_AT_LIMIT)
+    return next;
+  m->at_limit++;
+  return limit;
+}
+
 /* Climbs to the first spacing at which the value has changed by more than `threshold`, and returns
    that change, or 0. */
 static double climb(measurement *m, const search *s, double threshold) {
@@ -244,7 +258,7 @@ static double climb(measurement *m, const search *s, double threshold) {
     m->spacing = b->scale[j];
     if (fabs(b->values[j] - s->value) > threshold) return fabs(b->values[j] - s->value);
   }
-  m->spacing *= rung_ratio(m);
+  m->spacing = next_rung(m, s);
   m->rounds += b->count;
   return 0;
 }

@@ -7,6 +7,8 @@
 
 typedef struct {
   int phase, rounds;
+  /* The rungs that have been at the limit for rounding. */
+  int at_limit;
   /* Between the points of the table; and whether ties have made that wider than the finest. */
   double spacing;
   int widened;
