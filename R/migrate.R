@@ -121,7 +121,9 @@ fields_in_format_9 <- function(fields, has_drawn) {
   fields$noise.has_differed <- as.integer(isTRUE(fields$noise.scatter > 0))
   fields$noise.draws <- as.integer(has_drawn && !isTRUE(fields$noise.repeated == 1))
   if (!is.null(fields$search.origin)) fields$search.first_size <- abs(fields$search.origin)
-  renamed(fields, c("noise[.]repeated" = "noise.is_measured", "noise[.]size" = "search.typical_size"))
+  renamed(fields, c(
+    "noise[.]repeated" = "noise.is_measured", "noise[.]size" = "search.typical_size"
+  ))
 }
 
 # In format 3 a global restart could take an unrepaired point for feasible. Such a point is barred

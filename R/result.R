@@ -23,7 +23,7 @@ stop_reasons <- list(
   list(code = 0L, message = "every feasible point has been tried"),
   list(
     code = 3L,
-    message = "stopped where values repeat, but some elsewhere were random; this is no proven minimum"
+    message = "values repeat here, but some elsewhere were random; this is no proven minimum"
   )
 )
 
@@ -106,8 +106,9 @@ standard_error <- function(state) {
   }
   is_confirmed <- isTRUE(fields$noise.confirmed == fields$gate.best_value)
   is_unmeasured <- fields$noise.scatter == 0 || !isTRUE(fields$noise.is_measured == 1)
-  is_unknown <- !is_confirmed && (isTRUE(fields$noise.draws == 1) && is_unmeasured ||
-    isTRUE(fields$noise.has_differed == 1) && fields$noise.scatter == 0)
+  has_drawn <- isTRUE(fields$noise.draws == 1) && is_unmeasured
+  has_differed <- isTRUE(fields$noise.has_differed == 1) && fields$noise.scatter == 0
+  is_unknown <- (has_drawn || has_differed) && !is_confirmed
   if (is_unknown || isTRUE(fields$noise.has_events == 1)) NA_real_ else fields$noise.scatter
 }
 

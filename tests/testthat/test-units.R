@@ -45,7 +45,8 @@ test_that("raw units cost little under constraints", {
   shares <- zosub_constraint(1 / unit, 1, 1)
   wanted <- 1:8 / 10
   control <- list(constraints = shares, maxeval = 400)
-  fit <- run_as(every_mode$auto, numeric(8), function(u) sum((u / unit - wanted)^2), control = control)
+  fn <- function(u) sum((u / unit - wanted)^2)
+  fit <- run_as(every_mode$auto, numeric(8), fn, control = control)
   expect_equal(fit$par / unit, wanted - (sum(wanted) - 1) / 8, tolerance = 1e-3)
 })
 

@@ -35,6 +35,8 @@
    variable. */
 #define CLEAR_GENERATIONS 20
 #define CLEAR_EACH 10
+/* So they are once it has gone so many of its first spreads, which then fit no more. */
+#define NEW_GROUND 300
 /* A global search drops a population that is so many spreads of its better half above the best. */
 #define HOPELESS 10
 
@@ -217,6 +219,11 @@ static int is_hopeless(const evolution *e, const search *s) {
   return spread > 0 && s->lowest - s->answer->value > HOPELESS * spread;
 }
 
+static int is_clear(const evolution *e, const search *s) {
+  if (e->clear > CLEAR_GENERATIONS + CLEAR_EACH * (double)s->domain.n) return 1;
+  return is_trial(s) && natural_distance(s, s->x, s->request.incumbent.point) > NEW_GROUND;
+}
+
 static int judge(evolution *e, search *s) {
   const double n = (double)s->domain.n;
   if (e->how == CMA_ES_UNDER_NOISE && noise_is_stale(s)) {
@@ -231,8 +238,7 @@ static int judge(evolution *e, search *s) {
   }
   if (e->how == GLOBALLY && is_hopeless(e, s)) return SEARCH_FAILED;
   const int may_hand_back = e->how == NEARBY || e->how == WIDELY;
-  if (may_hand_back && e->clear > CLEAR_GENERATIONS + CLEAR_EACH * n && has_improved(s))
-    return CMA_ES_CLEAR;
+  if (may_hand_back && has_improved(s) && is_clear(e, s)) return CMA_ES_CLEAR;
   const double each =
       e->how == NEARBY || is_under_random_noise(e, s) ? LONG_PATIENCE_EACH : PATIENCE_EACH;
   if (e->idle > PATIENCE + each * n / e->size) {
