@@ -78,7 +78,8 @@ static void propose(splitter *p, subspaces *own) {
     for (int j = 0; j < t->choices; j++) probe_group(p, own, chosen_half(t, j), p->central);
     return;
   }
-  const int parts = (int)fmax(FIRST_GROUPS, fmin(s->settings.width / 2, s->settings.block));
+  const double wanted = fmax(FIRST_GROUPS, fmin(s->settings.width / 2, s->settings.block));
+  const int parts = (int)fmin(wanted, t->capacity);
   deck_deal(&t->deck, s, parts, own->contest.steep.is_steep);
   groups_begin(&s->batch, t->deck.count / parts + 1);
   for (int k = 0; k < parts; k++) probe_group(p, own, deck_part(&t->deck, k, parts), 1);
