@@ -69,7 +69,7 @@ static double wanted_change(const sweep *w, const search *s) {
 }
 
 /* A hint is overruled only by both sides. So is any size if values are random, and one may be
- wild. */
+   wild. */
 int sizes_are_out(const sweep *w, const search *s) {
   const double wanted = wanted_change(w, s);
   for (size_t i = 0; i < s->domain.n; i++) {

@@ -16,7 +16,7 @@ void sizing_plan(sweep *w, const search *s);
 int sizes_are_out(const sweep *w, const search *s);
 void sizes_from_sweep(const sweep *w, search *s);
 /* Whether slopes differ by more than chance makes them. One may still be small by luck, so a sweep
- should follow the sizes that they give. */
+   should follow the sizes that they give. */
 int are_uneven(const search *s, const double *slopes);
 /* Whether that is not the work of a few, so that they will do where no sweep can follow. */
 int are_widely_uneven(const search *s, const double *slopes);

@@ -58,7 +58,7 @@ static int enter(multistarter *m, outer *o, int k, int how) {
 }
 
 /* A variable without bounds is searched over a range of its size in `par`, or any larger one that
- has been measured. */
+   has been measured. */
 static int restart(multistarter *m, outer *o) {
   search *s = o->search;
   need_scales(s);

@@ -13,7 +13,7 @@
 #define FORWARD_CONJUGATE_WIDTH 1.5
 #define CENTRAL_CONJUGATE_WIDTH 6
 /* A difference across a kink is wrong by far more than rounding makes a narrow one. That does
- not hold for the constraints, which share the widths. */
+   not hold for the constraints, which share the widths. */
 #define AMONG_KINKS 0.1
 /* Factoring the metric can cost as much as a cheap objective, so beyond this many variables it
    waits for signs of trouble, or for kinks, where the direction needs the factor anyway. */

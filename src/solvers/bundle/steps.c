@@ -302,7 +302,7 @@ static stage_outcome end_line(stepper *q, descent *own) {
 }
 
 /* Probes that are repaired would measure the constraints, those under noise are wide already, and
- a random event would pass for a steep slope. */
+   a random event would pass for a steep slope. */
 static int needs_sizes(const stepper *q, const descent *own) {
   const search *s = own->search;
   if (q->steps > 0 || is_trial(s) || own->metric.pairs > 0 || own->has_sized) return 0;

@@ -80,7 +80,7 @@ typedef struct {
   /* The scatter of the first valuation. */
   double first_scatter;
   /* The directions that count towards narrowing the probes, and the best value at the last
- valuation. */
+     valuation. */
   double settled, valued;
 } averager;
 
