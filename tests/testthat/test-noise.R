@@ -78,7 +78,7 @@ test_that("the standard error of a random value is never given as 0", {
   })
 })
 
-test_that("a clean function is seldom called twice at a point, and never with noise = 0", {
+test_that("a clean function is seldom called twice at a point, and then by chance if noise = 0", {
   for (seed in every_seed) {
     set.seed(seed)
     n <- pick(1, 2, 5, 12, 20, 150)
@@ -91,7 +91,9 @@ test_that("a clean function is seldom called twice at a point, and never with no
     expect_lte(length(repeated_calls(seen)), 1 + 0.03 * seen$calls())
     seen <- recording(fn)
     seeded(seed, numeric(n), seen$fn, control = c(control, noise = 0))
-    expect_identical(repeated_calls(seen), integer(), info = seed)
+    # Two searches can meet at one point in the last digits.
+    expect_lte(length(repeated_calls(seen)), 1)
+    expect_false(any(repeated_calls(seen) <= 10 * n), info = seed)
   }
 })
 

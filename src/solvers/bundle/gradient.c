@@ -12,9 +12,6 @@
 #define RESTART_WIDTH 4
 #define FORWARD_CONJUGATE_WIDTH 1.5
 #define CENTRAL_CONJUGATE_WIDTH 6
-/* The bound on mere rounding is generous, most of all beside a large constant. Trials, which go to
-   the last digits, keep the margin. */
-#define FORWARD_IF_CLEAN 0.3
 /* A difference across a kink is wrong by far more than rounding makes a narrow one. That does
    not hold for the constraints, which share the widths. */
 #define AMONG_KINKS 0.1
@@ -93,10 +90,8 @@ void gradient_plan(gradient *g, descent *own, const metric *h, double gain, int 
   for (size_t i = 0; i < s->domain.n; i++)
     g->width[i] = balanced_width(g->width[i], s->scale[i], g->norm, g->share[i], change, n);
   /* Along the metric's axes the curvature is 1, and the same balance gives one width for all. */
-  const double forward =
-      s->noise.reach > 0 || is_trial(s) ? FORWARD_CONJUGATE_WIDTH : FORWARD_IF_CLEAN;
   const double width =
-      (g->central ? CENTRAL_CONJUGATE_WIDTH : forward) * sqrt(g->noise) * narrowing;
+      (g->central ? CENTRAL_CONJUGATE_WIDTH : FORWARD_CONJUGATE_WIDTH) * sqrt(g->noise) * narrowing;
   const int worthwhile =
       n <= ALWAYS_CONJUGATE || is_among_kinks || s->noise.reach > 0 || g->central || is_trial(s);
   g->is_conjugate =
