@@ -4,7 +4,7 @@
 #include "solvers/bundle/state.h"
 
 /* Slopes are also small where variables are near their best already. A move by the sizes then
-   raises the value by over so many times what they promise. */
+   raises the value by over so many times what they promise, or fails. */
 #define BELIED 300
 
 static void open_fields(int *sweeps, descent *own) {
@@ -39,7 +39,7 @@ static int begin_sweep(int *sweeps, descent *own) {
 static int take_trial(int *sweeps, descent *own) {
   search *s = own->search;
   const double rise = s->batch.values[0] - s->value;
-  if (isfinite(rise) && rise > BELIED * SIZING_PROBE * own->promised) return DONE;
+  if (rise > BELIED * SIZING_PROBE * own->promised) return DONE;
   sizes_accept(s, own->direction);
   return begin_sweep(sweeps, own);
 }
