@@ -21,11 +21,7 @@
 /* A spike is so many times as high as the values around it differ. */
 #define SPIKE 1e3
 
-typedef struct {
-  double count, mean, squares;
-} log_moments;
-
-static void add_logarithm(log_moments *m, double size) {
+void add_logarithm(log_moments *m, double size) {
   if (!(size > 0 && isfinite(size))) return;
   const double apart = log(size) - m->mean;
   m->mean += apart / ++m->count;

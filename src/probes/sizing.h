@@ -10,7 +10,15 @@
 #define SIZING_PROBE 0.2
 #define MOST_SIZINGS 4
 
-/* Plans one on both sides. */
+/* Of the logarithms of some sizes: how many, their mean, and their summed squares around it. */
+typedef struct {
+  double count, mean, squares;
+} log_moments;
+
+/* Passes over a size that is not positive and finite. */
+void add_logarithm(log_moments *m, double size);
+
+/* Plans a sweep on both sides. */
 void sizing_plan(sweep *w, const search *s);
 /* Whether that shows some size to be far out. */
 int sizes_are_out(const sweep *w, const search *s);

@@ -12,7 +12,7 @@
    by less than that one's size. */
 #define TELLING_SHARE 0.1
 /* The value counts as no larger than this many times its variation. */
-#define MOST_VARIATIONS 2
+#define VARIATIONS_IN_VALUE 2
 #define VARIABLE_ULPS 4
 /* A variable is at most so many times as large as the distance that changes the value by its own
    size, or by the decrease. */
@@ -49,7 +49,7 @@ void set_yardsticks(search *s, double variation) {
   incumbent *a = &s->request.incumbent;
   const double tolerance = s->settings.tolerance;
   const double size =
-      variation > 0 ? fmin(fabs(a->value), MOST_VARIATIONS * variation) : fabs(a->value);
+      variation > 0 ? fmin(fabs(a->value), VARIATIONS_IN_VALUE * variation) : fabs(a->value);
   a->leeway = LEEWAY * tolerance * size + blur(s);
   a->rise = fmax(cbrt(tolerance) * size, LEAST_RISE * blur(s));
 }
@@ -60,7 +60,7 @@ void note_rise(search *s, double rise) {
   if (!(rise > a->leeway && isfinite(rise))) return;
   a->rise = rise;
   a->leeway =
-      fmin(a->leeway, LEEWAY * MOST_VARIATIONS * tolerance * rise / cbrt(tolerance) + blur(s));
+      fmin(a->leeway, LEEWAY * VARIATIONS_IN_VALUE * tolerance * rise / cbrt(tolerance) + blur(s));
   a->leeway = fmax(a->leeway, rounding_at(s, a->point));
 }
 

@@ -1,6 +1,7 @@
 /* A step from central differences far wider than recent steps, scaled by each variable's own
    curvature, after the implicit filtering of Gilmore and Kelley (1995). From that far, a cluster of
    kinks looks like one bowl. Curvatures that differ widely also replace the variables' scales. */
+#include "probes/sizing.h"
 #include "solvers/bundle/state.h"
 
 #include <limits.h>
@@ -100,19 +101,10 @@ static double curvature(const descent *own, size_t i) {
              : NAN;
 }
 
-typedef struct {
-  double mean, spread;
-} log_moments;
-
 static log_moments log_curvatures(const descent *own) {
-  double count = 0, mean = 0, squares = 0;
-  for (size_t i = 0; i < own->search->domain.n; i++) {
-    const double x = log(curvature(own, i)), apart = x - mean;
-    if (isnan(x)) continue;
-    mean += apart / ++count;
-    squares += apart * (x - mean);
-  }
-  return (log_moments){mean, count > 1 ? sqrt(squares / (count - 1)) : 0};
+  log_moments m = {0, 0, 0};
+  for (size_t i = 0; i < own->search->domain.n; i++) add_logarithm(&m, curvature(own, i));
+  return m;
 }
 
 static void rescale(descent *own) {
@@ -124,7 +116,9 @@ static void rescale(descent *own) {
 }
 
 static void judge_trial(alternation *w, const descent *own) {
-  w->rescaling = !is_trial(own->search) && log_curvatures(own).spread > BADLY_SCALED;
+  const log_moments m = log_curvatures(own);
+  w->rescaling =
+      !is_trial(own->search) && m.count > 1 && sqrt(m.squares / (m.count - 1)) > BADLY_SCALED;
   w->interval = w->rescaling || w->gain > w->rival_gain * PROMISING ? 0 : WAIT_AFTER_TRIAL;
   w->stride = 1;
   w->gain = 0;

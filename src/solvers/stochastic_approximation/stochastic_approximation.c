@@ -18,7 +18,7 @@
 #define HEAD_START 0.1
 /* While the value stands so many standard deviations of the noise above zero, directions are
    forgotten as this power of its fall, since what they measured has shrunk with it. */
-#define CLEAR_OF_ZERO 10
+#define FALLS_CLEARLY_ABOVE 10
 #define FORGETTING_POWER 4
 /* A step goes this share of the way to the least point of a parabola, and the whole way once the
    second difference is well over so many standard deviations of the noise, and thus well known. */
@@ -287,7 +287,7 @@ static int take_valuation(averager *a, search *s) {
   if (isnan(s->settings.noise)) s->findings.noise = s->noise.scatter;
   if (a->differences.count > 0 && s->tally.count > 0) {
     const double left = s->best.value / a->valued;
-    if (s->best.value > CLEAR_OF_ZERO * s->noise.scatter && left < 1)
+    if (s->best.value > FALLS_CLEARLY_ABOVE * s->noise.scatter && left < 1)
       a->settled *= pow(left, FORGETTING_POWER);
   }
   a->valued = s->best.value;
