@@ -82,6 +82,7 @@ restarted <- function(state, objective, cluster) {
     format = state_format, setup = replace(state$setup, "start_call", 1), control = control,
     fields = c(list(start = fields$gate.best), kept)
   )
+  fresh$setup[known_fields] <- NULL
   fresh$fn_seed <- state$fn_seed
   if (control$record) fresh$record <- empty_record(fresh$setup)
   begin_run(fresh, objective, cluster)

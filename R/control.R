@@ -16,7 +16,8 @@
 #'   default is `min(n, 100)`. Under `method = "auto"` it is another name for `samples`.
 #' @param samples A whole number: the paper's *l*, the directions in an iteration. The default is 1
 #'   with a given `step` and about 8 with an automatic one, or enough to fill a `cluster`. When
-#'   given, it is also the number of steps that a line search tries at once.
+#'   given, it is also the number of points that a line search or the surrogate tries at once, the
+#'   latter up to 32.
 #' @param step,mu `"auto"`, a positive number, or a function of the iteration `k = 0, 1, ...` that
 #'   returns one: the paper's step size and smoothing parameter. `"quasi-newton"` takes neither.
 #' @param difference A string, `"central"` or `"forward"`. The paper's methods default to central
@@ -77,6 +78,18 @@
 #' @param record `TRUE` to keep every call in the result's `record`. That holds at most 50 million
 #'   numbers, `n + 1` for each call. A larger `maxeval` is refused, and a run without one stops
 #'   there.
+#' @param known Points that have already been evaluated, as in a result's `record`: a data frame or
+#'   list of their `value`, with `NA` for a failure, and a matrix `par` with a row for each. Named
+#'   columns go by the names of `par`. They are in none of `counts`, `maxeval` and `record`. The
+#'   [surrogate][zosub-stages] does not pay for them again, and fits the 300 nearest to the best.
+#'   That one can be the answer, unless it breaks a bound or a constraint; it is evaluated again
+#'   before the surrogate ends or `target` counts as met, and if its value then differs, no known
+#'   point can be. Where no surrogate runs, the best becomes the start if it is below `par`, and
+#'   with `starts` it is one more of those.
+#' @param patience A whole number. Stop, with code 3, after so many calls without a gain that is
+#'   clear of the noise and above about a hundredth of `tolerance`. It is tested between batches,
+#'   and does not lift the default `maxeval`. The convergence test's calls count too, so a small one
+#'   forgoes code 0.
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -90,7 +103,7 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
                           checkpoint = NULL, ..., global = FALSE, errors = "stop",
                           constraints = NULL, seeds = "independent", integer = NULL,
-                          starts = NULL, record = FALSE) {
+                          starts = NULL, record = FALSE, known = NULL, patience = NULL) {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -153,7 +166,9 @@ setting_checks <- list(
   seeds = one_of("independent", "common"),
   integer = function(value, name) check_integer(value, name),
   starts = function(value, name) check_starts(value, name),
-  record = check_flag
+  record = check_flag,
+  known = function(value, name) check_known(value, name),
+  patience = check_count
 )
 
 default_settings <- function() {

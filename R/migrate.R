@@ -8,7 +8,7 @@ lasting_modules <- c(
 )
 
 # The oldest format whose solvers and outer methods had the fields that they have now.
-solvers_format <- 9L
+solvers_format <- 10L
 
 lasting_fields <- function(fields) fields[sub("[.].*", "", names(fields)) %in% lasting_modules]
 
@@ -30,6 +30,7 @@ migrated <- function(state) {
   if (state$format < 7) state$setup$is_by_position <- TRUE
   if (state$format < 8) state$fields <- fields_in_format_8(state$fields)
   if (state$format < 9) state$fields <- fields_in_format_9(state$fields, !is.null(state$fn_seed))
+  if (state$format < 10) state$control[c("known", "patience")] <- list(NULL)
   if (state$format < solvers_format) state$fields <- lasting_fields(state$fields)
   state$format <- state_format
   state

@@ -9,8 +9,10 @@ is_balanced <- function(fields, has_converged) {
   gap <- fields$multipliers.value - fields$gate.best_value + fields$multipliers.gap
   least <- if (has_converged) 1e-6 * abs(fields$gate.start_value - fields$gate.best_value) else 0
   is_near <- max(abs(fields$multipliers.point - best)) <= 0.05 * max(abs(best)) || gap <= least
+  # A descent that begins at the answer has few steps in which to close the gap.
+  allowance <- fields$multipliers.allowance * if (has_converged) 5 else 1
   is_near && fields$noise.scatter == 0 &&
-    gap <= max(fields$multipliers.allowance, least, 1e-8 * abs(fields$gate.best_value))
+    gap <= max(allowance, least, 1e-8 * abs(fields$gate.best_value))
 }
 
 # A vector for each constraint, from one with an element for each row of the set.

@@ -5,7 +5,7 @@
 #' and if the function is a loss of residuals, [zosub_composite()].
 #'
 #' @section Methods:
-#' `"auto"` starts with a quadratic model if there are few variables. If a whole gradient is out of
+#' `"auto"` starts with a surrogate model if there are few variables. If a whole gradient is out of
 #' reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
 #' and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
 #' mislead, and averages under noise; [zosub-stages] has the details. It never looks at the budget,
@@ -26,6 +26,17 @@
 #' zero, as an L1 penalty does, variables stop there and come out exactly zero. That does not hold
 #' where variables share such kinks, as under a penalty on their differences or on groups.
 #'
+#' @section Costly functions:
+#' With up to 20 variables, the first hundred calls or so each go where a model of the others
+#' expects most: see `vignette("costly")`. They look across the range of any variable that has two
+#' finite bounds, unless that is over 3,000 times as wide as its start is large. A start of zero
+#' counts as being of the others' size, or else of size 1. So give bounds where the answer may be
+#' anywhere within them, and only those that `fn` needs where the start is good: on a curve fit, a
+#' look across wide ones can lead to another minimum. Searches from `starts` look only nearby, as
+#' does that from `par` unless `global` is set. In this stage no point is evaluated twice, except
+#' the best, once, if values look random. If they are, `par` is the call that the model thinks
+#' lowest, and `value` the draw that it gave.
+#'
 #' @section Convergence:
 #' A search that comes to rest may only be stuck. So the best point is pushed in a random direction,
 #' each variable by as much as changes the value a little, and a new search must come back to the
@@ -45,7 +56,7 @@
 #'
 #' @section Units:
 #' The start, `parscale` and the bounds set the first steps. Where the first values belie them, as
-#' with raw units or a far origin, each variable's size is measured, for up to 8 calls a variable.
+#' with raw units or a far origin, each variable's size is measured, for up to 9 calls a variable.
 #' So units, origins and a constant in the value cost little, as far as doubles can hold the digits.
 #' `parscale` still helps under noise, under `constraints` and with 128 or more variables.
 #' `"subspace"` and `"rgf"` measure no sizes and follow no flat ways, so with variables of vastly
@@ -98,7 +109,7 @@
 #' If all variables are whole, `fn` is called once for each point, among the last 200,000 or so. The
 #' exceptions are checks for noise, at the start and at the answer and its neighbours, and points
 #' that have failed; `noise = 0` spares those. Under noise, points are compared by means of ever
-#' more calls. With under about 10 calls a variable it is then better to round a real answer.
+#' more calls.
 #'
 #' @section Constraints and penalties:
 #' `fn` is never called outside `lower` and `upper`. They are by far the cheapest way to constrain a
@@ -163,8 +174,9 @@
 #'     no mean has been taken.}
 #'   \item{`counts`}{The calls of `fn` that returned, and `NA` for those of a gradient.}
 #'   \item{`convergence`, `message`}{0 if `target` or the convergence test was met; 1 if the budget
-#'     ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau, came to
-#'     rest after random events or `fn` was constant; 4 if `fn` looks unbounded, or a given `step`
+#'     ran out; 2 if the callback stopped the run; 3 if it stalled, ran out of `patience`, ended on
+#'     a plateau, came to rest after random events or `fn` was constant;
+#'     4 if `fn` looks unbounded, or a given `step`
 #'     has left the iterate far above the start, whatever limit ended the run; 5 if the run is not
 #'     finished; 6 if no point was found that meets the constraints.}
 #'   \item{`violation`}{The most by which `par` breaks a constraint; 0 if there are none.}
@@ -213,6 +225,7 @@ zosub_optimize <- function(par, fn, ..., method = c("auto", "subspace", "rgf", "
 start_run <- function(par, objective, method, lower, upper, control) {
   control <- as_control(control)
   state <- new_state(par, method, lower, upper, control, objective$spec)
+  state$setup$is_inner <- objective$is_inner
   begin_run(state, objective, control$cluster)
 }
 

@@ -24,7 +24,8 @@ stop_reasons <- list(
   list(
     code = 3L,
     message = "values repeat here, but some elsewhere were random; this is no proven minimum"
-  )
+  ),
+  list(code = 3L, message = "stopped after too many calls without a gain (patience)")
 )
 
 loose_note <- "the parameters are not unique: the data do not fix them, and others are as good"
@@ -108,7 +109,11 @@ standard_error <- function(state) {
   is_unmeasured <- fields$noise.scatter == 0 || !isTRUE(fields$noise.is_measured == 1)
   has_drawn <- isTRUE(fields$noise.draws == 1) && is_unmeasured
   has_differed <- isTRUE(fields$noise.has_differed == 1) && fields$noise.scatter == 0
+  is_stated <- isTRUE(state$setup$noise > 0)
   is_unknown <- (has_drawn || has_differed) && !is_confirmed
+  if (!isTRUE(fields$noise.is_measured == 1) && !state$setup$has_step && is_stated) {
+    return(state$setup$noise)
+  }
   if (is_unknown || isTRUE(fields$noise.has_events == 1)) NA_real_ else fields$noise.scatter
 }
 

@@ -37,8 +37,9 @@
 #' @param fn,... The objective and its further arguments, as the run had them. A result holds
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
-#'   `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and `step`, `mu` or
-#'   `prox` if the run was given one. The run keeps its `constraints`, but takes the same ones again
+#'   `patience`, `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and `step`,
+#'   `mu` or `prox` if the run was given one. `patience = NULL` lifts that, as does any new limit if
+#'   it has run out. The run keeps its `constraints`, but takes the same ones again
 #'   in case their functions have lost an environment. A `cluster` is not remembered, and must be
 #'   given again. A run resumed from its checkpoint goes on saving there, even if the file has
 #'   moved.
@@ -138,7 +139,9 @@ without_functions <- function(constraints) {
 }
 
 check_changeable <- function(name, value, control) {
-  free <- c(limit_names, "callback", "progress", "threads", "cluster", "checkpoint", "errors")
+  free <- c(
+    limit_names, "patience", "callback", "progress", "threads", "cluster", "checkpoint", "errors"
+  )
   is_set <- function(setting) !is.null(setting) && is_given(setting)
   replaceable <- name %in% c("step", "mu", "prox") && is_set(value) && is_set(control[[name]])
   if (name == "constraints") {
@@ -163,6 +166,9 @@ resumed_control <- function(state, changes) {
       fields$run.seconds >= limit$maxtime, fields$gate.best_value <= limit$target
     )
     control[limit_names[reached]] <- list(NULL)
+    if (isTRUE(fields$gate.evaluations - fields$gate.gained_at >= limit$patience)) {
+      control["patience"] <- list(NULL)
+    }
   }
   # The usual count was most likely not asked for, and this process may allow fewer.
   if (control$threads == usual_threads) control$threads <- default_threads()

@@ -126,7 +126,8 @@ limits <- function(control, n) {
     maxeval = min(control$maxeval %||% if (unlimited) usual else Inf, most),
     maxit = control$maxit %||% Inf,
     maxtime = control$maxtime %||% Inf,
-    target = if (is.null(control$target)) -Inf else control$target * value_sign(control)
+    target = if (is.null(control$target)) -Inf else control$target * value_sign(control),
+    patience = control$patience %||% Inf
   )
 }
 

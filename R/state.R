@@ -3,7 +3,7 @@
 # had to be moved has its value; the `record`, if asked for; the `signature` of the objective
 # that gave the best value; and a `checksum` of the rest.
 
-state_format <- 9L
+state_format <- 10L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   check_par(par)
@@ -23,6 +23,7 @@ new_state <- function(par, method, lower, upper, control, spec = NULL) {
   if (control$record) state$record <- empty_record(setup)
   if (!is.null(domain$lower) && any(fields$start != par)) state <- with_search(state, 0)
   if (!is.null(control$constraints)) state <- with_constraints(state)
+  if (!is.null(control$known)) state <- with_known(state)
   if (is.null(state$search) && !is.null(setup$starts)) with_spare_starts(state) else state
 }
 

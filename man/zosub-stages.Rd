@@ -17,12 +17,16 @@ Jacobians, and with up to 100 variables learn the curvature that it leaves out. 
 most 3,162 columns and ten million entries; with more variables, each column is a group of
 them. If it holds to the end it also makes the second descent of the convergence test. If
 not it tries wide differences, which see through noise, and then the other stages take over.}
-\item{trust region}{With up to 16 variables, none of them fixed, and no \code{cluster}, \code{samples} or
-\code{constraints}, the run begins with steps to the minimum of a quadratic fitted to the points
-so far, after Powell's NEWUOA. A step costs one evaluation, and moves no variable by more
-than a third of its size. Its first probes are made again if they show some size to be far
-out. It ends at a minimum, a kink, a bound or noise. Without noise, it gives way at once if
-\code{fn} looks like a set of planes, or has 7 or more variables and no ripples.}
+\item{surrogate}{With up to 20 variables that are not fixed, the run begins with Bayesian
+optimisation in a trust region. A Gaussian process is fitted to the calls nearest the best,
+and the next call goes where it expects the most improvement. Its kernel holds a quadratic,
+and it learns a metric and a power transformation of the values. It first lays a Latin
+hypercube over the variables that have a range, and probes each of the others by a fifth of
+its size. A step moves those by at most about a third of their size, or by one and a half
+from a start of zero. Calls that fail, or lie over a cliff, repel it and are not fitted. It
+hands its curvature to the descent when it expects no more gain, or after \code{30 + 12 * n}
+calls and at most 120. That is more in batches, and half under constraints without a box.
+It is left out under a constraint's function if no variable has two bounds or is whole.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
 and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
 Repeats at one point tell rounding from randomness, and look for rare events.}

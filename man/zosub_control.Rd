@@ -33,7 +33,9 @@ zosub_control(
   seeds = "independent",
   integer = NULL,
   starts = NULL,
-  record = FALSE
+  record = FALSE,
+  known = NULL,
+  patience = NULL
 )
 }
 \arguments{
@@ -54,7 +56,8 @@ default is \code{min(n, 100)}. Under \code{method = "auto"} it is another name f
 
 \item{samples}{A whole number: the paper's \emph{l}, the directions in an iteration. The default is 1
 with a given \code{step} and about 8 with an automatic one, or enough to fill a \code{cluster}. When
-given, it is also the number of steps that a line search tries at once.}
+given, it is also the number of points that a line search or the surrogate tries at once, the
+latter up to 32.}
 
 \item{step, mu}{\code{"auto"}, a positive number, or a function of the iteration \verb{k = 0, 1, ...} that
 returns one: the paper's step size and smoothing parameter. \code{"quasi-newton"} takes neither.}
@@ -138,6 +141,20 @@ constraints, is passed over, and so is such a \code{par}. The default \code{maxe
 \item{record}{\code{TRUE} to keep every call in the result's \code{record}. That holds at most 50 million
 numbers, \code{n + 1} for each call. A larger \code{maxeval} is refused, and a run without one stops
 there.}
+
+\item{known}{Points that have already been evaluated, as in a result's \code{record}: a data frame or
+list of their \code{value}, with \code{NA} for a failure, and a matrix \code{par} with a row for each. Named
+columns go by the names of \code{par}. They are in none of \code{counts}, \code{maxeval} and \code{record}. The
+\link[=zosub-stages]{surrogate} does not pay for them again, and fits the 300 nearest to the best.
+That one can be the answer, unless it breaks a bound or a constraint; it is evaluated again
+before the surrogate ends or \code{target} counts as met, and if its value then differs, no known
+point can be. Where no surrogate runs, the best becomes the start if it is below \code{par}, and
+with \code{starts} it is one more of those.}
+
+\item{patience}{A whole number. Stop, with code 3, after so many calls without a gain that is
+clear of the noise and above about a hundredth of \code{tolerance}. It is tested between batches,
+and does not lift the default \code{maxeval}. The convergence test's calls count too, so a small one
+forgoes code 0.}
 }
 \value{
 A list of class \code{zosub_control}.

@@ -40,8 +40,9 @@ and \code{NA} if \code{fn} seems random but its noise has not been measured, or 
 no mean has been taken.}
 \item{\code{counts}}{The calls of \code{fn} that returned, and \code{NA} for those of a gradient.}
 \item{\code{convergence}, \code{message}}{0 if \code{target} or the convergence test was met; 1 if the budget
-ran out; 2 if the callback stopped the run; 3 if it stalled, ended on a plateau, came to
-rest after random events or \code{fn} was constant; 4 if \code{fn} looks unbounded, or a given \code{step}
+ran out; 2 if the callback stopped the run; 3 if it stalled, ran out of \code{patience}, ended on
+a plateau, came to rest after random events or \code{fn} was constant;
+4 if \code{fn} looks unbounded, or a given \code{step}
 has left the iterate far above the start, whatever limit ended the run; 5 if the run is not
 finished; 6 if no point was found that meets the constraints.}
 \item{\code{violation}}{The most by which \code{par} breaks a constraint; 0 if there are none.}
@@ -73,7 +74,7 @@ and if the function is a loss of residuals, \code{\link[=zosub_composite]{zosub_
 }
 \section{Methods}{
 
-\code{"auto"} starts with a quadratic model if there are few variables. If a whole gradient is out of
+\code{"auto"} starts with a surrogate model if there are few variables. If a whole gradient is out of
 reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
 and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
 mislead, and averages under noise; \link{zosub-stages} has the details. It never looks at the budget,
@@ -93,6 +94,19 @@ With \code{step = "auto"}, these two set their own step.
 \code{"quasi-newton"} is the default method without its subspaces. In both, if \code{fn} has kinks at
 zero, as an L1 penalty does, variables stop there and come out exactly zero. That does not hold
 where variables share such kinks, as under a penalty on their differences or on groups.
+}
+
+\section{Costly functions}{
+
+With up to 20 variables, the first hundred calls or so each go where a model of the others
+expects most: see \code{vignette("costly")}. They look across the range of any variable that has two
+finite bounds, unless that is over 3,000 times as wide as its start is large. A start of zero
+counts as being of the others' size, or else of size 1. So give bounds where the answer may be
+anywhere within them, and only those that \code{fn} needs where the start is good: on a curve fit, a
+look across wide ones can lead to another minimum. Searches from \code{starts} look only nearby, as
+does that from \code{par} unless \code{global} is set. In this stage no point is evaluated twice, except
+the best, once, if values look random. If they are, \code{par} is the call that the model thinks
+lowest, and \code{value} the draw that it gave.
 }
 
 \section{Convergence}{
@@ -117,7 +131,7 @@ run ends with code 3, and the message says which it was.
 \section{Units}{
 
 The start, \code{parscale} and the bounds set the first steps. Where the first values belie them, as
-with raw units or a far origin, each variable's size is measured, for up to 8 calls a variable.
+with raw units or a far origin, each variable's size is measured, for up to 9 calls a variable.
 So units, origins and a constant in the value cost little, as far as doubles can hold the digits.
 \code{parscale} still helps under noise, under \code{constraints} and with 128 or more variables.
 \code{"subspace"} and \code{"rgf"} measure no sizes and follow no flat ways, so with variables of vastly
@@ -175,7 +189,7 @@ code 0 once it has tried every feasible point, and those that failed at least tw
 If all variables are whole, \code{fn} is called once for each point, among the last 200,000 or so. The
 exceptions are checks for noise, at the start and at the answer and its neighbours, and points
 that have failed; \code{noise = 0} spares those. Under noise, points are compared by means of ever
-more calls. With under about 10 calls a variable it is then better to round a real answer.
+more calls.
 }
 
 \section{Constraints and penalties}{

@@ -19,7 +19,7 @@ reach_of <- function(layer) c(layer, unlist(lapply(beneath[[layer]], reach_of)))
 # The headers by which one file calls on the modules above or beside it.
 doors <- list(
   "policy/local.c" = c(
-    "solvers/bundle/bundle_method.h", "solvers/cma_es/cma_es.h", "solvers/quadratic/quadratic.h",
+    "solvers/bundle/bundle_method.h", "solvers/cma_es/cma_es.h", "solvers/surrogate/surrogate.h",
     "solvers/gauss_newton/gauss_newton.h", "solvers/subspace/subspace_method.h",
     "solvers/stochastic_approximation/stochastic_approximation.h"
   ),

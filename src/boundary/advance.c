@@ -29,6 +29,9 @@ static settings read_settings(SEXP setup, size_t n) {
   const int is_common = list_has(setup, "seed_kind");
   const int *key = is_common ? list_ints(setup, "worker_key", 3) : NULL;
   const size_t starts = (size_t)Rf_xlength(list_element(setup, "starts")) / n;
+  const size_t known = (size_t)Rf_xlength(list_element(setup, "known_points")) / n;
+  if (known > 0 && !(list_has(setup, "known_values") && list_has(setup, "known_violations")))
+    host_fail("The saved state is damaged: its known points have no values.");
   return (settings){.method = (method_kind)list_choice(setup, "method", methods),
                     .directions = (direction_kind)list_choice(setup, "directions", directions),
                     .difference = (difference_kind)list_choice(setup, "difference", differences),
@@ -50,13 +53,18 @@ static settings read_settings(SEXP setup, size_t n) {
                     .seed_key = key ? scramble((uint64_t)key[1] << 31 ^ (uint64_t)key[2]) : 0,
                     .starts = list_optional_reals(setup, "starts", starts * n),
                     .start_count = (int)starts,
+                    .is_inner = list_has(setup, "is_inner"),
+                    .known = {list_optional_reals(setup, "known_points", known * n),
+                              list_optional_reals(setup, "known_values", known), (int)known},
+                    .known_violations = list_optional_reals(setup, "known_violations", known),
                     .loss = read_loss(setup),
                     .noise = list_real(setup, "noise"),
                     .tolerance = list_real(setup, "tolerance"),
                     .maxeval = list_real(setup, "maxeval"),
                     .maxit = list_real(setup, "maxit"),
                     .maxtime = list_real(setup, "maxtime"),
-                    .target = list_real(setup, "target")};
+                    .target = list_real(setup, "target"),
+                    .patience = list_real(setup, "patience")};
 }
 
 typedef struct {

@@ -8,9 +8,10 @@
 #include "numerics/gaussian.h"
 #include "numerics/inverse_hessian.h"
 #include "numerics/line_search.h"
+#include "numerics/marginal_likelihood.h"
 #include "numerics/noise_table.h"
 #include "numerics/polyhedron.h"
-#include "numerics/quadratic_model.h"
+
 #include "numerics/regression.h"
 #include "numerics/sifting.h"
 
@@ -109,22 +110,33 @@ static SEXP try_gaussian(SEXP given, store *s, const machine *m, size_t n) {
   return joined(move, n + 1, g.covariance, n * n);
 }
 
-/* The move from zero to the model's minimum within the radius, and the change that it predicts. */
-static SEXP try_quadratic(SEXP given, store *s, const machine *m, size_t n) {
+/* Minus the log likelihood; the mean and the variance at the last move, and the gradient of their
+   sum; the variance at the last but one, once the last is believed; and the likelihood's gradient.
+ */
+static SEXP try_process(SEXP given, store *s, const machine *m, size_t n) {
   const size_t count = size_in(given, "count");
-  const double *points = list_reals(given, "points", n * count), zero = 0;
-  double *step = host_memory(n, sizeof(double)), *move = host_memory(n, sizeof(double));
-  quadratic_model q;
-  quadratic_open(&q, s, m->kernels, n, host_memory(n, sizeof(double)), &zero);
-  vector_fill(move, 1, n);
-  quadratic_reset(&q, move);
-  for (size_t j = 0; j < count; j++)
-    quadratic_add(&q, points + j * n, list_reals(given, "values", count)[j]);
-  for (size_t fits = size_in(given, "fits"); fits > 0; fits--) quadratic_fit(&q, 1);
-  quadratic_minimise(&q, list_real(given, "radius"), step);
-  quadratic_move(&q, step, move);
-  const double change = quadratic_change(&q, step);
-  return joined(move, n, &change, 1);
+  const double *moves = list_reals(given, "moves", n * (count + 2));
+  double *z = host_memory(n, sizeof(double)), *out = host_memory(n + 4, sizeof(double));
+  gaussian_process p;
+  hyperparameters h;
+  process_open(&p, m->kernels, n, count + 2, list_ints(given, "is_unordered", n));
+  hyperparameters_open(&h, s, &p);
+  copy_in(h.parameters, given, "parameters", SCALAR_PARAMETERS + n * n);
+  copy_in(p.values, given, "values", count);
+  memcpy(p.moves, moves, n * count * sizeof(double));
+  p.reach = 1;
+  process_factor(&p, count);
+  out[0] = process_condition(&p);
+  likelihood_gradient(&h);
+  process_coordinates(&p, moves + n * (count + 1), z);
+  const prediction at = process_predict(&p, z, moves + n * (count + 1));
+  out[1] = at.mean;
+  out[2] = at.variance;
+  process_gradient(&p, (prediction){1, 1}, out + 3);
+  process_believe(&p);
+  process_coordinates(&p, moves + n * count, z);
+  out[n + 3] = process_predict(&p, z, moves + n * count).variance;
+  return joined(out, n + 4, h.gradient, SCALAR_PARAMETERS + n * n);
 }
 
 /* The best step, the chosen one and the number of trials, on the R function `along`. */
@@ -179,10 +191,10 @@ static SEXP try_closest(SEXP given, store *s, const machine *m, size_t n) {
 }
 
 SEXP zosub_numerics(SEXP given) {
-  static const char *const names[] = {"subproblem", "metric",     "gaussian", "quadratic", "line",
-                                      "noise",      "polyhedron", "fit",      "closest",   NULL};
+  static const char *const names[] = {"subproblem", "metric",     "gaussian", "process", "line",
+                                      "noise",      "polyhedron", "fit",      "closest", NULL};
   static SEXP (*const parts[])(SEXP, store *, const machine *, size_t) = {
-      try_subproblem, try_metric,     try_gaussian, try_quadratic, try_line,
+      try_subproblem, try_metric,     try_gaussian, try_process, try_line,
       try_noise,      try_polyhedron, try_fit,      try_closest};
   const machine m = list_machine(given);
   store *s = store_open(R_NilValue, PROTECT(new_keeper()));

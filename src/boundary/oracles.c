@@ -37,6 +37,7 @@ static void read_whole(domain *d, SEXP list) {
     w->index[k] = (size_t)positions[k] - 1;
     if (w->index[k] >= d->n) host_fail("The saved state is damaged: it names no variable.");
   }
+  if (list_has(list, "kinds")) w->kinds = list_ints(list, "kinds", w->count);
   w->lower = list_reals(list, "lower", d->n);
   w->upper = list_reals(list, "upper", d->n);
   const size_t bytes = d->n * sizeof(double);

@@ -10,11 +10,16 @@
 /* Above this, doubles skip whole numbers. */
 #define LARGEST_WHOLE 0x1p53
 
+/* A whole number may be best searched on a log scale, or only name one of several levels. */
+typedef enum { CONTINUOUS, WHOLE, WHOLE_LOG, UNORDERED } variable_kind;
+
 /* The variables that are whole numbers and not fixed. To all but the search that moves them they
    look fixed: their unit is 0, and the domain's bounds are pinned to their values. Or they are
    relaxed, and look like any other, but every probe is rounded. */
 typedef struct {
   size_t count, *index;
+  /* The kind of each; NULL if all are plain. */
+  const int *kinds;
   int is_relaxed;
   /* For all n variables: the user's bounds and units, and the domain's. */
   const double *lower, *upper, *unit;
@@ -56,6 +61,22 @@ static inline double upper_of(const domain *d, size_t i) {
   return d->upper ? d->upper[i] : INFINITY;
 }
 
+/* Points as columns, and their values. */
+typedef struct {
+  const double *points, *values;
+  int count;
+} point_list;
+
+/* NaN if x is not among them. */
+static inline double value_among(const point_list *l, const double *x, size_t n) {
+  for (size_t j = 0; j < (size_t)l->count; j++) {
+    size_t i = 0;
+    while (i < n && l->points[j * n + i] == x[i]) i++;
+    if (i == n) return l->values[j];
+  }
+  return NAN;
+}
+
 typedef enum { METHOD_AUTO, METHOD_SUBSPACE, METHOD_RGF, METHOD_QUASI_NEWTON } method_kind;
 typedef enum { GAUSSIAN, SPHERE, SIGN, HASHED } direction_kind;
 typedef enum { CENTRAL, FORWARD, EITHER } difference_kind;
@@ -83,6 +104,13 @@ typedef struct {
   /* Further starts, as columns. */
   const double *starts;
   int start_count;
+  /* The user's known points, with the sign of a minimisation and infinite where a call failed; and
+     their violations, which are NaN for any that cannot be the answer. If one can, the first is the
+     lowest of those, and the nearest to it follow. */
+  point_list known;
+  const double *known_violations;
+  /* Whether the run serves another: as one of its searches from a start, or in any other way. */
+  int is_subrun, is_inner;
   /* The place in the policy of a solver that a test drives alone. */
   int lone_solver;
   /* Of the residuals, if the objective returns those. */
@@ -91,12 +119,17 @@ typedef struct {
   double noise;
   double tolerance;
   /* Infinite when not set. `target` has the sign of a minimisation. */
-  double maxeval, maxit, maxtime, target;
+  double maxeval, maxit, maxtime, target, patience;
 } settings;
 
 /* Whether the method and the settings allow any solver but random steps. */
 static inline int may_leave_subspaces(const settings *set) {
   return set->method == METHOD_QUASI_NEWTON || (set->method == METHOD_AUTO && !set->has_prox);
+}
+
+/* Infinite if none can be the answer. */
+static inline double lowest_known(const settings *set) {
+  return set->known.count > 0 && !isnan(set->known_violations[0]) ? set->known.values[0] : INFINITY;
 }
 
 /* Whether the run makes several searches for minima, and lists those. */

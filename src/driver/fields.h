@@ -18,6 +18,7 @@
      gate.best_violation
      gate.best_count       see gate.h
      gate.best_deviation
+     gate.gained_at        the count of evaluations at the last gain worth having
      search.calls
      noise.scatter         see search/noise.h
      noise.is_measured

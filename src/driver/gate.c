@@ -1,5 +1,7 @@
 #include "driver/gate.h"
 
+#include "search/progress.h"
+
 /* In standard deviations of noise. The lowest of many noisy values is mostly luck, so a probe must
    win clearly, while the method's estimate only must not lose clearly. */
 #define PROBE_MUST_WIN_BY 8
@@ -27,6 +29,8 @@ void gate_open(gate *g, search *s) {
   store_real(st, "best_violation", &g->best_violation, 0);
   store_real(st, "milestone", &g->progress.value, INFINITY);
   store_real(st, "improved_at", &g->progress.at, 0);
+  store_real(st, "gain_value", &g->gain.value, g->best.value);
+  store_real(st, "gained_at", &g->gain.at, g->evaluations);
   store_real(st, "highest", &g->highest, -INFINITY);
   g->pending = g->pending_in_search = NONE;
 }
@@ -66,13 +70,23 @@ static void keep_in_search(gate *g, int probe, double value, double count) {
   if (s->best.point != g->best.point) g->pending_in_search = probe;
 }
 
+/* Where values cannot rank points, any such change is progress. */
+static void note_gain(gate *g) {
+  const search *s = g->search;
+  const double fall = g->gain.value - s->best.value;
+  const double noise = s->noise.scatter / sqrt(fmax(s->best.count, 1));
+  if ((s->trusts_estimates ? fabs(fall) : fall) > least_gain(s, noise))
+    g->gain = (milestone){s->best.value, g->evaluations};
+}
+
 static void keep_as_answer(gate *g, int probe, double violation) {
   search *s = g->search;
   note_progress(&g->progress, s, g->start_value, g->evaluations);
   g->best = (kept_point){g->best.point, s->best.value, s->best.count, s->best.deviation};
   g->best_violation = violation;
-  s->rival_margin = 0;
+  s->rival_margin = s->is_answer_unpaid = 0;
   g->pending = probe;
+  note_gain(g);
 }
 
 /* How many standard errors the tally is above an earlier mean. A few values that missed a long tail
@@ -147,6 +161,34 @@ void gate_admit(gate *g, double value, double violation) {
   } else if (s->best.value == INFINITY) {
     keep_in_search(g, probe, value, 0);
   }
+}
+
+static void keep_unasked(gate *g, const double *x, double value, double violation, int is_known) {
+  search *s = g->search;
+  const int holds_answer = s->best.value == g->best.value;
+  const double margin = s->margin;
+  if (value == s->best.value && is_known == s->is_answer_unpaid) return;
+  search_focus(s, x, value);
+  s->margin = margin;
+  if (!holds_answer) return;
+  keep_as_answer(g, NONE, violation);
+  vector_copy(&s->domain.machine, g->best.point, x, s->domain.n);
+  s->is_answer_unpaid = is_known;
+}
+
+void gate_take_known(gate *g) {
+  search *s = g->search;
+  const settings *set = &s->settings;
+  g->start_value = s->start_value = lowest_known(set);
+  keep_unasked(g, set->known.points, lowest_known(set), set->known_violations[0], 1);
+}
+
+void gate_take_nominee(gate *g) {
+  search *s = g->search;
+  const archive *a = &s->archive;
+  const int j = s->nominee;
+  if (j != NONE) keep_unasked(g, archive_point(s, j), a->values[j], a->violations[j], j < a->known);
+  s->nominee = NONE;
 }
 
 void gate_settle(gate *g) {

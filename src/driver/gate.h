@@ -12,7 +12,8 @@ typedef struct {
   double best_violation;
   /* The highest finite value so far. */
   double highest;
-  milestone progress;
+  /* Those of the answer: of any substance, and of any gain worth having. */
+  milestone progress, gain;
   /* The probe of this batch that is yet to be copied into the run's best point and the search's, or
      NONE. */
   int pending, pending_in_search;
@@ -23,6 +24,11 @@ void gate_open(gate *g, search *s);
 /* Takes the objective's value at the next probe. A value that is not finite, or is a wall, is
    stored as +Inf. `violation` is NaN for a point that is not known to be feasible. */
 void gate_admit(gate *g, double value, double violation);
+
+/* Takes the first known point as the start, with no call. */
+void gate_take_known(gate *g);
+/* Makes the search's nominee its best point, and the answer if that was the search's. */
+void gate_take_nominee(gate *g);
 
 /* Brings the best points up to date. Due before the batch changes, and before either is read. */
 void gate_settle(gate *g);

@@ -34,7 +34,8 @@ double minima_level(const minima *m, double value) {
   return LEVEL * tolerance * (fabs(value) + TRACE * fall) + LEVEL_UNDER_NOISE * s->noise.scatter;
 }
 
-/* The largest difference in any variable, as a share of its size. */
+/* The largest difference in any variable, as a share of its size. A search from the answer may have
+   taken what rounding left of a zero for that. */
 static double apart(const minima *m, int k, const double *x) {
   const domain *d = m->domain;
   const double *other = minimum_at(m, k);
@@ -42,7 +43,9 @@ static double apart(const minima *m, int k, const double *x) {
   for (size_t j = 0; j < d->whole.count; j++)
     if (x[d->whole.index[j]] != other[d->whole.index[j]]) return INFINITY;
   for (size_t i = 0; i < d->n; i++) {
-    const double size = size_at(m->search, i, x[i]) + fmin(first_size(m->search, i), unit_of(d, i));
+    const double first =
+        fmax(first_size(m->search, i), TRACE * m->search->typical_size * unit_of(d, i));
+    const double size = size_at(m->search, i, x[i]) + fmin(first, unit_of(d, i));
     if (x[i] != other[i]) most = fmax(most, fabs(x[i] - other[i]) / size);
   }
   return most;

@@ -46,6 +46,7 @@ void run_open(run *r, const double *start) {
   store_int(st, "wanted", &r->wanted, 0, 0, INT_MAX);
   store_int(st, "starts_taken", &r->starts_taken, 0, 0, s->settings.start_count);
   store_flag(st, "seeks_start", &r->seeks_start);
+  store_flag(st, "is_at_known", &r->is_at_known);
   store_flag(st, "has_spare_start", &r->has_spare_start);
   r->is_infeasible = s->settings.is_infeasible;
   gate_open(&r->gate, s);
@@ -90,13 +91,33 @@ static void deal_seeds(const run *r) {
   }
 }
 
+static int trusts_known(const run *r) {
+  return r->method->trusts_known && r->method->trusts_known(&r->search);
+}
+
+static int starts_at_known(const search *s) {
+  const point_list lowest = {s->settings.known.points, s->settings.known.values, 1};
+  return lowest_known(&s->settings) < INFINITY && !isnan(value_among(&lowest, s->x, s->domain.n));
+}
+
+static int is_start_free(const run *r) {
+  return r->gate.start_value == INFINITY && starts_at_known(&r->search) && trusts_known(r);
+}
+
+/* Whether the lowest known point is to be the start, in place of one with this value. */
+static int turns_to_known(const run *r, double value) {
+  const search *s = &r->search;
+  return !r->is_at_known && lowest_known(&s->settings) < value && !starts_at_known(s) &&
+         (value == INFINITY || !trusts_known(r));
+}
+
 static void propose(run *r, const oracle *o) {
   search *s = &r->search;
   batch *b = &s->batch;
   batch_clear(b);
   if (started(r))
     r->method->propose(r->method_state, r);
-  else
+  else if (!is_start_free(r))
     b->estimate = batch_add(b, NONE, 0);
   if (!b->in_subspace || !o || !(o->along || o->several) || repairs(&s->feasibility, b) ||
       !batch_inside(b, r->scratch))
@@ -125,7 +146,9 @@ static void admit_value(run *r, double value) {
 /* Backing away from a failure is no use at the last possible start, or if every call now fails. */
 static void examine_failure(const run *r, double value) {
   const hooks *h = &r->hooks;
-  if (!started(r) && !r->has_spare_start && !r->is_infeasible) h->refuse_start(h->self, r, value);
+  const int has_other =
+      r->has_spare_start || r->gate.best.value < INFINITY || turns_to_known(r, INFINITY);
+  if (!started(r) && !has_other && !r->is_infeasible) h->refuse_start(h->self, r, value);
   if (r->is_just_resumed && h->check_objective) h->check_objective(h->self, r);
 }
 
@@ -190,7 +213,15 @@ static void charge(run *r) {
 
 static void take_start(run *r) {
   search *s = &r->search;
-  s->value = s->batch.values[0];
+  if (s->batch.count == 0) gate_take_known(&r->gate);
+  s->value = s->batch.count > 0 ? s->batch.values[0] : s->best.value;
+  if (turns_to_known(r, s->value)) {
+    search_move_to(s, s->settings.known.points, INFINITY);
+    s->prox_step = 0;
+    r->is_at_known = 1;
+    return;
+  }
+  if (r->is_at_known && s->value > s->best.value) search_return_to_best(s);
   if (r->is_infeasible) {
     r->verdict = STOP_INFEASIBLE;
   } else if (!started(r)) {
@@ -201,6 +232,7 @@ static void take_start(run *r) {
     r->verdict = STOP_ALL_FIXED;
   } else if (r->method->begin) {
     r->method->begin(r->method_state, r);
+    gate_take_nominee(&r->gate);
   }
   record(r);
 }
@@ -215,6 +247,7 @@ static void take(run *r) {
   if (started(r)) {
     s->findings.spent[stage_labels[s->label].account] += s->batch.count;
     r->method->take(r->method_state, r);
+    gate_take_nominee(&r->gate);
     if (s->iteration_ended) record(r);
   } else {
     take_start(r);

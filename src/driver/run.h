@@ -55,6 +55,9 @@ typedef struct {
   void (*take)(void *self, run *r);
   /* Optional; makes its state whole when the run pauses. */
   void (*pause)(void *self);
+  /* Optional; whether it takes the user's known values on trust, and sees to it that none ends as
+     the answer without a call. Otherwise the lowest is only a start. */
+  int (*trusts_known)(const search *s);
 } method;
 
 struct run {
@@ -75,6 +78,8 @@ struct run {
   int status, wanted;
   /* Whether a start is yet to be found; and the rest as in its report. */
   int seeks_start, has_spare_start, is_infeasible;
+  /* Whether the start has been moved to the lowest known point. */
+  int is_at_known;
   /* Whether the run was saved with values, and has had none since. */
   int is_just_resumed;
 

@@ -22,6 +22,7 @@ typedef enum {
   STOP_NO_LOWER_NEIGHBOUR,
   STOP_EXHAUSTED,
   STOP_EVENTS,
+  STOP_PATIENCE,
   STOP_REASONS
 } run_status;
 

@@ -49,6 +49,7 @@ run_status stop_reason(const gate *g, const standing *now) {
     if (now->verdict != RUNNING) return now->verdict;
     if (now->callback_stopped) return STOP_CALLBACK;
     if (g->search->iterations >= set->maxit) return unfinished(g, STOP_MAXIT);
+    if (g->evaluations - g->gain.at >= set->patience) return unfinished(g, STOP_PATIENCE);
     if (fruitless(g)) return unfinished(g, STOP_STALLED);
   }
   run_status spent = RUNNING;

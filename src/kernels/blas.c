@@ -38,6 +38,14 @@ int lapack_eigen(double *a, size_t n, double *values, double *work, size_t room)
   return failure == 0;
 }
 
+int lapack_invert(double *a, size_t n, int *pivots, double *inverse) {
+  const int size = (int)n;
+  int failure;
+  for (size_t k = 0; k < n * n; k++) inverse[k] = k % (n + 1) == 0;
+  F77_CALL(dgesv)(&size, &size, a, &size, pivots, inverse, &size, &failure);
+  return failure == 0;
+}
+
 void blas_add_applied(const double *a, size_t rows, size_t columns, size_t stride, int transposed,
                       double factor, const double *v, double *out) {
   const int m = (int)rows, n = (int)columns, lead = (int)stride;

@@ -18,6 +18,9 @@ void blas_symmetric_update(double *a, size_t n, double factor, const double *u, 
    Returns whether it could. */
 int lapack_eigen(double *a, size_t n, double *values, double *work, size_t room);
 
+/* Writes the inverse of A, which is lost, given room for n `pivots`. Returns whether it could. */
+int lapack_invert(double *a, size_t n, int *pivots, double *inverse);
+
 /* out += factor * A v, or A' v if `transposed`; the columns of A are `stride` apart. */
 void blas_add_applied(const double *a, size_t rows, size_t columns, size_t stride, int transposed,
                       double factor, const double *v, double *out);

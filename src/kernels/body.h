@@ -77,6 +77,32 @@ static TARGET double dot(const double *a, const double *b, size_t n) {
   return sum;
 }
 
+/* Up to four vectors of rows, whose sums stay in registers. */
+INLINE void combine_strip(double *out, padded_columns a, const double *weights, size_t count) {
+  reals sums[4] = {{0}, {0}, {0}, {0}};
+  for (size_t j = 0; j < count; j++) {
+    UNROLLED for (size_t v = 0; v < a.rows / LANES; v++) sums[v] +=
+        weights[j] * load(a.first + j * a.stride + v * LANES, LANES);
+  }
+  UNROLLED for (size_t v = 0; v < a.rows / LANES; v++) save(out + v * LANES, sums[v], LANES);
+}
+
+static TARGET void combine(double *out, padded_columns a, const double *weights, size_t count) {
+  const size_t rows = padded_rows(a.rows);
+  size_t i = 0;
+  for (; i + 4 * LANES <= rows; i += 4 * LANES)
+    combine_strip(out + i, (padded_columns){a.first + i, 4 * LANES, a.stride}, weights, count);
+  for (; i + 2 * LANES <= rows; i += 2 * LANES)
+    combine_strip(out + i, (padded_columns){a.first + i, 2 * LANES, a.stride}, weights, count);
+  for (; i < rows; i += LANES)
+    combine_strip(out + i, (padded_columns){a.first + i, LANES, a.stride}, weights, count);
+}
+
+static TARGET void decay(double *out, const double *x, size_t n) {
+  for (size_t i = 0; i < n; i += LANES)
+    save(out + i, exponential(-SQUARE_ROOT(load(x + i, LANES))), LANES);
+}
+
 /* Up to four columns, which share each load of the reflection. */
 INLINE void reflect_strip(reflection h, double *heads, size_t stride, double *tails, size_t count) {
   reals sums[4] = {{0}, {0}, {0}, {0}};
@@ -257,6 +283,6 @@ static TARGET double logistic_slope(const class_margins *z, double shift) {
   return total(sum);
 }
 
-const kernel_table KERNEL_TABLE = {KERNEL_NAME,   normals,       step,           dot,
-                                   reflect,       l1_around,     sparse_product, softmax_loss,
-                                   logistic_loss, logistic_slope};
+const kernel_table KERNEL_TABLE = {KERNEL_NAME,    normals,      step,          dot,
+                                   combine,        decay,        reflect,       l1_around,
+                                   sparse_product, softmax_loss, logistic_loss, logistic_slope};

@@ -47,6 +47,16 @@ static inline size_t padded_outputs(size_t outputs) {
 /* A block of rows has a multiple of this many, so that its columns are whole vectors. */
 #define ROW_GRAIN 8
 
+static inline size_t padded_rows(size_t rows) {
+  return (rows + ROW_GRAIN - 1) / ROW_GRAIN * ROW_GRAIN;
+}
+
+/* Columns that are `stride` apart. They, and a result, are read and written to padded_rows(). */
+typedef struct {
+  const double *first;
+  size_t rows, stride;
+} padded_columns;
+
 /* Householder's I - tau w w', where w is 1 followed by `tail`. */
 typedef struct {
   double tau;
@@ -61,8 +71,12 @@ typedef struct {
   /* out = x + t * d; `out` may be `x` or `d`. */
   void (*step)(double *out, const double *x, double t, const double *d, size_t n);
   double (*dot)(const double *a, const double *b, size_t n);
+  /* out = the columns, each times its weight. */
+  void (*combine)(double *out, padded_columns a, const double *weights, size_t count);
+  /* out = exp(-sqrt(x)), for x >= 0. Both are padded to ROW_GRAIN. */
+  void (*decay)(double *out, const double *x, size_t n);
   /* Reflects `count` columns. Their first elements are `stride` apart at `heads`, and their others
-     lie one column after another at `tails`. */
+       lie one column after another at `tails`. */
   void (*reflect)(reflection h, double *heads, size_t stride, double *tails, size_t count);
   l1_sums (*l1_around)(const double *x, double t, const double *d, size_t n);
   /* Adds rows `begin` to `end` - 1 of X W' to `sums`, where each row takes padded_outputs(). */

@@ -36,6 +36,12 @@ void polyhedron_begin(polyhedron *p, size_t size) {
   p->rounding = 0;
 }
 
+void polyhedron_rewind(polyhedron *p) {
+  for (size_t i = 0; i < p->rows; i++) p->pulls[i] = p->is_settled[i] = 0;
+  p->count = 0;
+  p->rounding = 0;
+}
+
 static double dot(const polyhedron *p, const double *u, const double *v) {
   return p->machine->kernels->dot(u, v, p->size);
 }

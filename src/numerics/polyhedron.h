@@ -32,7 +32,9 @@ void polyhedron_add(polyhedron *p, double limit, int is_equality);
 /* A row that the others leave no way to meet is passed over. It may be interrupted. After more rows
    are added, it can go on from the x that it gave. Returns 0 if it has cycled and given up. */
 int polyhedron_project(polyhedron *p, double *x);
-/* Then x has moved by minus the normals, as given, times these. */
+/* Keeps the rows, for the projection of another point. */
+void polyhedron_rewind(polyhedron *p);
+/* After a projection, x has moved by minus the normals, as given, times these. */
 static inline double polyhedron_multiplier(const polyhedron *p, size_t i) {
   return p->pulls[i] / p->norms[i];
 }

@@ -19,6 +19,7 @@ static void *alone_open(run *r) {
 
 static void alone_begin(void *self, run *r) {
   lone *l = self;
+  r->search.request.spans_box = 1;
   l->ending = stages_begin(&l->solvers, r->search.settings.lone_solver, AFRESH);
   if (l->ending != GOING) r->verdict = STOP_STALLED;
 }
@@ -34,4 +35,4 @@ static void alone_take(void *self, run *r) {
   if (l->ending != GOING) r->verdict = STOP_STALLED;
 }
 
-const method method_alone = {alone_open, alone_begin, alone_propose, alone_take, NULL};
+const method method_alone = {alone_open, alone_begin, alone_propose, alone_take, NULL, NULL};

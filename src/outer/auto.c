@@ -5,10 +5,14 @@
 #include "outer/integer/integer.h"
 #include "outer/multistart/multistart.h"
 #include "outer/watch.h"
+#include "policy/local.h"
 #include "search/scales.h"
 
 static int begin_single(void *self, outer *o, int how) {
   (void)self;
+  request *q = &o->search->request;
+  q->stays_in_basin = o->search->settings.is_subrun;
+  q->spans_box = !q->stays_in_basin;
   return call_search(o, how == NEW_RUN ? COLD_START : WARM_START, TO_CERTIFICATE);
 }
 
@@ -137,6 +141,7 @@ static void auto_propose(void *self, run *r) {
 /* Goes on from the best point, once noise has been found or a run from an older format has finished
    the batch that it was saved in. If that point was withdrawn, the driver takes it as a start. */
 static void take_up(automatic *a, search *s) {
+  if (s->is_answer_unpaid) s->best.value = a->outer.run->gate.best.value = INFINITY;
   if (!isfinite(s->best.value) || !isfinite(s->answer->value)) search_adopt_answer(s);
   search_return_to_best(s);
   if (!isfinite(s->value)) return;
@@ -179,4 +184,5 @@ static void auto_pause(void *self) {
   if (a->methods.self[MULTISTART]) multistart_pause(a->methods.self[MULTISTART]);
 }
 
-const method method_auto = {auto_open, auto_begin, auto_propose, auto_take, auto_pause};
+const method method_auto = {auto_open, auto_begin, auto_propose,
+                            auto_take, auto_pause, opens_by_surrogate};

@@ -42,7 +42,8 @@ static int seems_clean(const search *s) {
 void watch_batch(watch *w) {
   const search *s = w->search;
   const batch *b = &s->batch;
-  if (!w->suspect || !seems_clean(s) || b->basis == BASIS_POINTS) return;
+  if (!w->suspect || !seems_clean(s)) return;
+  if (b->basis == BASIS_POINTS && s->label != STAGE_SURROGATE) return;
   if (repairs(&s->feasibility, b) || s->settings.approximate || s->settings.has_prox) return;
   int highest = NONE;
   double rise = rounding_of(s->value), value = 0;
@@ -106,7 +107,7 @@ void watch_if_due(watch *w) {
   if (target == NOT_SHOWN || target == LIKELY) {
     repeat_answer(w, OF_TARGET, rounding_of(s->settings.target), CONFIRMING_DRAWS);
   } else if (s->domain.whole.count > 0 && w->checks == 0 && s->settings.noise != 0 &&
-             !s->noise.has_differed) {
+             !s->noise.has_differed && s->label != STAGE_SURROGATE) {
     repeat_answer(w, OF_LATTICE, 0, FEWEST_REPLICATES);
   } else if (has_suspect(w) && s->noise.is_measured && s->label != STAGE_NOISE && has_turn(w)) {
     repeat_suspect(w);
@@ -123,7 +124,8 @@ int watch_answer(watch *w, double within, int is_sure) {
 }
 
 /* Between its events a function is as good as clean, so a search goes on to its end. Where steps in
-   the values were taken for rounding, they were events all along. */
+   the values were taken for rounding, they were events all along. The surrogate allows for noise by
+   itself. */
 watch_outcome watch_take(watch *w) {
   search *s = w->search;
   const repeats *r = &s->repeats;
@@ -135,6 +137,7 @@ watch_outcome watch_take(watch *w) {
     if (why >= OF_TARGET) s->noise.confirmed = r->plan.value;
     return WATCH_RESUME;
   }
+  if (s->label == STAGE_SURROGATE && why == OF_TARGET) return WATCH_RESUME;
   if (!s->noise.has_events) {
     noise_forget(s);
     return WATCH_RESTART;

@@ -129,4 +129,4 @@ static void paper_take(void *self, run *r) {
   search_end_iteration(s);
 }
 
-const method method_paper = {paper_open, NULL, paper_propose, paper_take, NULL};
+const method method_paper = {paper_open, NULL, paper_propose, paper_take, NULL, NULL};

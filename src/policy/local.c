@@ -8,12 +8,13 @@
 #include "solvers/bundle/bundle_method.h"
 #include "solvers/cma_es/cma_es.h"
 #include "solvers/gauss_newton/gauss_newton.h"
-#include "solvers/quadratic/quadratic.h"
+
 #include "solvers/stochastic_approximation/stochastic_approximation.h"
 #include "solvers/subspace/subspace_method.h"
+#include "solvers/surrogate/surrogate.h"
 
-/* Up to this many variables, fitting a quadratic costs little beside an evaluation's worth. */
-#define FEW_VARIABLES LARGEST_GUESS
+/* Up to this many free variables, a surrogate gains more than a descent in the first calls. */
+#define FEW_VARIABLES 20
 /* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
 #define MANY_VARIABLES 128
 /* Under constraints they go first above this many, and under many of those above the second. */
@@ -26,10 +27,10 @@
 /* No solver ends so, which lets a row take it for any ending. */
 enum { ANY = GOING };
 
-enum { SURVEY, QUADRATIC, GAUSS_NEWTON, SUBSPACE, BUNDLE, CMA_ES, AVERAGING, SOLVERS };
+enum { SURVEY, SURROGATE, GAUSS_NEWTON, SUBSPACE, BUNDLE, CMA_ES, AVERAGING, SOLVERS };
 
 static const stage *const solvers[SOLVERS] = {[SURVEY] = &noise_survey,
-                                              [QUADRATIC] = &quadratic_solver,
+                                              [SURROGATE] = &surrogate_solver,
                                               [GAUSS_NEWTON] = &gauss_newton_solver,
                                               [SUBSPACE] = &subspace_solver,
                                               [BUNDLE] = &bundle_solver,
@@ -37,7 +38,7 @@ static const stage *const solvers[SOLVERS] = {[SURVEY] = &noise_survey,
                                               [AVERAGING] = &stochastic_approximation_solver};
 
 const char *const solver_names[] = {
-    [SURVEY] = "survey",       [QUADRATIC] = "quadratic", [GAUSS_NEWTON] = "gauss-newton",
+    [SURVEY] = "survey",       [SURROGATE] = "surrogate", [GAUSS_NEWTON] = "gauss-newton",
     [SUBSPACE] = "subspace",   [BUNDLE] = "bundle",       [CMA_ES] = "cma-es",
     [AVERAGING] = "averaging", [SOLVERS] = NULL};
 
@@ -53,18 +54,33 @@ static int affords_gradient(const search *s) {
           s->domain.n <= most_to_descend_first(s));
 }
 
-/* The quadratic takes one point at a time, and needs every variable free of constraints. */
-static int has_few_variables(const search *s) {
-  return affords_gradient(s) && s->domain.n <= FEW_VARIABLES && s->settings.width == 1 &&
-         !s->feasibility.constraints && free_count(&s->domain) == s->domain.n;
-}
-
 /* The named losses are convex, and their model has no maximum. */
 static int has_residuals(const search *s) {
   const settings *set = &s->settings;
   return set->method == METHOD_AUTO && !set->has_prox && set->directions == HASHED &&
          set->loss.kind != NO_LOSS && (!set->maximize || set->loss.kind == LOSS_FUNCTION);
 }
+
+/* The descent learns the bends and kinks of a constraint without calling the objective. Only a look
+   across a box makes up for that. */
+static int suits_descent_first(const search *s) {
+  const domain *d = &s->domain;
+  const constraints *c = s->feasibility.constraints;
+  if (!c || (c->nonlinear == 0) || d->whole.count > 0) return 0;
+  for (size_t i = 0; i < d->n; i++)
+    if (unit_of(d, i) > 0 && isfinite(upper_of(d, i) - lower_of(d, i))) return 0;
+  return 1;
+}
+
+int opens_by_surrogate(const search *s) {
+  const domain *d = &s->domain;
+  const settings *set = &s->settings;
+  if (set->method != METHOD_AUTO || set->has_prox || set->is_inner || has_residuals(s)) return 0;
+  const size_t variables = d->n <= LARGEST_FULL_BASIS ? free_count(d) + d->whole.count : 0;
+  return variables > 0 && variables <= FEW_VARIABLES && !suits_descent_first(s);
+}
+
+static int lacks_whole_numbers(const search *s) { return s->domain.whole.count == 0; }
 
 static int suits_model(const search *s) {
   return s->model_holds || (has_residuals(s) && !s->has_scales);
@@ -104,7 +120,7 @@ typedef struct {
 /* clang-format off */
 static const transition policy[] = {
   {NONE,         COLD_START,            has_residuals,     GAUSS_NEWTON, AFRESH},
-  {NONE,         COLD_START,            has_few_variables, QUADRATIC,    AFRESH},
+  {NONE,         COLD_START,            opens_by_surrogate, SURROGATE,   AFRESH},
   {NONE,         WARM_START,            is_averaged,       AVERAGING,    AFRESH},
   {NONE,         WARM_START,            suits_model,       GAUSS_NEWTON, AFRESH},
   {NONE,         WARM_START,            needs_no_survey,   BUNDLE,       AS_REQUESTED},
@@ -113,10 +129,8 @@ static const transition policy[] = {
   {NONE,         BY_MODEL,              NULL,              GAUSS_NEWTON, AS_REQUESTED},
   {NONE,         BY_RANKS,              NULL,              CMA_ES,       AS_REQUESTED},
   {NONE,         ANY,                   NULL,              SURVEY,       AFRESH},
-  {QUADRATIC,    QUADRATIC_STOOD_ASIDE, NULL,              SURVEY,       SURVEY_FOR_FAINT_NOISE},
-  {QUADRATIC,    QUADRATIC_DONE,        NULL,              SURVEY,       AFRESH},
+  {SURROGATE,    SEARCH_SPENT,          lacks_whole_numbers, SURVEY,     AFRESH},
   {SURVEY,       SURVEY_HEAVY_NOISE,    NULL,              AVERAGING,    AFRESH},
-  {SURVEY,       SURVEY_FAINT_NOISE,    NULL,              QUADRATIC,    QUADRATIC_UNDER_NOISE},
   {SURVEY,       SURVEY_READY,          affords_gradient,  BUNDLE,       AFRESH},
   {SURVEY,       SURVEY_READY,          NULL,              SUBSPACE,     AFRESH},
   {SURVEY,       SURVEY_BLAMES_NOISE,   defeats_ranks,     AVERAGING,    AFRESH},

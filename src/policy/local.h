@@ -12,6 +12,9 @@ typedef stage_runner local_search;
 /* In their order, and then NULL. */
 extern const char *const solver_names[];
 
+/* Whether a cold start does. With whole numbers the search then ends with the surrogate. */
+int opens_by_surrogate(const search *s);
+
 void local_open(local_search *l, search *s);
 /* These return GOING or the status. */
 int local_begin(local_search *l, opening how);

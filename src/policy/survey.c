@@ -27,11 +27,7 @@ static void propose(const survey *v, search *s) {
 /* Rounding that has twice stopped a search at one value is a step in the objective, not noise. */
 static int take(survey *v, search *s) {
   if (!measurement_take(s)) return GOING;
-  if (v->how != SURVEY_AFTER_DESCENT) {
-    if (is_very_random(s)) return SURVEY_HEAVY_NOISE;
-    return v->how == SURVEY_FOR_FAINT_NOISE && s->noise.reach > 0 ? SURVEY_FAINT_NOISE
-                                                                  : SURVEY_READY;
-  }
+  if (v->how != SURVEY_AFTER_DESCENT) return is_very_random(s) ? SURVEY_HEAVY_NOISE : SURVEY_READY;
   if (!is_noisy(s) || !(s->noise.scatter > 0 || s->best.value < v->stopped_at))
     return DESCENT_STALLED;
   v->stopped_at = s->best.value;

@@ -4,13 +4,12 @@
 
 #include "search/stage.h"
 
-enum { SURVEY_FOR_FAINT_NOISE = SOLVER_OPENINGS, SURVEY_AFTER_DESCENT };
+enum { SURVEY_AFTER_DESCENT = SOLVER_OPENINGS };
 
 /* After a descent it ends the search as DESCENT_STALLED, unless noise is what stopped that. */
 enum {
   SURVEY_HEAVY_NOISE = SOLVER_ENDINGS,
-  /* Any other noise, if that was asked for. */
-  SURVEY_FAINT_NOISE,
+
   SURVEY_READY,
   SURVEY_BLAMES_NOISE
 };

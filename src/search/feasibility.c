@@ -46,8 +46,7 @@ void feasibility_open(feasibility *f, store *s, const batch *b, const settings *
   store_real(s, "feasibility.linearised_at", &f->linearised_at, 0);
   store_flag(s, "feasibility.is_at_base", &f->is_at_base);
   store_int(s, "feasibility.is_due", &f->is_due, 1, 0, 1);
-  if (b->domain->whole.count > 0 || set->start_count > 0)
-    f->vetted = store_reals(s, "feasibility.vetted", (size_t)b->most_columns);
+  f->vetted = store_reals(s, "feasibility.vetted", (size_t)b->most_columns);
   f->scratch = host_memory(n, sizeof(double));
   f->unrepaired = host_memory(n, sizeof(double));
 }

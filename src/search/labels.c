@@ -8,7 +8,7 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_BFGS] = {"BFGS", FOR_DESCENT},
     [STAGE_FILTERING] = {"implicit filtering", FOR_DESCENT},
     [STAGE_RESTART] = {"restart", FOR_DESCENT},
-    [STAGE_TRUST_REGION] = {"trust region", FOR_DESCENT},
+
     [STAGE_START] = {"start", UNCOUNTED},
     [STAGE_CMA_ES] = {"CMA-ES", FOR_CMA_ES},
     [STAGE_POLL] = {"poll", FOR_DESCENT},
@@ -27,11 +27,13 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_LATTICE_MODEL] = {"lattice model", FOR_LATTICE},
     [STAGE_RANGE_SCAN] = {"range scan", UNCOUNTED},
     [STAGE_PARALLEL] = {"parallel starts", FOR_DESCENT},
+    [STAGE_SURROGATE] = {"surrogate", FOR_DESCENT},
     /* Only in the histories of earlier versions. */
     [3] = {"coordinate blocks", FOR_SUBSPACES},
     [8] = {"noise", UNCOUNTED},
     [9] = {"noise", UNCOUNTED},
     [10] = {"noise", UNCOUNTED},
+    [15] = {"trust region", FOR_DESCENT},
     [21] = {"noise", UNCOUNTED},
     [23] = {"ray test", FOR_DESCENT},
     [28] = {"noise", UNCOUNTED}};

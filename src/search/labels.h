@@ -11,7 +11,7 @@ typedef enum {
   STAGE_BFGS = 5,
   STAGE_FILTERING = 6,
   STAGE_RESTART = 7,
-  STAGE_TRUST_REGION = 15,
+
   STAGE_START = 16,
   STAGE_CMA_ES = 17,
   STAGE_POLL = 18,
@@ -30,6 +30,7 @@ typedef enum {
   STAGE_LATTICE_MODEL = 38,
   STAGE_RANGE_SCAN = 39,
   STAGE_PARALLEL = 40,
+  STAGE_SURROGATE = 41,
   MOST_STAGES = 48
 } stage_id;
 

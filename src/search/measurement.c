@@ -10,6 +10,7 @@
    are below the second share of its value. */
 #define COARSE_SPACING 0.05
 #define SMALL_STEP 0.01
+#define FEW_STEPS 10.0
 /* Rounded values can lie on a line by chance, to within this share of a step. Rounding to steps has
    this variance, in squared steps. */
 #define ON_A_LINE 1e-6
@@ -166,8 +167,12 @@ static int is_too_coarse(const measurement *m, const search *s, double share) {
   return is_self_tuning(s) && m->spacing > share * present_size(s);
 }
 
+/* A count of errors that the run has brought down is a few steps high, however narrow those are. */
 static int is_shape(const measurement *m, const search *s, double change) {
-  return is_too_coarse(m, s, COARSE_SPACING) && !(change < SMALL_STEP * fabs(s->value));
+  const double size = fabs(s->value);
+  if (is_self_tuning(s) && size > 0 && size < fmin(FEW_STEPS * change, decrease_so_far(s)))
+    return 1;
+  return is_too_coarse(m, s, COARSE_SPACING) && !(change < SMALL_STEP * size);
 }
 
 /* One third difference of random values is small by luck once in a hundred times, so the iterate

@@ -25,9 +25,9 @@
    most tallies, so what is known of them weighs as much as so many calls. */
 #define FASTEST_QUIETING 2
 #define EVENT_MEMORY 100
-/* The lowest of many draws is within so many standard deviations of its mean, and a mean of few
-   within so many standard errors. */
-#define LUCK_OF_DRAW 5
+/* The lowest of many draws is within so many standard deviations of its mean, though a few values
+   may put those at a third of their size; and a mean of few within so many standard errors. */
+#define LUCK_OF_DRAW 15
 #define LUCK_OF_MEAN 2.5
 
 void noise_open(search *s) {
@@ -144,7 +144,7 @@ assurance mean_is_within(const search *s, double bound) {
   const noise_estimate *e = &s->noise;
   const kept_point *p = s->answer;
   const noise_kind kind = noise_kind_of(s);
-  if (!(p->value <= bound)) return ABOVE;
+  if (!(p->value <= bound) || s->is_answer_unpaid) return ABOVE;
   if (s->settings.has_step || kind == NOISE_NONE || kind == NOISE_ROUNDED) return SHOWN;
   if (p->count > 0)
     return p->value + LUCK_OF_MEAN * p->deviation / sqrt(p->count) <= bound ? SHOWN : ABOVE;

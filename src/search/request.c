@@ -57,6 +57,7 @@ void request_open(search *s) {
   store_real(st, "lag_share", &q->lag_share, 0);
   store_real(st, "rough_above", &q->rough_above, INFINITY);
   store_flag(st, "is_brief", &q->is_brief);
+  store_flag(st, "spans_box", &q->spans_box);
   store_flag(st, "stays_in_basin", &q->stays_in_basin);
   store_flag(st, "is_shared", &q->is_shared);
   store_flag(st, "leaves_noise", &q->leaves_noise);

@@ -93,6 +93,8 @@ typedef struct {
   /* Whether its test is only to carry the descent on. That ends at the first trial that gains
      nothing, and leaves all wide searching to the caller. */
   int is_brief;
+  /* Whether it may open across the whole box, and not only around its start. */
+  int spans_box;
   /* Whether it is to find the minimum of its own basin, and so never looks around. */
   int stays_in_basin;
   /* Whether it is one of several, and so must end even under noise; and whether it ends as soon as

@@ -37,6 +37,8 @@ void search_open(search *s, const double *start) {
   store_real(st, "calls", &s->calls, 0);
   store_real(st, "start_value", &s->start_value, INFINITY);
   store_flag(st, "has_varied", &s->has_varied);
+  store_flag(st, "is_answer_unpaid", &s->is_answer_unpaid);
+  s->nominee = NONE;
   noise_open(s);
   open_best(s, st);
   s->store = store_numbered(root, "search", s->number);
@@ -57,6 +59,7 @@ static void open_own_fields(search *s) {
   store_flag(s->store, "fits_exactly", &s->fits_exactly);
   store_real(s->store, "lowest", &s->lowest, INFINITY);
   request_open(s);
+  archive_open(s);
 }
 
 void search_open_memory(search *s) {

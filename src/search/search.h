@@ -5,6 +5,7 @@
 #define ZOSUB_SEARCH_H
 
 #include "core/directions.h"
+#include "search/archive.h"
 #include "search/feasibility.h"
 #include "search/findings.h"
 #include "search/measurement.h"
@@ -17,7 +18,7 @@
 /* A first step, as a share of a typical variable, for want of anything better. */
 #define FIRST_STEP 0.1
 /* The most variables for which a solver can hand on what it has learnt of the curvature. */
-#define LARGEST_GUESS 16
+#define LARGEST_GUESS 20
 /* The fewest calls in a tally. */
 #define FEWEST_REPLICATES 8
 
@@ -53,6 +54,7 @@ struct search {
   feasibility feasibility;
   residuals residuals;
   request request;
+  archive archive;
 
   /* The iterate, and the latest value seen at or around it. */
   double *x, value;
@@ -77,6 +79,11 @@ struct search {
   /* Set when values cannot rank points, as when `prox` hides a penalty. The latest estimate is then
      the best point. */
   int trusts_estimates;
+  /* Set by a solver: the point of the archive that is to be the best, or NONE. It may be a known
+     one, or have a higher value than one that was only lucky. */
+  int nominee;
+  /* Whether the answer is one of the user's known points, and so has not been seen in this run. */
+  int is_answer_unpaid;
   /* Once set, only the mean of a tally can replace the best. */
   int wants_means;
 

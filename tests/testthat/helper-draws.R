@@ -80,13 +80,25 @@ drawn_mixture <- function(seed) {
     starts = pick(NULL, NULL, NULL, cbind(inside, par, deparse.level = 0)), record = runif(1) < 0.3
   )
   order <- if (is.null(names)) seq_len(n) else sample.int(n)
-  c(drawn_objective(par, inside, control$errors == "reject", control$maximize), list(
+  case <- c(drawn_objective(par, inside, control$errors == "reject", control$maximize), list(
     par = stats::setNames(par, names), box = list(lower = lower, upper = upper), rules = rules,
     is_whole = is_whole,
     lower = stats::setNames(lower, names)[order], upper = stats::setNames(upper, names)[order],
     method = pick("auto", "auto", "auto", "quasi-newton"), control = control,
     budget = pick(20, 100, 300), way = pick("result", "checkpoint", "told", "timed"), seed = seed
   ))
+  case$control$patience <- pick(NULL, NULL, NULL, 40)
+  if (runif(1) < 0.3) case$control$known <- drawn_known(case, inside)
+  case
+}
+
+# Some of them break a bound or a constraint, are no whole numbers, or fail.
+drawn_known <- function(case, inside) {
+  n <- length(inside)
+  near <- matrix(inside + round(rnorm(6 * n), pick(0, 1)), n)
+  points <- cbind(inside, pick(NULL, unname(case$par)), near, deparse.level = 0)
+  value_at <- function(x) or_rejected(mixture_objective(case)(x), TRUE)
+  list(value = apply(points, 2, value_at), par = t(points))
 }
 
 mixture_objective <- function(case, misfit = case$misfit) {
@@ -127,6 +139,7 @@ jolted_mixture <- function(case, fit, budget) {
     session$clock <- interrupting_clock(sample.int(readings, 1))
     control <- list(maxeval = budget, maxtime = fit$state$fields$run.seconds + readings)
     control$target <- case$control$target
+    control$patience <- case$control$patience
     fit <- until_interrupted(zosub_resume(fit, mixture_objective(case), control = control), fit)
   }
   fit
@@ -144,6 +157,7 @@ broken_mixture <- function(case) {
   if (case$way == "timed") fit <- with_clock(ticking_clock(1), jolted_mixture(case, fit, pauses[2]))
   for (budget in c(pauses[2], case$budget)) {
     control <- list(maxeval = budget, maxtime = 1e6, target = case$control$target)
+    control$patience <- case$control$patience
     fit <- zosub_resume(path %||% fit, mixture_objective(case), control = control)
   }
   fit

@@ -121,9 +121,9 @@ test_that("noise and rounding are measured and seen through", {
 test_that("a small smooth fit needs few evaluations, and spends none on noise first", {
   rotation <- qr.Q(qr(outer(1:5, 1:5, function(i, j) sin(i * j))))
   bowl <- function(x) sum(1:5 * (rotation %*% x - 1)^2)
-  fit <- run_as(every_mode$auto, rep(2, 5), bowl, control = list(maxeval = 60))
+  fit <- run_as(every_mode$auto, rep(2, 5), bowl, control = list(maxeval = 30))
   expect_lt(fit$value, 1e-3 * bowl(rep(2, 5)))
-  expect_mapequal(summary(fit)$stages, c(start = 1, "trust region" = 59))
+  expect_mapequal(summary(fit)$stages, c(start = 1, surrogate = 29))
 })
 
 test_that("values that tie at a smooth minimum are not taken for rounded ones", {

@@ -1,7 +1,10 @@
 # A run can be left at any poll, by an interrupt or by `maxtime`, and goes on as if it had not been.
 
-jump_case <- function(par, fn, ..., method = "auto", lower = -Inf, budget = 40) {
-  list(par = par, fn = fn, method = method, lower = lower, control = list(...), budget = budget)
+jump_case <- function(par, fn, ..., method = "auto", lower = -Inf, upper = Inf, budget = 40) {
+  list(
+    par = par, fn = fn, method = method, lower = lower, upper = upper, control = list(...),
+    budget = budget
+  )
 }
 
 jump_cases <- function() {
@@ -23,6 +26,12 @@ jump_cases <- function() {
     carried = paper(zosub_softmax(as_sparse(x), rep(1:2, 6)), 10),
     ascents = jump_case(rep(1, 5), robust, step = 0.1, mu = 0.1, samples = 2, budget = 6),
     linear = jump_case(numeric(4), zosub_linear(x, chain), lower = 0),
+    batches = jump_case(
+      c(0, 0, 0.5), to_twos,
+      lower = -3, upper = 3, constraints = unit_ball, samples = 3, integer = 1, budget = 16,
+      known = list(par = diag(3), value = rep(9, 3))
+    ),
+    descent = jump_case(0, chain, budget = 70),
     wide = jump_case(numeric(130), chain),
     projected = jump_case(numeric(3), chain, prox = function(x, step) pmin(x, 0.5)),
     squares = jump_case(numeric(4), zosub_composite(misfit), budget = 20),
@@ -38,7 +47,10 @@ jump_cases <- function() {
 
 run_jump_case <- function(case, ...) {
   control <- c(case$control, maxeval = case$budget, ...)
-  run_as(case["method"], case$par, case$fn, lower = case$lower, control = control)
+  run_as(
+    case["method"], case$par, case$fn,
+    lower = case$lower, upper = case$upper, control = control
+  )
 }
 
 test_that("a jump at the k-th poll loses nothing, for every k", {

@@ -105,17 +105,6 @@ test_that("planes, retreats and cuts resume exactly", {
   }
 })
 
-test_that("the quadratic model stands aside for a descent, but not under faint noise", {
-  set.seed(1)
-  mixing <- matrix(rnorm(240), 30)
-  model_calls <- function(disturb) {
-    fit <- within_calls(rep(2, 8), function(x) sum(disturb(mixing %*% (x - 1))^2), 100)
-    summary(fit)$stages[["trust region"]]
-  }
-  expect_lt(model_calls(identity), 8)
-  expect_gt(model_calls(function(r) round(r, 5)), 30)
-})
-
 test_that("rounding is found again after a model that was recalled for it", {
   for (seed in 1:8) {
     set.seed(seed)

@@ -197,19 +197,73 @@ test_that("a generation of CMA-ES follows Hansen's tutorial", {
   expect_equal(found[-(1:(n + 1))][upper], covariance[upper])
 })
 
-test_that("the quadratic model recovers a quadratic, and steps to its minimum", {
-  for (seed in 1:10) {
+# The covariances of changes from the centre, as src/numerics/gaussian_process.h states them. An
+# unordered last variable has a coordinate for each level.
+process_covariance <- function(moves, parameters, is_unordered) {
+  n <- nrow(moves)
+  weights <- exp(parameters[1:6])
+  metric <- matrix(parameters[-(1:6)], n)
+  z <- metric %*% moves
+  if (is_unordered) {
+    corners <- outer(-3:3, moves[n, ], "==") - (-3:3 == 0)
+    z <- rbind(z[-n, , drop = FALSE], metric[n, n] * corners / sqrt(2))
+  }
+  d <- sqrt(weights[6]) * as.matrix(stats::dist(t(cbind(0, z))))
+  matern <- (1 + d + d^2 / 3) * exp(-d)
+  matern <- matern[-1, -1] - outer(matern[1, -1], matern[1, -1], "+") + 1
+  products <- crossprod(z)
+  unname(weights[1] * products + weights[2] * tcrossprod(diag(products)) +
+    weights[3] * products^2 + weights[4] * matern)
+}
+
+# Minus the log likelihood of the first points, and the mean and variance at point `at`.
+literal_process <- function(moves, values, parameters, is_unordered, at = ncol(moves), also = NULL) {
+  all <- process_covariance(moves, parameters, is_unordered)
+  noisy <- function(k) all[k, k] + exp(parameters[5]) * (1 + diag(length(k)))
+  fitted <- seq_along(values)
+  scale <- sum(values * solve(noisy(fitted), values)) / length(values)
+  given <- c(fitted, also)
+  c(
+    (length(values) * log(scale) + determinant(noisy(fitted))$modulus) / 2,
+    sum(all[at, fitted] * solve(noisy(fitted), values)),
+    scale * (all[at, at] - sum(all[at, given] * solve(noisy(given), all[at, given])))
+  )
+}
+
+test_that("the Gaussian process and its gradients are those of its formulas", {
+  for (seed in 1:12) {
     set.seed(seed)
-    hessian <- crossprod(matrix(rnorm(18), 6))
-    slope <- rnorm(3) / 10
-    points <- matrix(rnorm(36), 3) / 2
-    values <- colSums(points * (slope + hessian %*% points / 2))
+    n <- pick(2, 3, 9)
+    count <- pick(3, 11, 37)
+    is_unordered <- seed %% 3 == 0
+    is_mixed <- outer(1:n, 1:n, function(i, j) i == j | !is_unordered | pmax(i, j) < n)
+    moves <- matrix(rnorm(n * (count + 2)), n) / sqrt(n)
+    if (is_unordered) moves[n, ] <- sample(-2:2, count + 2, TRUE)
+    metric <- diag(n) + is_mixed * rnorm(n^2, sd = 0.2)
+    logs <- rnorm(6, c(0, -1, -1, 0, -4, 1))
+    values <- rnorm(count)
     found <- alone(
-      "quadratic", 3,
-      count = 12, points = points, values = values, fits = 30, radius = 100
+      "process", n,
+      count = count, moves = moves, values = values, parameters = c(logs, metric),
+      is_unordered = as.integer(is_unordered & 1:n == n)
     )
-    least <- -solve(hessian, slope)
-    expect_equal(found, c(least, sum(slope * least) / 2), tolerance = 1e-3)
+    literal <- function(logs, metric, moves, ...) {
+      literal_process(moves, values, c(logs, metric), is_unordered, ...)
+    }
+    slope <- function(f) (f(1e-5) - f(-1e-5)) / 2e-5
+    expect_equal(found[1:3], literal(logs, metric, moves), tolerance = 1e-6)
+    believed <- literal(logs, metric, moves, count + 1, count + 2)[3]
+    expect_equal(found[n + 4], believed, tolerance = 1e-6)
+    along <- slope(function(t) {
+      moves[, count + 2] <- moves[, count + 2] + t * solve(metric)[, 1]
+      sum(literal(logs, metric, moves)[2:3])
+    })
+    expect_equal(found[4], along, tolerance = 1e-5)
+    change <- c(rnorm(6), is_mixed * rnorm(n^2))
+    rise <- slope(function(t) {
+      -literal(logs + t * change[1:6], (diag(n) + t * change[-(1:6)]) %*% metric, moves)[1]
+    })
+    expect_equal(sum(found[-seq_len(n + 4)] * change), rise, tolerance = 1e-5)
   }
 })
 

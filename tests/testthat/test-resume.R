@@ -79,7 +79,7 @@ test_that("a damaged, edited or newer state is refused", {
 })
 
 test_that("C checks sizes and indices even behind a good checksum", {
-  fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 5))
+  fit <- run_as(every_mode$auto, 1:4, chain, control = list(maxeval = 4))
   faults <- list(
     batch.count = 1000000L, batch.dense = numeric(1e4), outer.current = 6L,
     batch.direction = fit$state$fields$batch.direction + 99L

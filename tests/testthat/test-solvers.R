@@ -59,10 +59,10 @@ test_that("Gauss-Newton agrees with lm() and nls(), and gives way to a kink in t
   expect_equal(alone("gauss-newton", c(3, -2, 1), kinked)$ending, endings[["own"]])
 })
 
-test_that("the quadratic model finds the minimum of a bowl in a few calls for each of its terms", {
+test_that("the surrogate finds the minimum of a bowl in a few calls for each of its terms", {
   for (seed in 1:5) {
     bowl <- drawn_bowl(4, 10, seed)
-    fit <- alone("quadratic", numeric(4), bowl$fn, target = 1 + 1e-8)
+    fit <- alone("surrogate", numeric(4), bowl$fn, target = 1 + 1e-8)
     expect_equal(fit$par, bowl$centre, tolerance = 1e-3)
     expect_lt(fit$counts[[1]], 4 * choose(4 + 2, 2))
   }

@@ -68,7 +68,8 @@ static double bounded_size(const search *s, size_t i, double size) {
   return fmin(guess_at_incumbent(s, i), fmax(size, least_size(s, s->request.incumbent.point[i])));
 }
 
-/* A value that has vanished is no measure, and the decrease takes its place. */
+/* A value that has vanished is no measure, and the decrease takes its place. One that has fallen
+   away from zero has not, however high a wall stands beside it. */
 void measure_sizes(search *s, distance_rule distance_for, const void *context) {
   incumbent *a = &s->request.incumbent;
   const double value = fabs(a->value), fall = fmax(decrease_so_far(s), value);
@@ -81,7 +82,8 @@ void measure_sizes(search *s, distance_rule distance_for, const void *context) {
     count++;
     resolved += reach <= s->settings.tolerance * fmin(fabs(a->point[i]), a->size[i]);
   }
-  a->has_vanished = has_underflowed(a) || (count > 0 && 2 * resolved >= count);
+  const int has_left_zero = a->value < -2 * fabs(s->start_value);
+  a->has_vanished = has_underflowed(a) || (count > 0 && 2 * resolved >= count && !has_left_zero);
   for (size_t i = 0; i < s->domain.n && !a->has_vanished; i++)
     a->size[i] = bounded_size(s, i, REACHES_IN_SIZE * distance_for(context, i, value));
 }

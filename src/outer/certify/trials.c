@@ -122,8 +122,11 @@ static int send_descent(const trials *t, purpose job) {
   return send(&t->shared, job, s->has_scales && has_model ? BY_MODEL : BY_SLOPES);
 }
 
+/* Without bounds, a further start gets the very search that it would get as `par`. */
 static int may_go_wide(const trials *t) {
-  return !t->is_in_wide_basin && !t->shared.search->request.is_brief;
+  const search *s = t->shared.search;
+  return !t->is_in_wide_basin && !s->request.is_brief &&
+         !(s->request.stays_in_basin && s->domain.lower);
 }
 
 /* Two descents jam at one wall alike, and on any ridge every other trial is of the other kind. */

@@ -6,6 +6,8 @@
 #include "outer/integer/state.h"
 
 typedef enum {
+  /* By the surrogate, once. */
+  OPENING,
   WALKING_SINGLES,
   LEAPING,
   /* The other variables, for the centre's whole numbers. */

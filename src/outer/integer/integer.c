@@ -4,6 +4,7 @@
 
 #include "outer/integer/agenda.h"
 #include "outer/integer/valuation.h"
+#include "policy/local.h"
 
 /* A search among other whole numbers pursues gains down to this share of its lag behind the answer,
    and one that is rough to the second. */
@@ -93,6 +94,9 @@ static int carry_out(runner *t, duty from) {
   own->list.retries = d != RETRYING ? RETRY_NONE : s->noise.draws ? RETRY_ALL : RETRY_FAILED;
   s->rival_margin = own->solves ? least_advantage(own) : 0;
   switch (d) {
+  case OPENING:
+    s->request.spans_box = s->settings.global || s->settings.start_count == 0;
+    return call_search(own->outer, COLD_START, TO_REST);
   case VALUING:
     valuation_begin(&t->valuation, own, t->agenda.is_rival);
     return GOING;
@@ -184,16 +188,42 @@ static int after_search(runner *t, int is_drowned) {
 static int begin(runner *t, void *context, int how) {
   lattice *own = &t->shared;
   search *s = own->search;
-  (void)context, (void)how;
+  (void)context;
   s->request.is_shared = 1;
   s->domain.whole.is_relaxed = 0;
   return_to_best(own);
   vector_copy(&s->domain.machine, own->origin, own->centre, s->domain.n);
+  if (how == NEW_RUN && opens_by_surrogate(s)) return carry_out(t, OPENING);
   memo_keep(&own->list.memo, memo_key(own->centre, s->domain.n), own->value);
   return s->noise.has_differed ? turn_noisy(t) : carry_out(t, WALKING_SINGLES);
 }
 
+/* A known value may spare a call, but not pass for a gain, nor stand once the surrogate doubts it.
+ */
+static void remember_archive(lattice *own) {
+  const search *s = own->search;
+  const archive *a = &s->archive;
+  const point_list *known = &s->settings.known;
+  const size_t n = s->domain.n;
+  for (int j = 0; j < known->count; j++) {
+    const double violation = j < a->known ? a->violations[j] : s->settings.known_violations[j];
+    if (known->values[j] == INFINITY || (!isnan(violation) && known->values[j] >= s->value))
+      memo_keep(&own->list.memo, memo_key(known->points + (size_t)j * n, n), known->values[j]);
+  }
+  for (int j = a->known; j < a->count; j++)
+    memo_keep(&own->list.memo, memo_key(archive_point(s, j), n), a->values[j]);
+}
+
+static int after_opening(runner *t) {
+  lattice *own = &t->shared;
+  const search *s = own->search;
+  remember_archive(own);
+  move_centre(own, s->x, s->value);
+  return s->noise.has_differed ? turn_noisy(t) : carry_out(t, WALKING_SINGLES);
+}
+
 static int resume(runner *t, const outer *o) {
+  if (t->agenda.duty == OPENING) return after_opening(t);
   const int met_noise = certify_result(o->certifier).status == SEARCH_NOISY;
   if (!t->shared.is_noisy && o->search->noise.has_differed) return turn_noisy(t);
   return after_search(t, met_noise && is_very_random(o->search));

@@ -12,10 +12,22 @@ static void open_fields(int *candidate, const outer *o) {
             (int)fmax(o->run->minima.count - 1, 0));
 }
 
+/* Whether a trial has crossed to another minimum, which is lower only by rounding. */
+static int has_strayed(const outer *o) {
+  const search *s = o->search;
+  const incumbent *a = &s->request.incumbent;
+  const ruling given = certify_result(o->certifier).ruling;
+  return s->request.stays_in_basin && given.reason == STOP_CONVERGED && !given.is_loose &&
+         a->has_point && fabs(a->value - s->value) <= a->leeway &&
+         perturbations_apart(s, s->x, a->point) > 1;
+}
+
 static int begin(int *candidate, const outer *o, int how) {
   search *s = o->search;
   minima *m = &o->run->minima;
   search_return_to_best(s);
+  if (how == AS_FOUND && has_strayed(o))
+    search_move_to(s, s->request.incumbent.point, s->request.incumbent.value);
   const int nearest = minima_nearest(m, s->x, s->value);
   if (nearest == NONE) {
     minima_add(m, nearest, s->x, s->value);

@@ -139,6 +139,7 @@ static int begin(multistarter *m, outer *o, int how) {
   if (m->par)
     vector_copy(&s->domain.machine, m->par, s->has_scales ? s->origin : s->x, s->domain.n);
   m->is_parallel = suits_parallel(s);
+  o->search->request.spans_box = s->settings.global;
   if (how == TAKEN_UP) return call_local(m, o, WARM_START);
   return m->is_parallel ? enter(m, o, IN_PARALLEL, FROM_PAR) : call_local(m, o, COLD_START);
 }

@@ -101,6 +101,7 @@ static int begin(stepper *q, descent *own, int how) {
     return GOING;
   }
   if (how == SIZED) {
+    metric_forget(&own->metric);
     gradient_enter_units(&q->gradient, own);
     q->stride.length = first_length(q, own->search, AFRESH);
     q->phase = SOLVING;
@@ -302,10 +303,13 @@ static stage_outcome end_line(stepper *q, descent *own) {
 }
 
 /* Probes that are repaired would measure the constraints, those under noise are wide already, and
-   a random event would pass for a steep slope. */
+   a random event would pass for a steep slope. Under constraints the surrogate has measured none.
+ */
 static int needs_sizes(const stepper *q, const descent *own) {
   const search *s = own->search;
-  if (q->steps > 0 || is_trial(s) || own->metric.pairs > 0 || own->has_sized) return 0;
+  const int is_unsized_guess = own->metric.is_guess && s->feasibility.constraints;
+  if (q->steps > 0 || is_trial(s) || own->has_sized) return 0;
+  if (own->metric.pairs > 0 && !is_unsized_guess) return 0;
   if (s->noise.reach > 0 || may_be_random(s)) return 0;
   if (!s->feasibility.constraints) return are_uneven(s, q->gradient.slopes);
   return q->gradient.may_break && are_widely_uneven(s, q->gradient.slopes);
