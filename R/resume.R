@@ -37,12 +37,11 @@
 #' @param fn,... The objective and its further arguments, as the run had them. A result holds
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
-#'   `patience`, `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and `step`,
-#'   `mu` or `prox` if the run was given one. `patience = NULL` lifts that, as does any new limit if
-#'   it has run out. The run keeps its `constraints`, but takes the same ones again
-#'   in case their functions have lost an environment. A `cluster` is not remembered, and must be
-#'   given again. A run resumed from its checkpoint goes on saving there, even if the file has
-#'   moved.
+#'   `patience`, `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and
+#'   `step`, `mu` or `prox` if the run was given one. `patience = NULL` lifts that, as does any new
+#'   limit if it has run out. The run keeps its `constraints`, but takes the same ones again in case
+#'   their functions have lost an environment. A `cluster` is not remembered, and must be given
+#'   again. A run resumed from its checkpoint goes on saving there, even if the file has moved.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
 #' @examples

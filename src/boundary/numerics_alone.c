@@ -11,7 +11,6 @@
 #include "numerics/marginal_likelihood.h"
 #include "numerics/noise_table.h"
 #include "numerics/polyhedron.h"
-
 #include "numerics/regression.h"
 #include "numerics/sifting.h"
 

@@ -8,7 +8,6 @@
 #include "solvers/bundle/bundle_method.h"
 #include "solvers/cma_es/cma_es.h"
 #include "solvers/gauss_newton/gauss_newton.h"
-
 #include "solvers/stochastic_approximation/stochastic_approximation.h"
 #include "solvers/subspace/subspace_method.h"
 #include "solvers/surrogate/surrogate.h"
@@ -66,7 +65,7 @@ static int has_residuals(const search *s) {
 static int suits_descent_first(const search *s) {
   const domain *d = &s->domain;
   const constraints *c = s->feasibility.constraints;
-  if (!c || (c->nonlinear == 0) || d->whole.count > 0) return 0;
+  if (!c || c->nonlinear == 0 || d->whole.count > 0) return 0;
   for (size_t i = 0; i < d->n; i++)
     if (unit_of(d, i) > 0 && isfinite(upper_of(d, i) - lower_of(d, i))) return 0;
   return 1;
@@ -80,7 +79,7 @@ int opens_by_surrogate(const search *s) {
   return variables > 0 && variables <= FEW_VARIABLES && !suits_descent_first(s);
 }
 
-static int lacks_whole_numbers(const search *s) { return s->domain.whole.count == 0; }
+static int is_all_real(const search *s) { return s->domain.whole.count == 0; }
 
 static int suits_model(const search *s) {
   return s->model_holds || (has_residuals(s) && !s->has_scales);
@@ -129,7 +128,7 @@ static const transition policy[] = {
   {NONE,         BY_MODEL,              NULL,              GAUSS_NEWTON, AS_REQUESTED},
   {NONE,         BY_RANKS,              NULL,              CMA_ES,       AS_REQUESTED},
   {NONE,         ANY,                   NULL,              SURVEY,       AFRESH},
-  {SURROGATE,    SEARCH_SPENT,          lacks_whole_numbers, SURVEY,     AFRESH},
+  {SURROGATE,    SEARCH_SPENT,          is_all_real,       SURVEY,       AFRESH},
   {SURVEY,       SURVEY_HEAVY_NOISE,    NULL,              AVERAGING,    AFRESH},
   {SURVEY,       SURVEY_READY,          affords_gradient,  BUNDLE,       AFRESH},
   {SURVEY,       SURVEY_READY,          NULL,              SUBSPACE,     AFRESH},

@@ -10,6 +10,7 @@
    are below the second share of its value. */
 #define COARSE_SPACING 0.05
 #define SMALL_STEP 0.01
+/* So are any steps of which the value has no more than so many left. */
 #define FEW_STEPS 10.0
 /* Rounded values can lie on a line by chance, to within this share of a step. Rounding to steps has
    this variance, in squared steps. */

@@ -52,6 +52,9 @@ test_that("a wrong value is found out", {
     expect_identical(c(fit$convergence, fit$value), c(0, bowl(fit$par)))
     expect_lt(fit$value, 1e-6)
   }
+  known$par[, 1] <- round(known$par[, 1])
+  fit <- knowing(known, integer = 1)
+  expect_equal(c(fit$convergence, fit$value), c(0, 0.09))
   failing <- function(x) if (identical(x, known$par[3, ])) NA else bowl(x)
   expect_lt(abs(knowing(known, fn = failing)$value), 1e-6)
 })

@@ -22,7 +22,6 @@ static void accept_any_start(void *self, const run *r, double value) {
 
 static settings lone_settings(settings set) {
   set.width = set.fast_rng = set.is_subrun = 1;
-
   set.global = set.start_count = set.known.count = set.has_common_seeds = 0;
   set.maxeval = set.maxit = set.maxtime = set.patience = INFINITY;
   set.target = -INFINITY;

@@ -303,8 +303,7 @@ static stage_outcome end_line(stepper *q, descent *own) {
 }
 
 /* Probes that are repaired would measure the constraints, those under noise are wide already, and
-   a random event would pass for a steep slope. Under constraints the surrogate has measured none.
- */
+   a random event would pass for a steep slope. Under constraints a guess may be in any units. */
 static int needs_sizes(const stepper *q, const descent *own) {
   const search *s = own->search;
   const int is_unsized_guess = own->metric.is_guess && s->feasibility.constraints;

@@ -234,7 +234,6 @@ static int choose_point(acquisition *a) {
     improve_candidate(a, j == NONE ? k : j);
     if (j != NONE && a->scores[a->count - 1] > a->scores[j]) a->scores[j] = -INFINITY;
   }
-
   for (int k = 0, j; k < MOST_OFFERS && (j = best_candidate(a, a->count)) != NONE; k++) {
     memcpy(next_new_point(s), candidate(a, j), s->domain.n * sizeof(double));
     if (offer_new_point(s)) return 1;

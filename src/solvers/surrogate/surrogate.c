@@ -13,8 +13,7 @@
 #define FIRST_IN_BASIN 0.02
 #define WIDEST_RADIUS 0.7
 /* After a gain the radius is this multiple of the step, but falls by at most the second factor. It
-   halves with every so many calls that lose, but stays above a share of the fitted points' reach.
- */
+   halves with every so many calls that lose, but stays above a share of the points' reach. */
 #define AFTER_GAIN 2.7
 #define STEEPEST_FALL 0.55
 #define MISSES 1.35
@@ -22,8 +21,8 @@
 #define OF_REACH 0.1
 /* Under noise close points tell nothing, and it stays above this multiple. */
 #define OF_REACH_IF_RANDOM 1.5
-/* Steps for the hyperparameters at the first fit. A later one has one for each two calls. */
-#define FIRST_LESSONS 6
+/* Steps for the hyperparameters at the first fit, besides one for each two new points. */
+#define FIRST_STEPS 6
 /* The metric's prior follows it over so many calls for each variable. */
 #define MEMORY_EACH 4.5
 /* A descent gains more for a call after so many, and so many for each variable, up to a limit.
@@ -39,7 +38,9 @@
 /* The known points that the model may draw on. */
 #define MOST_KNOWN 300
 
-typedef enum { DESIGNING, STEPPING, CONFIRMING, REPEATING } surrogate_phase;
+/* CONFIRMING calls at a known point. ENDING has no probes, and lets the last nominee take effect.
+ */
+typedef enum { DESIGNING, STEPPING, CONFIRMING, REPEATING, ENDING } surrogate_phase;
 
 typedef struct {
   surrogate_model model;
@@ -69,10 +70,9 @@ static void open_fields(surrogate *t, search *s) {
   surrogate_model_open(&t->model, s, st, archive_room(s));
   first_design_open(&t->design, s, st, &t->model.space);
   acquisition_open(&t->acquisition, &t->model);
-  store_int(st, "phase", &t->phase, DESIGNING, DESIGNING, REPEATING);
+  store_int(st, "phase", &t->phase, DESIGNING, DESIGNING, ENDING);
   store_int(st, "idle", &t->idle, 0, 0, MOST_IDLE);
   store_flag(st, "has_repeated", &t->has_repeated);
-
   store_real(st, "expected", &t->expected, 0);
   store_real(st, "calls", &t->calls, 0);
 }
@@ -91,7 +91,6 @@ static int is_spent(const surrogate *t, const search *s) {
 
 static int hand_over(surrogate *t, search *s) {
   s->margin = 0;
-
   reset_scales(s);
   if (s->domain.whole.count == 0) hand_on_curvature(&t->model);
   return SEARCH_SPENT;
@@ -108,12 +107,9 @@ static int after_fit(surrogate *t, search *s) {
   stand_at_centre(t, s);
   const int is_unpaid = t->model.centre < s->archive.known;
   s->margin = is_thought_random(s) ? GAIN_OVER_NOISE * fitted_noise(&t->model) : 0;
-  t->phase =
-      is_unpaid && (is_spent(t, s) || s->value <= s->settings.target) ? CONFIRMING : STEPPING;
-  if (t->phase == CONFIRMING) return GOING;
-  if (is_spent(t, s)) return hand_over(t, s);
-  if (!suspects_noise(t, s)) return GOING;
-  t->phase = REPEATING;
+  t->phase = is_spent(t, s) ? ENDING : suspects_noise(t, s) ? REPEATING : STEPPING;
+  if (is_unpaid && (t->phase == ENDING || s->value <= s->settings.target)) t->phase = CONFIRMING;
+  if (t->phase != REPEATING) return GOING;
   t->has_repeated = 1;
   vector_copy(&s->domain.machine, repeats_begin(s, (repeat_plan){s->value, 0, 1, 1, 0}), s->x,
               s->domain.n);
@@ -127,9 +123,8 @@ static int keeps_to_basin(const search *s) { return !s->request.spans_box && s->
 static int begin_steps(surrogate *t, search *s) {
   surrogate_model *m = &t->model;
   m->radius = (keeps_to_basin(s) ? FIRST_IN_BASIN : FIRST_RADIUS) * sqrt((double)m->space.n);
-  if (!keeps_to_basin(s)) centre_on_lowest(m, 0);
-  surrogate_fit(m, FIRST_LESSONS + (int)fmin(s->archive.known, m->usual) / 2);
-
+  centre_on_lowest(m, 0);
+  surrogate_fit(m, FIRST_STEPS + (int)fmin(s->archive.known, m->usual) / 2);
   if (m->count >= m->usual) m->radius = fmin(m->radius, m->process.reach);
   return after_fit(t, s);
 }
@@ -168,7 +163,7 @@ static void propose(surrogate *t, search *s) {
   case CONFIRMING:
     batch_add(&s->batch, NONE, 0);
     break;
-  default:
+  case REPEATING:
     s->label = STAGE_NOISE;
     repeats_propose(s);
   }
@@ -234,16 +229,15 @@ static int take_repeat(surrogate *t, search *s) {
   if (!s->noise.has_differed) return after_fit(t, s);
   archive_add(s, s->x, s->repeats.last, s->archive.violations[m->centre]);
   hyperparameters_expect_noise(&m->hyperparameters);
-  surrogate_fit(m, FIRST_LESSONS);
+  surrogate_fit(m, FIRST_STEPS);
   m->radius = fmax(m->radius, OF_REACH_IF_RANDOM * m->process.reach);
   return after_fit(t, s);
 }
 
 static int take(surrogate *t, search *s) {
   if (t->phase == CONFIRMING) return take_confirmation(t, s);
-  if (t->phase == REPEATING) {
-    return repeats_take(s) ? take_repeat(t, s) : GOING;
-  }
+  if (t->phase == REPEATING) return repeats_take(s) ? take_repeat(t, s) : GOING;
+  if (t->phase == ENDING) return hand_over(t, s);
   archive_take_batch(s);
   if (t->phase == STEPPING) return take_steps(t, s);
   return first_design_take(&t->design, s) ? begin_steps(t, s) : GOING;
