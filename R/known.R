@@ -58,7 +58,8 @@ violation_if_feasible <- function(x, state) {
 }
 
 known_violations <- function(columns, values, state) {
-  is_allowed <- is.finite(values) & apply(columns, 2, function(x) all(into_box(x, state$setup) == x))
+  is_in_box <- apply(columns, 2, function(x) all(into_box(x, state$setup) == x))
+  is_allowed <- is.finite(values) & is_in_box
   violations <- ifelse(is_allowed & is.null(state$setup$constraints), 0, NaN)
   for (j in if (!is.null(state$setup$constraints)) intersect(order(values), which(is_allowed))) {
     if (sum(!is.nan(violations)) == most_feasible_known) break

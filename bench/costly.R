@@ -83,7 +83,9 @@ model_row <- function(p) {
 }
 models <- t(sapply(model_problems(), model_row))
 
-in_rounds <- function(share) function(p, budget) searches$zosub(p, 4 * floor(share * budget), samples = 4)
+in_rounds <- function(share) {
+  function(p, budget) searches$zosub(p, 4 * floor(share * budget), samples = 4)
+}
 rounds <- list(serial = searches$zosub, "30%" = in_rounds(0.3), "40%" = in_rounds(0.4))
 batches <- rbind(
   Tuning = drawn_row(tuning, fresh_seeds(200), 10, rounds),
@@ -125,8 +127,8 @@ writeLines(con = "bench/results/costly.md", c(
     "minqa's, in the unit box with a first radius of a quarter, or of 1 where there is no box."
   ), drawn, "problems"),
   section("Real models", paste(
-    "The mean validation error after 10 calls a setting, and at least 30, from eight random starts.",
-    "No model played a part in the tuning."
+    "The mean validation error after 10 calls a setting, and at least 30, from eight random",
+    "starts. No model played a part in the tuning."
   ), models, "model"),
   section("Batches", paste(
     "Scores of a serial run of 10 n calls, and of `samples = 4` in a share of as many rounds. A",

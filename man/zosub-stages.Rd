@@ -24,9 +24,10 @@ and it learns a metric and a power transformation of the values. It first lays a
 hypercube over the variables that have a range, and probes each of the others by a fifth of
 its size. A step moves those by at most about a third of their size, or by one and a half
 from a start of zero. Calls that fail, or lie over a cliff, repel it and are not fitted. It
-hands its curvature to the descent when it expects no more gain, or after \code{30 + 12 * n}
-calls and at most 120. That is more in batches, and half under constraints without a box.
-It is left out under a constraint's function if no variable has two bounds or is whole.}
+hands its curvature to the descent when it expects no more gain, or after \code{30 + 16 * n}
+calls and at most \code{1440 / n}. That is more in batches, and half under constraints without a
+box. It gives way at once if most variables have no effect, and is left out under a
+constraint's function if no variable has two bounds or is whole.}
 \item{noise}{Measures the noise in \code{fn}, random or from rounding, by third differences (More
 and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
 Repeats at one point tell rounding from randomness, and look for rare events.}

@@ -18,6 +18,9 @@
 /* The share of patience after which differences are central. */
 #define HALF_PATIENCE 0.5
 
+/* No step rises by this multiple of the value and its decrease so far. */
+#define TOWERING 1e3
+
 void stride_open(stride *d, store *s) {
   store_real(s, "stride.length", &d->length, 0);
   store_real(s, "stride.predicted", &d->predicted, 0);
@@ -41,8 +44,14 @@ void stride_begin_line(stride *d, const search *s, line_search *l, double slope,
   line_begin(l, s, (line_request){slope, first, shortest, OVERSHOOT, 0});
 }
 
+/* The slopes of a penalty that towers so are not the objective's. */
+static int is_beyond_wall(const search *s, double value) {
+  const double range = fabs(s->value) + decrease_so_far(s);
+  return !isfinite(value) || (range > 0 && value - s->value > TOWERING * range);
+}
+
 void stride_move(stride *d, search *s, const line_search *l, double length) {
-  if (isfinite(l->chosen.value)) {
+  if (!is_beyond_wall(s, l->chosen.value)) {
     const double moved = l->chosen.t * length;
     d->length = l->best.t > 0 ? sqrt(d->length) * sqrt(moved) : fmax(d->length / 2, moved);
     line_move(l, s);

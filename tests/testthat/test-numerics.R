@@ -212,12 +212,13 @@ process_covariance <- function(moves, parameters, is_unordered) {
   matern <- (1 + d + d^2 / 3) * exp(-d)
   matern <- matern[-1, -1] - outer(matern[1, -1], matern[1, -1], "+") + 1
   products <- crossprod(z)
-  unname(weights[1] * products + weights[2] * tcrossprod(diag(products)) +
-    weights[3] * products^2 + weights[4] * matern)
+  terms <- list(products, tcrossprod(diag(products)), products^2, unname(matern))
+  Reduce(`+`, Map(`*`, weights[1:4], terms))
 }
 
 # Minus the log likelihood of the first points, and the mean and variance at point `at`.
-literal_process <- function(moves, values, parameters, is_unordered, at = ncol(moves), also = NULL) {
+literal_process <- function(moves, values, parameters, is_unordered, at = ncol(moves),
+                            also = NULL) {
   all <- process_covariance(moves, parameters, is_unordered)
   noisy <- function(k) all[k, k] + exp(parameters[5]) * (1 + diag(length(k)))
   fitted <- seq_along(values)

@@ -136,3 +136,22 @@ test_that("every stage resumes exactly, and can be driven from outside", {
     expect_same_run(state, fit)
   }
 })
+
+test_that("a descent keeps out of a penalty that falls without end, and in it earns no code 0", {
+  fn <- function(x) if (any(x < 0)) 1e6 - sum(x) else sum((x - c(1, 2, -1))^2)
+  for (seed in every_seed) {
+    expect_equal(run_as(every_mode$auto, numeric(3), fn, seed = seed)$value, 1, tolerance = 1e-4)
+    expect_true(run_as(every_mode$auto, c(1, 2, -1e-3), fn, seed = seed)$convergence != 0)
+  }
+})
+
+test_that("a descent that has jammed between many walls earns no code 0", {
+  for (seed in every_seed) {
+    set.seed(seed)
+    target <- 1:10 / 3 + rnorm(10)
+    distance <- function(x) sum((x - target)^2)
+    fn <- function(x) if (is.unsorted(x)) 1e10 else distance(x)
+    fit <- run_as(every_mode$auto, 1:10 / 5, fn, control = list(maxeval = 1e4), seed = seed)
+    expect_true(fit$convergence != 0 || fit$value < distance(isoreg(target)$yf) + 1e-3, info = seed)
+  }
+})

@@ -105,7 +105,7 @@ test_that("failed calls and cliffs steer it away without spoiling the fit", {
 })
 
 test_that("it keeps to constraints, and finds a minimum on them", {
-  rules <- list(zosub_constraint(rep(1, 3), upper = 1), zosub_constraint(function(x) sum(x^2), 0, 1))
+  rules <- list(zosub_constraint(rep(1, 3), upper = 1), unit_ball)
   least <- c(3 * (2 - 1 / 3)^2, 3 * (2 - sqrt(1 / 3))^2)
   for (k in 1:2) {
     fit <- opened(k, c(0, 0.1, 0), to_twos, 25, constraints = rules[[k]], lower = -3, upper = 3)
@@ -157,10 +157,7 @@ test_that("the descent that it hands its curvature to converges at once", {
   expect_lt(fit$counts[[1]] - summary(fit)$stages[["surrogate"]], 100)
 })
 
-test_that("a value that falls without end beside a wall gets no code 0", {
-  fn <- function(x) if (any(x < 0)) 1e6 - sum(x) else sum((x - c(1, 2, -1))^2)
-  for (seed in every_seed) {
-    fit <- opened(seed, numeric(3), fn, 4000)
-    expect_true(fit$convergence != 0 || abs(fit$value - 1) < 1e-4, info = seed)
-  }
+test_that("variables without effect do not drift", {
+  clipped <- function(x) sum(pmin((x - c(3, -2, 1))^2, 1))
+  for (seed in every_seed) expect_lt(opened(seed, numeric(3), clipped, 3000)$value, 1e-8)
 })

@@ -37,6 +37,8 @@
 #define CLEAR_EACH 10
 /* So they are once it has gone so many of its first spreads, which then fit no more. */
 #define NEW_GROUND 300
+/* It has shown nothing with more than this many wholly walled generations for each other one. */
+#define WALLED_SHARE 1.0
 /* A global search drops a population that is so many spreads of its better half above the best. */
 #define HOPELESS 10
 
@@ -58,6 +60,8 @@ typedef struct {
   double best_median, mark;
   /* Generations in a row: without a record, settled, and clear of walls and ties. */
   double idle, settled, clear;
+  /* The generations that have lain wholly beyond walls. */
+  double walled;
 } evolution;
 
 static void open_fields(evolution *e, search *s) {
@@ -79,6 +83,7 @@ static void open_fields(evolution *e, search *s) {
   e->mean = store_reals(st, "evolution.mean", n);
   e->draws = store_reals(st, "evolution.draws", (size_t)e->capacity * n);
   e->values = store_reals(st, "evolution.values", (size_t)e->capacity);
+  store_real(st, "evolution.walled", &e->walled, 0);
   e->move = host_memory(n, sizeof(double));
   e->order = host_memory((size_t)e->capacity, sizeof(int));
 }
@@ -115,7 +120,7 @@ static int begin(evolution *e, search *s, int how) {
   e->size = population(e, s);
   e->filled = e->tries_mean = 0;
   e->best_median = e->mark = s->lowest = INFINITY;
-  e->idle = e->settled = e->clear = 0;
+  e->idle = e->settled = e->clear = e->walled = 0;
   return GOING;
 }
 
@@ -234,7 +239,8 @@ static int judge(evolution *e, search *s) {
   if (e->how != CMA_ES_UNDER_NOISE &&
       (e->settled >= SETTLED_GENERATIONS || is_within_rounding(e, s))) {
     move_to_mean(e, s);
-    return POPULATION_SETTLED;
+    /* One that walls have squeezed onto the best point never found the way between them. */
+    return e->walled > WALLED_SHARE * e->gaussian.generations ? SEARCH_FAILED : POPULATION_SETTLED;
   }
   if (e->how == GLOBALLY && is_hopeless(e, s)) return SEARCH_FAILED;
   const int may_hand_back = e->how == NEARBY || e->how == WIDELY;
@@ -256,6 +262,7 @@ static int adapt(evolution *e, const search *s, const ranking *ranks) {
   if (ranks->usable == 0) {
     vector_copy(g->machine, e->mean, s->x, g->n);
     g->sigma *= WHEN_ALL_WALLED;
+    e->walled++;
   } else if (value_at(e, 0) != value_at(e, e->size - 1)) {
     if (!gaussian_learn(g, ranks, e->move)) return 0;
     for (size_t i = 0; i < g->n; i++) e->mean[i] += e->move[i] * s->scale[i];

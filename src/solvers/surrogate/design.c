@@ -18,6 +18,7 @@ void first_design_open(first_design *d, search *s, store *st, space *v) {
   sweep_open(&d->sweep, st, s->domain.n, s->has_mattered);
   store_flag(st, "is_sized", &d->is_sized);
   store_int(st, "sizings", &d->sizings, 0, 0, MOST_SIZINGS);
+  store_flag(st, "is_blind", &d->is_blind);
   store_flag(st, "has_looked", &d->has_looked);
   store_flag(st, "has_both_sides", &d->has_both_sides);
   d->point = host_memory(s->domain.n, sizeof(double));
@@ -31,6 +32,9 @@ static int hypercube_size(const first_design *d, const search *s) {
 }
 
 static int end_sizing(first_design *d, const search *s) {
+  size_t idle = 0;
+  for (size_t i = 0; i < s->domain.n; i++) idle += larger_change(&d->sweep, i) == 0;
+  d->is_blind = 2 * idle > d->space->n;
   d->is_sized = 1;
   return d->has_looked || hypercube_size(d, s) == 0;
 }
@@ -90,7 +94,7 @@ static int begin_sizing(first_design *d, search *s) {
 }
 
 int first_design_begin(first_design *d, search *s) {
-  d->sizings = d->has_both_sides = d->has_looked = 0;
+  d->sizings = d->has_both_sides = d->has_looked = d->is_blind = 0;
   return begin_sizing(d, s);
 }
 

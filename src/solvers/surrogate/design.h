@@ -15,6 +15,8 @@ typedef struct {
   int is_sized, sizings, has_both_sides;
   /* Whether the hypercube is over. */
   int has_looked;
+  /* Whether most variables have had no effect on the value. */
+  int is_blind;
   /* Not saved. */
   double *point;
 } first_design;

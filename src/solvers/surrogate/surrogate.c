@@ -25,12 +25,13 @@
 #define FIRST_STEPS 6
 /* The metric's prior follows it over so many calls for each variable. */
 #define MEMORY_EACH 4.5
-/* A descent gains more for a call after so many, and so many for each variable, up to a limit.
+/* A descent gains more for a call after so many, and so many for each variable, up to a limit that
+   falls with their number.
    Batches gain less for a call, and get this power of their width times as many. Under constraints
    the descent is quicker, and only this share is spent unless every variable is boxed. */
 #define FEWEST_CALLS 30.0
-#define CALLS_EACH 12.0
-#define MOST_CALLS 120.0
+#define CALLS_EACH 16.0
+#define MOST_CALLS_TIMES_N 1440.0
 #define WIDTH_POWER 0.4
 #define BRIEF_SHARE 0.5
 /* It ends sooner after so many batches in a row of which no gain worth having was expected. */
@@ -55,7 +56,7 @@ typedef struct {
 
 static int most_calls(const search *s) {
   const double n = (double)(free_count(&s->domain) + s->domain.whole.count);
-  return (int)(fmin(MOST_CALLS, FEWEST_CALLS + CALLS_EACH * n) *
+  return (int)(fmin(MOST_CALLS_TIMES_N / n, FEWEST_CALLS + CALLS_EACH * n) *
                pow(fmin(s->settings.width, LARGEST_BATCH), WIDTH_POWER));
 }
 
@@ -92,7 +93,7 @@ static int is_spent(const surrogate *t, const search *s) {
 static int hand_over(surrogate *t, search *s) {
   s->margin = 0;
   reset_scales(s);
-  if (s->domain.whole.count == 0) hand_on_curvature(&t->model);
+  if (s->domain.whole.count == 0 && !t->design.is_blind) hand_on_curvature(&t->model);
   return SEARCH_SPENT;
 }
 
@@ -119,12 +120,14 @@ static int after_fit(surrogate *t, search *s) {
 /* Without bounds, a further start gets the very search that it would get as `par`. */
 static int keeps_to_basin(const search *s) { return !s->request.spans_box && s->domain.lower; }
 
-/* Known points may have closed in on the best already. */
+/* Known points may have closed in on the best already. Where most variables have no effect, a model
+   would only let them drift, and the descent knows how to move them together. */
 static int begin_steps(surrogate *t, search *s) {
   surrogate_model *m = &t->model;
   m->radius = (keeps_to_basin(s) ? FIRST_IN_BASIN : FIRST_RADIUS) * sqrt((double)m->space.n);
   centre_on_lowest(m, 0);
   surrogate_fit(m, FIRST_STEPS + (int)fmin(s->archive.known, m->usual) / 2);
+  if (t->design.is_blind) t->idle = MOST_IDLE;
   if (m->count >= m->usual) m->radius = fmin(m->radius, m->process.reach);
   return after_fit(t, s);
 }
