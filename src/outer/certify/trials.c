@@ -88,11 +88,13 @@ static int start_over(trials *t);
 
 static int enter(trials *t, int k) { return follow(t, stages_begin(&t->stages, k, 0)); }
 
-/* The one road to code 0. Trials that were judged by noise show nothing once that is disproved. */
+/* The one road to code 0. Trials that were judged by noise show nothing once that is disproved.
+   Nor do any on a value that is about to underflow, where slopes already have. */
 static int claim_minimum(trials *t) {
   evidence *own = &t->shared;
   if (own->search->fits_exactly) return rule(t, STOP_EXACT);
-  if (own->at_pole || is_blurred(own->search)) return rule(t, STOP_STALLED);
+  const int is_in_tail = has_underflowed(own->incumbent) && own->search->best.value != 0;
+  if (own->at_pole || is_in_tail || is_blurred(own->search)) return rule(t, STOP_STALLED);
   return own->incumbent->was_blurred && own->search->noise.reach == 0 ? start_over(t)
                                                                       : rule(t, STOP_CONVERGED);
 }
