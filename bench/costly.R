@@ -92,16 +92,16 @@ batches <- rbind(
   Kinks = drawn_row(kinked, fresh_seeds(200), 10, rounds)
 )
 
-# One bound on each side does the same as two that are ignored.
 with_and_without <- list(searches$zosub, function(p, budget) {
-  p$fn <- p$observe <- (function(fn, upper) function(x) fn(pmin(x, upper)))(p$observe, p$upper)
-  pmin(searches$zosub(replace(p, "upper", Inf), budget), p$upper)
+  unbounded <- modifyList(p, list(upper = Inf, observe = function(x) p$observe(pmin(x, p$upper))))
+  pmin(searches$zosub(unbounded, budget), p$upper)
 })
 range_row <- function(ratio) {
   cells <- lapply(list(near_start_problem, across_box_problem), function(draw) {
     drawn_row(function(seed) list(draw(ratio, seed)), fresh_seeds(100), 10, with_and_without)
   })
-  setNames(unlist(cells), paste(rep(c("near the start,", "anywhere,"), each = 2), 2:1, "bounds"))
+  answers <- rep(c("answer near the start:", "answer anywhere:"), each = 2)
+  setNames(unlist(cells), paste(answers, c("both", "lower")))
 }
 ranges <- t(sapply(c("10" = 10, "100" = 100, "2,000" = 2000, "10,000" = 1e4), range_row))
 
@@ -118,7 +118,7 @@ time_row <- function(n) {
   })
   setNames(signif(apply(times, 1, median), 2), c("ms a call", "ms for the whole run"))
 }
-times <- t(sapply(c("2" = 2, "5" = 5, "10" = 10, "20" = 20), time_row))
+times <- t(sapply(c("2" = 2, "5" = 5, "10" = 10, "16" = 16), time_row))
 
 writeLines(con = "bench/results/costly.md", c(
   "# Costly functions", "", "Written by `Rscript bench/costly.R`, on seeds from 1,001.", "",
@@ -136,7 +136,7 @@ writeLines(con = "bench/results/costly.md", c(
   ), batches, "problems"),
   section("Wide bounds", paste(
     "Scores at 10 n calls where the range is so many times the start's size, with both bounds and",
-    "with only the lower one declared. Above 3,000 the two are alike, as such a range is ignored."
+    "with only the lower one declared. A range of over 3,000 times is ignored."
   ), ranges, "ratio"),
   section("Own time", paste(
     "Medians for default runs on a cheap smooth closure, whose calls are included: the time for",

@@ -17,13 +17,14 @@ Jacobians, and with up to 100 variables learn the curvature that it leaves out. 
 most 3,162 columns and ten million entries; with more variables, each column is a group of
 them. If it holds to the end it also makes the second descent of the convergence test. If
 not it tries wide differences, which see through noise, and then the other stages take over.}
-\item{surrogate}{With up to 20 variables that are not fixed, the run begins with Bayesian
-optimisation in a trust region. A Gaussian process is fitted to the calls nearest the best,
-and the next call goes where it expects the most improvement. Its kernel holds a quadratic,
-and it learns a metric and a power transformation of the values. It first lays a Latin
-hypercube over the variables that have a range, and probes each of the others by a fifth of
-its size. A step moves those by at most about a third of their size, or by one and a half
-from a start of zero. Calls that fail, or lie over a cliff, repel it and are not fitted. It
+\item{surrogate}{With up to 16 variables that are not fixed, or 20 if any has two bounds or is
+whole, the run begins with Bayesian optimisation in a trust region. With more it gains little
+at first, and costs the descent digits later. A Gaussian process is fitted to the calls
+nearest the best, and the next call goes where it expects the most improvement. Its kernel
+holds a quadratic, and it learns a metric and a power transformation of the values. It first
+lays a Latin hypercube over the variables that have a range, and probes each of the others by
+a fifth of its size. A step moves those by at most about a third of their size, or by one and
+a half from a start of zero. Calls that fail, or lie over a cliff, repel it unfitted. It
 hands its curvature to the descent when it expects no more gain, or after \code{30 + 16 * n}
 calls and at most \code{1440 / n}. That is more in batches, and half under constraints without a
 box. It gives way at once if most variables have no effect, and is left out under a

@@ -98,10 +98,12 @@ where variables share such kinks, as under a penalty on their differences or on 
 
 \section{Costly functions}{
 
-With up to 20 variables, the first hundred calls or so each go where a model of the others
-expects most: see \code{vignette("costly")}. They look across the range of any variable that has two
-finite bounds, unless that is over 3,000 times as wide as its start is large. A start of zero
-counts as being of the others' size, or else of size 1. So give bounds where the answer may be
+With up to 16 variables, or 20 in a box, the first hundred calls or so each go where a model of
+the others expects most: see \code{vignette("costly")}. They look across the range of any variable
+that has two finite bounds, unless that is over 3,000 times as wide as its start is large. A
+start of zero counts as being of the others' size, or else of size 1.
+
+So give bounds where the answer may be
 anywhere within them, and only those that \code{fn} needs where the start is good: on a curve fit, a
 look across wide ones can lead to another minimum. Searches from \code{starts} look only nearby, as
 does that from \code{par} unless \code{global} is set. In this stage no point is evaluated twice, except

@@ -12,8 +12,10 @@
 #include "solvers/subspace/subspace_method.h"
 #include "solvers/surrogate/surrogate.h"
 
-/* Up to this many free variables, a surrogate gains more than a descent in the first calls. */
-#define FEW_VARIABLES 20
+/* Up to this many free variables, a surrogate gains more than a descent in the first calls, and
+   costs it nothing later. With a box to look across, the second holds. */
+#define FEW_VARIABLES 16
+#define FEW_IN_BOX 20
 /* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
 #define MANY_VARIABLES 128
 /* Under constraints they go first above this many, and under many of those above the second. */
@@ -60,15 +62,18 @@ static int has_residuals(const search *s) {
          set->loss.kind != NO_LOSS && (!set->maximize || set->loss.kind == LOSS_FUNCTION);
 }
 
+/* Whole numbers count as one, since the descent cannot move them. */
+static int has_box(const domain *d) {
+  for (size_t i = 0; i < d->n; i++)
+    if (unit_of(d, i) > 0 && isfinite(upper_of(d, i) - lower_of(d, i))) return 1;
+  return d->whole.count > 0;
+}
+
 /* The descent learns the bends and kinks of a constraint without calling the objective. Only a look
    across a box makes up for that. */
-static int suits_descent_first(const search *s) {
-  const domain *d = &s->domain;
+static size_t most_for_surrogate(const search *s) {
   const constraints *c = s->feasibility.constraints;
-  if (!c || c->nonlinear == 0 || d->whole.count > 0) return 0;
-  for (size_t i = 0; i < d->n; i++)
-    if (unit_of(d, i) > 0 && isfinite(upper_of(d, i) - lower_of(d, i))) return 0;
-  return 1;
+  return has_box(&s->domain) ? FEW_IN_BOX : c && c->nonlinear > 0 ? 0 : FEW_VARIABLES;
 }
 
 int opens_by_surrogate(const search *s) {
@@ -76,7 +81,7 @@ int opens_by_surrogate(const search *s) {
   const settings *set = &s->settings;
   if (set->method != METHOD_AUTO || set->has_prox || set->is_inner || has_residuals(s)) return 0;
   const size_t variables = d->n <= LARGEST_FULL_BASIS ? free_count(d) + d->whole.count : 0;
-  return variables > 0 && variables <= FEW_VARIABLES && !suits_descent_first(s);
+  return variables > 0 && variables <= most_for_surrogate(s);
 }
 
 static int is_all_real(const search *s) { return s->domain.whole.count == 0; }

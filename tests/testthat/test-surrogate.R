@@ -17,11 +17,11 @@ test_that("it opens a default run on few variables, and no other", {
     control <- list(maxeval = 30, ...)
     "surrogate" %in% stages_of(run_as(list(method = method), numeric(n), fn, control = control))
   }
-  expect_true(opens(1) && opens(20) && opens(3, samples = 4) && opens(3, integer = 1))
+  expect_true(opens(1) && opens(16) && opens(3, samples = 4) && opens(3, integer = 1))
   expect_true(opens(3, constraints = zosub_constraint(1:3, upper = 1)))
-  expect_false(opens(21) || opens(3, method = "quasi-newton") || opens(3, method = "subspace"))
+  expect_false(opens(17) || opens(3, method = "quasi-newton") || opens(3, method = "subspace"))
   expect_false(opens(3, zosub_composite(function(x) x - 1)) || opens(3, prox = function(x, s) x))
-  fixed <- opened(1, numeric(40), chain, 30, lower = 0, upper = rep(c(0, 2), c(37, 3)))
+  fixed <- opened(1, numeric(40), chain, 30, lower = 0, upper = rep(c(0, 2), c(20, 20)))
   expect_true("surrogate" %in% stages_of(fixed))
 })
 
