@@ -138,5 +138,7 @@ int has_returned(const search *s, const double *x, double value) {
 int has_improved(const search *s) {
   const incumbent *a = &s->request.incumbent;
   const double least = fmax(a->leeway, a->has_vanished ? OF_VANISHED * fabs(a->value) : 0);
-  return !is_trial(s) || s->best.value < a->value - least;
+  /* A look around is for another level, and not for more zeros in a value that has vanished. */
+  const double level = s->request.purpose == LOOK_AROUND ? level_within(s) : 0;
+  return !is_trial(s) || s->best.value < a->value - fmax(least, level);
 }
