@@ -76,7 +76,7 @@ typedef struct {
   /* out = exp(-sqrt(x)), for x >= 0. Both are padded to ROW_GRAIN. */
   void (*decay)(double *out, const double *x, size_t n);
   /* Reflects `count` columns. Their first elements are `stride` apart at `heads`, and their others
-       lie one column after another at `tails`. */
+     lie one column after another at `tails`. */
   void (*reflect)(reflection h, double *heads, size_t stride, double *tails, size_t count);
   l1_sums (*l1_around)(const double *x, double t, const double *d, size_t n);
   /* Adds rows `begin` to `end` - 1 of X W' to `sums`, where each row takes padded_outputs(). */

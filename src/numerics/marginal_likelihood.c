@@ -5,8 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The prior standard deviations of the metric's stretches, and of its shears times the root of n.
- */
+/* The prior standard deviations of the metric's stretches, and of its shears times sqrt(n). */
 #define STRETCH_DEVIATION 0.55
 #define SHEAR_DEVIATION 0.28
 /* What a point tells of each entry of the metric, times n. */
@@ -89,9 +88,7 @@ static void add_traces(const gaussian_process *p, size_t i, const double *row, d
     const double apart = p->norms[i] + p->norms[j] - 2 * s[j];
     linear += weight * s[j];
     product += weight * s[j] * s[j];
-
     bowl += weight * p->norms[j];
-
     smooth += weight * matern[j];
     rate += weight * (slope[j] * apart - own - p->slope_at_centre[j] * p->norms[j]);
     all += weight;

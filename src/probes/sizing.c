@@ -140,15 +140,6 @@ void sizes_accept(search *s, const double *sizes) {
   sizes_adopt(s);
 }
 
-int sizes_from_line(search *s, double share, double change) {
-  if (s->value == 0 || !(change > OUT_OF_PROPORTION * fabs(s->value) && isfinite(change))) return 0;
-  const double multiple = pow(fabs(s->value) / change, 1 / BEND_POWER) * share / SIZING_PROBE;
-  for (size_t i = 0; i < s->domain.n; i++)
-    s->scale[i] = fmax(multiple, 1 / MOST_GROWTH) * first_size(s, i);
-  sizes_adopt(s);
-  return 1;
-}
-
 int is_on_spike(const search *s) {
   const batch *b = &s->batch;
   double lowest = INFINITY, highest = -INFINITY;

@@ -32,9 +32,6 @@ int are_widely_uneven(const search *s, const double *slopes);
    the way down. Returns what the slopes promise for a move by all of them. */
 double sizes_suggested(const search *s, const double *slopes, double *sizes);
 void sizes_accept(search *s, const double *sizes);
-/* Shrinks all alike if a move of this share of each has changed the value out of all proportion,
-   and returns whether it has. */
-int sizes_from_line(search *s, double share, double change);
 /* Whether the start stands so far above all the batch's values that it says nothing of them. */
 int is_on_spike(const search *s);
 

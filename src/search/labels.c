@@ -8,7 +8,6 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_BFGS] = {"BFGS", FOR_DESCENT},
     [STAGE_FILTERING] = {"implicit filtering", FOR_DESCENT},
     [STAGE_RESTART] = {"restart", FOR_DESCENT},
-
     [STAGE_START] = {"start", UNCOUNTED},
     [STAGE_CMA_ES] = {"CMA-ES", FOR_CMA_ES},
     [STAGE_POLL] = {"poll", FOR_DESCENT},

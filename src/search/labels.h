@@ -11,7 +11,6 @@ typedef enum {
   STAGE_BFGS = 5,
   STAGE_FILTERING = 6,
   STAGE_RESTART = 7,
-
   STAGE_START = 16,
   STAGE_CMA_ES = 17,
   STAGE_POLL = 18,

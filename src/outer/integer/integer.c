@@ -185,6 +185,10 @@ static int after_search(runner *t, int is_drowned) {
   return go_on(t, DONE);
 }
 
+static int start_walking(runner *t) {
+  return t->shared.search->noise.has_differed ? turn_noisy(t) : carry_out(t, WALKING_SINGLES);
+}
+
 static int begin(runner *t, void *context, int how) {
   lattice *own = &t->shared;
   search *s = own->search;
@@ -195,11 +199,10 @@ static int begin(runner *t, void *context, int how) {
   vector_copy(&s->domain.machine, own->origin, own->centre, s->domain.n);
   if (how == NEW_RUN && opens_by_surrogate(s)) return carry_out(t, OPENING);
   memo_keep(&own->list.memo, memo_key(own->centre, s->domain.n), own->value);
-  return s->noise.has_differed ? turn_noisy(t) : carry_out(t, WALKING_SINGLES);
+  return start_walking(t);
 }
 
-/* A known value may spare a call, but not pass for a gain, nor stand once the surrogate doubts it.
- */
+/* A known value may spare a call, but not pass for a gain, nor stand once it is doubted. */
 static void remember_archive(lattice *own) {
   const search *s = own->search;
   const archive *a = &s->archive;
@@ -219,7 +222,7 @@ static int after_opening(runner *t) {
   const search *s = own->search;
   remember_archive(own);
   move_centre(own, s->x, s->value);
-  return s->noise.has_differed ? turn_noisy(t) : carry_out(t, WALKING_SINGLES);
+  return start_walking(t);
 }
 
 static int resume(runner *t, const outer *o) {

@@ -56,7 +56,6 @@ void surrogate_model_open(surrogate_model *m, search *s, store *st, int archive_
 }
 
 int is_thought_random(const search *s) {
-
   const settings *set = &s->settings;
   return set->noise != 0 && (s->noise.has_differed || set->has_common_seeds || set->noise > 0);
 }

@@ -39,8 +39,7 @@
 /* The known points that the model may draw on. */
 #define MOST_KNOWN 300
 
-/* CONFIRMING calls at a known point. ENDING has no probes, and lets the last nominee take effect.
- */
+/* CONFIRMING calls at a known point. ENDING has no probes, so the last nominee takes effect. */
 typedef enum { DESIGNING, STEPPING, CONFIRMING, REPEATING, ENDING } surrogate_phase;
 
 typedef struct {
