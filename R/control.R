@@ -81,11 +81,11 @@
 #' @param known Points that have already been evaluated, as in a result's `record`: a data frame or
 #'   list of their `value`, with `NA` for a failure, and a matrix `par` with a row for each. Named
 #'   columns go by the names of `par`. They are in none of `counts`, `maxeval` and `record`. The
-#'   [surrogate][zosub-stages] does not pay for them again, and fits the 300 nearest to the best.
-#'   That one can be the answer, unless it breaks a bound or a constraint; it is evaluated again
-#'   before the surrogate ends or `target` counts as met, and if its value then differs, no known
-#'   point can be. Where no surrogate runs, the best becomes the start if it is below `par`, and
-#'   with `starts` it is one more of those.
+#'   [surrogate][zosub-stages] does not pay for them again, and draws on the 300 nearest to the
+#'   best. That one can be the answer, unless it breaks a bound or a constraint; it is evaluated
+#'   again before the surrogate ends or `target` counts as met, and if its value then differs, no
+#'   known point can be. Where no surrogate runs, the best becomes the start if it is below `par`,
+#'   and with `starts` it is one more of those.
 #' @param patience A whole number. Stop, with code 3, after so many calls without a gain that is
 #'   clear of the noise and above about a hundredth of `tolerance`. It is tested between batches,
 #'   and does not lift the default `maxeval`. The convergence test's calls count too, so a small one

@@ -69,8 +69,8 @@
 #' large, skewed, counted in whole events or different from place to place. Once it limits the
 #' search, `par` is an average of iterates, and `value` a mean of calls made there for nothing else.
 #' That answer replaces the last one unless it is clearly worse. Before then, or if a call has since
-#' been far lower, `value` is one draw, and `standard_error` the size of the noise. The run ends
-#' with its budget, or when a mean meets `target`.
+#' been far lower, `value` is one draw, and `standard_error` the size of the noise, or `NA` until
+#' that is measured. The run ends with its budget, or when a mean meets `target`.
 #'
 #' Rare events, such as a failure in one call of 20, leave most values equal. So before code 0 the
 #' answer is evaluated again: once, or 100 times if `fn` draws from R's generator. A value that

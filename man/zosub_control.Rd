@@ -145,11 +145,11 @@ there.}
 \item{known}{Points that have already been evaluated, as in a result's \code{record}: a data frame or
 list of their \code{value}, with \code{NA} for a failure, and a matrix \code{par} with a row for each. Named
 columns go by the names of \code{par}. They are in none of \code{counts}, \code{maxeval} and \code{record}. The
-\link[=zosub-stages]{surrogate} does not pay for them again, and fits the 300 nearest to the best.
-That one can be the answer, unless it breaks a bound or a constraint; it is evaluated again
-before the surrogate ends or \code{target} counts as met, and if its value then differs, no known
-point can be. Where no surrogate runs, the best becomes the start if it is below \code{par}, and
-with \code{starts} it is one more of those.}
+\link[=zosub-stages]{surrogate} does not pay for them again, and draws on the 300 nearest to the
+best. That one can be the answer, unless it breaks a bound or a constraint; it is evaluated
+again before the surrogate ends or \code{target} counts as met, and if its value then differs, no
+known point can be. Where no surrogate runs, the best becomes the start if it is below \code{par},
+and with \code{starts} it is one more of those.}
 
 \item{patience}{A whole number. Stop, with code 3, after so many calls without a gain that is
 clear of the noise and above about a hundredth of \code{tolerance}. It is tested between batches,

@@ -146,8 +146,8 @@ If \code{fn} is random, the goal is its least mean. Noise is looked for througho
 large, skewed, counted in whole events or different from place to place. Once it limits the
 search, \code{par} is an average of iterates, and \code{value} a mean of calls made there for nothing else.
 That answer replaces the last one unless it is clearly worse. Before then, or if a call has since
-been far lower, \code{value} is one draw, and \code{standard_error} the size of the noise. The run ends
-with its budget, or when a mean meets \code{target}.
+been far lower, \code{value} is one draw, and \code{standard_error} the size of the noise, or \code{NA} until
+that is measured. The run ends with its budget, or when a mean meets \code{target}.
 
 Rare events, such as a failure in one call of 20, leave most values equal. So before code 0 the
 answer is evaluated again: once, or 100 times if \code{fn} draws from R's generator. A value that
