@@ -8,7 +8,7 @@ lasting_modules <- c(
 )
 
 # The oldest format whose solvers and outer methods had the fields that they have now.
-solvers_format <- 10L
+solvers_format <- 11L
 
 lasting_fields <- function(fields) fields[sub("[.].*", "", names(fields)) %in% lasting_modules]
 

@@ -52,10 +52,6 @@ automatic_samples <- function(n, hashed, control, spec) {
   if (!hashed) {
     return(max(1, min(n, 8, 1.6e7 %/% n)))
   }
-  # A projection bends a partial gradient out of its subspace, so whole ones are better.
-  if (!is.null(control$prox) && n <= 1000) {
-    return(n)
-  }
   if (is.null(spec$design)) 8 else model_subspace(spec)
 }
 

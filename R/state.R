@@ -3,7 +3,7 @@
 # had to be moved has its value; the `record`, if asked for; the `signature` of the objective
 # that gave the best value; and a `checksum` of the rest.
 
-state_format <- 10L
+state_format <- 11L
 
 new_state <- function(par, method, lower, upper, control, spec = NULL) {
   check_par(par)

@@ -47,11 +47,22 @@ static void read_whole(domain *d, SEXP list) {
   d->unit = w->pinned_unit = memcpy(host_memory(bytes, 1), list_reals(list, "unit", d->n), bytes);
 }
 
+static void read_shape(domain *d, SEXP dim) {
+  size_t rest = d->n;
+  for (int j = 0; j < MOST_AXES; j++) {
+    const int is_given = j + 1 < MOST_AXES && TYPEOF(dim) == INTSXP && j < XLENGTH(dim);
+    const int extent = is_given ? INTEGER_ELT(dim, j) : 0;
+    d->shape[j] = extent > 0 && rest % (size_t)extent == 0 ? (size_t)extent : rest;
+    rest /= d->shape[j];
+  }
+}
+
 domain read_domain(SEXP list) {
   domain d = {.n = (size_t)list_int(list, "n", 1, INT_MAX - 1), .machine = list_machine(list)};
   d.lower = list_optional_reals(list, "lower", d.n);
   d.upper = d.lower ? list_reals(list, "upper", d.n) : NULL;
   d.unit = list_optional_reals(list, "unit", d.n);
+  read_shape(&d, list_element(list_element(list, "attributes"), "dim"));
   if (list_has(list, "whole")) read_whole(&d, list);
   return d;
 }

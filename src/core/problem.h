@@ -10,6 +10,9 @@
 /* Above this, doubles skip whole numbers. */
 #define LARGEST_WHOLE 0x1p53
 
+/* Any further dimensions of `par` count as part of the last of these. */
+#define MOST_AXES 4
+
 /* A whole number may be best searched on a log scale, or only name one of several levels. */
 typedef enum { CONTINUOUS, WHOLE, WHOLE_LOG, UNORDERED } variable_kind;
 
@@ -28,6 +31,8 @@ typedef struct {
 
 typedef struct {
   size_t n;
+  /* The dimensions of `par`, whose product is n. */
+  size_t shape[MOST_AXES];
   /* Both NULL without bounds. */
   const double *lower, *upper;
   /* parscale, with 0 for a fixed variable; NULL when all are 1. Directions are stretched by it,

@@ -55,6 +55,13 @@ static int affords_gradient(const search *s) {
           s->domain.n <= most_to_descend_first(s));
 }
 
+/* A few slopes give a first step long before the gradient is complete. Under constraints the
+ descent steps along them, and so needs far fewer calls of their functions. */
+static int opens_by_slopes(const search *s) {
+  return affords_gradient(s) && !s->has_scales && may_sum_slopes(s) &&
+         !s->feasibility.constraints && free_count(&s->domain) > FEW_IN_BOX;
+}
+
 /* The named losses are convex, and their model has no maximum. */
 static int has_residuals(const search *s) {
   const settings *set = &s->settings;
@@ -135,6 +142,7 @@ static const transition policy[] = {
   {NONE,         ANY,                   NULL,              SURVEY,       AFRESH},
   {SURROGATE,    SEARCH_SPENT,          is_all_real,       SURVEY,       AFRESH},
   {SURVEY,       SURVEY_HEAVY_NOISE,    NULL,              AVERAGING,    AFRESH},
+  {SURVEY,       SURVEY_READY,          opens_by_slopes,   SUBSPACE,     SUBSPACE_OPENING},
   {SURVEY,       SURVEY_READY,          affords_gradient,  BUNDLE,       AFRESH},
   {SURVEY,       SURVEY_READY,          NULL,              SUBSPACE,     AFRESH},
   {SURVEY,       SURVEY_BLAMES_NOISE,   defeats_ranks,     AVERAGING,    AFRESH},
@@ -143,7 +151,8 @@ static const transition policy[] = {
   {GAUSS_NEWTON, GAUSS_NEWTON_UNFIT,    NULL,              SURVEY,       AFRESH},
   {SUBSPACE,     SUBSPACE_DROWNED,      NULL,              AVERAGING,    AFRESH},
   {SUBSPACE,     SUBSPACE_SPENT,        NULL,              BUNDLE,       AFRESH},
-  {BUNDLE,       DESCENT_AT_REST,       may_rest_on_noise, SURVEY,       SURVEY_AFTER_DESCENT},
+  {SUBSPACE,     SUBSPACE_OPENED,       NULL,              BUNDLE,       DESCENT_ONWARD},
+  {BUNDLE,       DESCENT_AT_REST,             may_rest_on_noise, SURVEY,       SURVEY_AFTER_DESCENT},
   {BUNDLE,       DESCENT_STALLED,       needs_cause,       SURVEY,       SURVEY_AFTER_DESCENT},
   {CMA_ES,       CMA_ES_CLEAR,          NULL,              BUNDLE,       AFRESH},
   {CMA_ES,       CMA_ES_DROWNED,        NULL,              AVERAGING,    AVERAGING_ONWARD},

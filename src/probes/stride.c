@@ -50,10 +50,13 @@ static int is_beyond_wall(const search *s, double value) {
   return !isfinite(value) || (range > 0 && value - s->value > TOWERING * range);
 }
 
+void stride_note_move(stride *d, const line_search *l, double moved) {
+  d->length = l->best.t > 0 ? sqrt(d->length) * sqrt(moved) : fmax(d->length / 2, moved);
+}
+
 void stride_move(stride *d, search *s, const line_search *l, double length) {
   if (!is_beyond_wall(s, l->chosen.value)) {
-    const double moved = l->chosen.t * length;
-    d->length = l->best.t > 0 ? sqrt(d->length) * sqrt(moved) : fmax(d->length / 2, moved);
+    stride_note_move(d, l, l->chosen.t * length);
     line_move(l, s);
   }
   d->fall = l->origin_value - s->value;

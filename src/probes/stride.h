@@ -26,6 +26,8 @@ void stride_reset(stride *d, const search *s);
    difference. */
 void stride_begin_line(stride *d, const search *s, line_search *l, double slope, double length,
                        double widths);
+/* Takes the length of the step in which a search has ended. */
+void stride_note_move(stride *d, const line_search *l, double moved);
 /* Moves the iterate to where the search ended, unless the value there is not finite. */
 void stride_move(stride *d, search *s, const line_search *l, double length);
 /* Then weighs the `lowest` value so far, in a descent of n variables with this noise. */

@@ -27,6 +27,8 @@ const stage_label stage_labels[MOST_STAGES] = {
     [STAGE_RANGE_SCAN] = {"range scan", UNCOUNTED},
     [STAGE_PARALLEL] = {"parallel starts", FOR_DESCENT},
     [STAGE_SURROGATE] = {"surrogate", FOR_DESCENT},
+    [STAGE_SUMMED_SLOPES] = {"summed slopes", FOR_SUBSPACES},
+    [STAGE_PROXIMAL_DESCENT] = {"proximal descent", FOR_SUBSPACES},
     /* Only in the histories of earlier versions. */
     [3] = {"coordinate blocks", FOR_SUBSPACES},
     [8] = {"noise", UNCOUNTED},

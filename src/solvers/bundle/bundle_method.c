@@ -57,7 +57,7 @@ static int begin(runner *t, search *s, int how) {
     return step(t, PERTURBED);
   }
   t->has_begun = 1;
-  search_return_to_best(s);
+  if (how != DESCENT_ONWARD) search_return_to_best(s);
   if (!is_warm) reset_scales(s);
   trial_cancel(s);
   if (s->has_guess) metric_guess(&t->shared.metric, s->guess);

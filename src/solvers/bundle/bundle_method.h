@@ -19,6 +19,9 @@
 
 #include "search/stage.h"
 
+/* From the iterate. */
+enum { DESCENT_ONWARD = SOLVER_OPENINGS };
+
 extern const stage bundle_solver;
 
 #endif

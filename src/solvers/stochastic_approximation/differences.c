@@ -4,31 +4,37 @@
 
 /* The probes of a group beside the iterate, which fit the smallest batch. */
 #define GROUP_PROBES 15
-/* Under common seeds a narrow probe on one side gives a slope for half the calls. Mirrored ones are
-   then needed only to learn the spread: one for each of so many variables at first, and then this
-   share. */
-#define MOST_MIRRORED_FIRST 200
-#define MIRRORED_SHARE 0.08
-/* Narrower probes would lose no bias worth having. They widen by the factor while their squared
-   slopes are so many times those of the wide ones, or all are zero: a count of events does that. */
-#define NARROWEST 0.1
-#define WIDENING 1.2
-#define JUMPY 8
+/* Under common seeds a narrow probe, of this share of its direction, gives a slope for half the
+   calls. Wide ones come first to learn the spread, one for each of up to so many variables. After
+   that the worse kind keeps a share of the directions. */
+#define NARROW 0.1
+#define MOST_WIDE_FIRST 200
+#define LOSERS_SHARE 0.08
+/* Narrow ones are worse if their squared slopes are so many times those of the wide ones, or if
+   this share of slopes are zero. Both show that the values move by jumps, as a count does. */
+#define JUMPY 2
+#define MOST_TIES 0.05
 /* A running mean remembers so many values, or this share of all. */
 #define LEAST_MEMORY 30
 #define MEMORY_SHARE 0.05
+/* The value at the start counts towards the usual level as so many directions do. */
+#define FIRST_LEVEL_WEIGHT 15
 /* One batch counts for at most this multiple of the mean square so far. */
 #define OUTLYING_SQUARE 100
 /* The slope at a wall, in typical slopes. */
 #define STEEP 2
 
+static void open_kind(probe_kind *k, const search *s, store *st) {
+  store_real(st, "count", &k->count, 0);
+  store_real(st, "slope_square", &k->slope_square, 0);
+  taming_open(&k->taming, s, st);
+}
+
 void differences_open(differences *d, search *s) {
   store *st = store_within(s->store, "differences.");
-  store_real(st, "count", &d->count, 0);
-  store_real(st, "mirrored", &d->mirrored, 0);
-  store_real(st, "narrowing", &d->narrowing, NARROWEST);
-  store_real(st, "slope_square", &d->slope_square, 0);
-  store_real(st, "mirrored_square", &d->mirrored_square, 0);
+  open_kind(&d->wide, s, store_within(st, "wide."));
+  open_kind(&d->narrow, s, store_within(st, "narrow."));
+  store_real(st, "tie_share", &d->tie_share, 0);
   store_real(st, "second_difference", &d->second_difference, 0);
   store_flag(st, "fails_by_chance", &d->fails_by_chance);
   d->slopes = host_memory((size_t)s->batch.most_probes, sizeof(double));
@@ -36,8 +42,14 @@ void differences_open(differences *d, search *s) {
 }
 
 void differences_reset(differences *d) {
-  *d = (differences){
-      .narrowing = NARROWEST, .slopes = d->slopes, .second_differences = d->second_differences};
+  d->wide.count = d->wide.slope_square = d->narrow.count = d->narrow.slope_square = 0;
+  d->second_difference = d->tie_share = d->fails_by_chance = 0;
+}
+
+const probe_kind *usual_kind(const differences *d) {
+  const int is_jumpy =
+      d->tie_share > MOST_TIES || d->narrow.slope_square > JUMPY * d->wide.slope_square;
+  return is_jumpy || d->narrow.count == 0 ? &d->wide : &d->narrow;
 }
 
 int differences_note_failures(differences *d, const search *s) {
@@ -64,9 +76,11 @@ double mean_square(const double *v, int count) {
   return square;
 }
 
-static int is_to_be_mirrored(const differences *d, const search *s) {
-  const double due = fmin((double)s->domain.n, MOST_MIRRORED_FIRST) + MIRRORED_SHARE * d->count;
-  return !s->settings.has_common_seeds || d->narrowing >= 1 || d->mirrored <= due;
+static int is_to_be_wide(const differences *d, const search *s) {
+  const double least = LOSERS_SHARE * directions_so_far(d);
+  if (!s->settings.has_common_seeds || d->tie_share > MOST_TIES) return 1;
+  if (d->wide.count <= fmin((double)s->domain.n, MOST_WIDE_FIRST) + least) return 1;
+  return usual_kind(d) == &d->wide && d->narrow.count > least;
 }
 
 static int group_size(const search *s, int sides) {
@@ -75,55 +89,54 @@ static int group_size(const search *s, int sides) {
 
 void differences_propose(const differences *d, const spread *w, search *s) {
   batch *b = &s->batch;
-  const int is_mirrored = is_to_be_mirrored(d, s), size = group_size(s, 1 + is_mirrored);
-  b->sharing = 1 + (1 + is_mirrored) * size;
+  const int is_wide = is_to_be_wide(d, s), size = group_size(s, 1 + is_wide);
+  b->sharing = 1 + (1 + is_wide) * size;
   b->basis = BASIS_DENSE;
   b->columns = 0;
   do {
     spread_draw(w, s, b->columns, size);
     batch_add(b, NONE, 0);
     for (int k = 0; k < size; k++, b->columns++) {
-      batch_add(b, b->columns, is_mirrored ? 1 : d->narrowing);
-      if (is_mirrored) batch_add(b, b->columns, -1);
+      batch_add(b, b->columns, is_wide ? 1 : NARROW);
+      if (is_wide) batch_add(b, b->columns, -1);
     }
   } while (b->count + b->sharing <= s->settings.width && b->columns + size <= b->most_columns);
   b->directions = b->columns;
 }
 
+/* A pair is tamed as one for its second difference, or a steep slope would pass for a hump. */
 void differences_read(differences *d, const search *s, double wanted) {
   const batch *b = &s->batch;
-  const double typical = d->slope_square > 0 ? sqrt(d->slope_square) : s->noise.scatter;
+  const int is_wide = is_to_be_wide(d, s), sides = 1 + is_wide;
+  probe_kind *kind = d->kind = is_wide ? &d->wide : &d->narrow;
+  const taming *t = &kind->taming;
+  const double typical = kind->slope_square > 0 ? sqrt(kind->slope_square) : s->noise.scatter;
   const double steep = d->fails_by_chance ? 0 : STEEP * typical;
-  d->is_mirrored = is_to_be_mirrored(d, s);
-  const int sides = 1 + d->is_mirrored, size = d->group_size = group_size(s, sides);
+  const int size = d->group_size = group_size(s, sides);
+  if (kind->count == 0) taming_reset(&kind->taming, s);
   for (int k = 0; k < b->directions; k++) {
     const double *centre = b->values + k / size * (1 + sides * size);
     const double *probe = centre + 1 + sides * (k % size);
-    const double up = *probe, down = d->is_mirrored ? probe[1] : *centre;
-    const double slope = (up - down) / (d->is_mirrored ? 2 : d->narrowing);
-    const double second_difference = up / 2 + down / 2 - *centre;
+    const double up = *probe, down = is_wide ? probe[1] : *centre;
+    const double slope = (tamed(t, up) - tamed(t, down)) / (is_wide ? 2 : NARROW);
+    const double second_difference = tamed(t, up / 2 + down / 2) - tamed(t, *centre);
     d->slopes[k] = isfinite(slope) ? slope : steep * (!isfinite(up) - !isfinite(down));
     d->second_differences[k] = isfinite(second_difference) ? second_difference : wanted + steep;
   }
-  if (d->slope_square == 0) d->slope_square = mean_square(d->slopes, b->directions);
-}
-
-static void remember_square(double *mean, double square, double weight) {
-  blend(mean, *mean > 0 ? fmin(square, OUTLYING_SQUARE * *mean) : square, weight);
+  if (kind->slope_square == 0) kind->slope_square = mean_square(d->slopes, b->directions);
 }
 
 void differences_remember(differences *d, const search *s) {
+  probe_kind *kind = d->kind;
   const int count = s->batch.directions;
-  const double square = mean_square(d->slopes, count);
-  remember_square(&d->slope_square, square, running_weight(count, d->count));
-  d->count += count;
-  if (d->is_mirrored) {
-    const double weight = running_weight(count, d->mirrored);
-    remember_square(&d->mirrored_square, square, weight);
-    blend(&d->second_difference, mean_of(d->second_differences, count), weight);
-    d->mirrored += count;
-  }
-  const int is_jumpy = square == 0 || d->slope_square > JUMPY * d->mirrored_square;
-  if (d->is_mirrored || square == 0)
-    d->narrowing = clamp(d->narrowing * (is_jumpy ? WIDENING : 1 / WIDENING), NARROWEST, 1);
+  const double weight = running_weight(count, kind->count);
+  double ties = 0;
+  for (int k = 0; k < count; k++) ties += d->slopes[k] == 0;
+  blend(&d->tie_share, ties / count, running_weight(count, directions_so_far(d)));
+  blend(&kind->slope_square,
+        fmin(mean_square(d->slopes, count), OUTLYING_SQUARE * kind->slope_square), weight);
+  if (kind == &d->wide) blend(&d->second_difference, mean_of(d->second_differences, count), weight);
+  taming_learn(&kind->taming, s, running_weight(count, kind->count + FIRST_LEVEL_WEIGHT),
+               directions_so_far(d));
+  kind->count += count;
 }

@@ -1,31 +1,38 @@
 /* Differences in random directions. A batch has groups of probes, which share a seed if seeds are
-   common: the iterate, and then a probe along each direction, with or without its mirror image. */
+   common: the iterate, and then a probe along each direction. That is wide and has a mirror image,
+   or under common seeds may be narrow and alone. */
 #ifndef ZOSUB_DIFFERENCES_H
 #define ZOSUB_DIFFERENCES_H
 
 #include "solvers/stochastic_approximation/spread.h"
+#include "solvers/stochastic_approximation/taming.h"
+
+/* What is known of one kind of probe. */
+typedef struct {
+  /* Its directions so far, and the running mean of their squared slopes. */
+  double count, slope_square;
+  taming taming;
+} probe_kind;
 
 typedef struct {
-  /* The directions so far, and those of them that were mirrored. */
-  double count, mirrored;
-  /* The length of a probe without a mirror image, as a share of its direction. */
-  double narrowing;
-  /* Running means of the squared slopes: of all, and of the mirrored ones. */
-  double slope_square, mirrored_square;
-  /* The running mean of the second differences. */
-  double second_difference;
+  probe_kind wide, narrow;
+  /* Running means: of the second differences, and of how often a slope is exactly zero. */
+  double second_difference, tie_share;
   /* Whether a point has had both finite values and others, so that those are no sign of a wall. */
   int fails_by_chance;
 
   /* The rest is of the batch just read, and is not saved. */
-  int is_mirrored, group_size;
+  probe_kind *kind;
+  int group_size;
   /* For each direction. The slope is the odd part of the change along it, and the second
-     difference, which only a mirrored one has, is the even part. */
+     difference, which only a wide one has, is the even part. */
   double *slopes, *second_differences;
 } differences;
 
 void differences_open(differences *d, search *s);
 void differences_reset(differences *d);
+/* The kind that gets most of the calls. */
+const probe_kind *usual_kind(const differences *d);
 /* After a batch of calls at one point. Returns whether it is the first to show failure by
    chance. */
 int differences_note_failures(differences *d, const search *s);
@@ -40,6 +47,10 @@ void differences_remember(differences *d, const search *s);
 double running_weight(int count, double before);
 double mean_of(const double *v, int count);
 double mean_square(const double *v, int count);
+
+static inline double directions_so_far(const differences *d) {
+  return d->wide.count + d->narrow.count;
+}
 
 static inline void blend(double *mean, double value, double weight) {
   *mean += weight * (value - *mean);

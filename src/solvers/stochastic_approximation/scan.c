@@ -4,6 +4,9 @@
 
 /* A scan takes about six calls for each variable, so it waits until there have been so many. */
 #define CALLS_BEFORE 20
+/* Uneven scales would have held the steps up. So it waits twice as long whenever the values have
+   clearly fallen since this share of its wait. */
+#define EARLIER_SHARE 0.3
 /* The second difference that is sought, in standard deviations of the noise. */
 #define CLEAR_SECOND_DIFFERENCE 3
 /* Distances change by this ratio, so many times at most. */
@@ -23,15 +26,27 @@
 
 static size_t scanned(const search *s) { return s->domain.n <= MOST_SHAPED ? s->domain.n : 0; }
 
-double scan_due_after(const search *s) {
-  return scanned(s) > 0 ? CALLS_BEFORE * (double)s->domain.n : INFINITY;
-}
-
 void scan_open(scan *t, search *s) {
   t->distance = store_reals(s->store, "scan.distance", scanned(s));
   t->rungs = store_ints(s->store, "scan.rungs", scanned(s));
   store_real(s->store, "scan.second_difference", &t->second_difference, 0);
   store_real(s->store, "scan.level", &t->level, 0);
+  store_real(s->store, "scan.due_after", &t->due_after, 0);
+  store_real(s->store, "scan.earlier", &t->earlier, 0);
+}
+
+void scan_schedule(scan *t, const search *s) {
+  t->due_after = scanned(s) > 0 ? CALLS_BEFORE * (double)s->domain.n : INFINITY;
+  t->earlier = -INFINITY;
+}
+
+int scan_is_due(scan *t, const taming *values, double calls) {
+  if (calls < EARLIER_SHARE * t->due_after) t->earlier = values->level;
+  if (calls < t->due_after) return 0;
+  const int is_falling = values->level < t->earlier - sqrt(values->low_square);
+  t->due_after = is_falling ? 2 * t->due_after : INFINITY;
+  t->earlier = values->level;
+  return !is_falling;
 }
 
 void scan_begin(scan *t, const spread *w, const search *s, double second_difference) {

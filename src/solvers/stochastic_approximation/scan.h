@@ -4,6 +4,7 @@
 #define ZOSUB_SCAN_H
 
 #include "solvers/stochastic_approximation/spread.h"
+#include "solvers/stochastic_approximation/taming.h"
 
 typedef struct {
   /* For each variable: the distance to be tried or that was found, or 0 if there is none; and the
@@ -12,11 +13,15 @@ typedef struct {
   int *rungs;
   /* The second difference that the spread is taken to have, and that which is sought. */
   double second_difference, level;
+  /* The calls after which it is due, and the usual value well before then. */
+  double due_after, earlier;
 } scan;
 
-/* The calls after which a scan is worth its own; infinite if there are too many variables. */
-double scan_due_after(const search *s);
 void scan_open(scan *t, search *s);
+/* Makes one scan due, unless there are too many variables. */
+void scan_schedule(scan *t, const search *s);
+/* To be asked after each step, with the calls that the averaging has had. */
+int scan_is_due(scan *t, const taming *values, double calls);
 /* The spread's directions rise by about `second_difference`. */
 void scan_begin(scan *t, const spread *w, const search *s, double second_difference);
 void scan_propose(const scan *t, search *s);

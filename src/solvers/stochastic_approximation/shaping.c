@@ -26,10 +26,10 @@ void shaping_open(shaping *t, search *s) {
 
 static double overall_stretch(shaping *t, const differences *d, int count, double wanted) {
   const double miss = wanted - mean_of(d->second_differences, count);
-  blend(&t->miss_square, miss * miss, running_weight(count, d->mirrored));
+  blend(&t->miss_square, miss * miss, running_weight(count, d->wide.count));
   const double doubt = wanted + sqrt(t->miss_square);
   const double share = doubt > 0 ? clamp(miss / doubt, -LARGEST_MISS, LARGEST_MISS) : 1;
-  const double youth = 1 / sqrt(1 + d->mirrored / d->group_size / RATE_GROUPS);
+  const double youth = 1 / sqrt(1 + d->wide.count / d->group_size / RATE_GROUPS);
   const double rate = fmax(LAST_RATE, FIRST_RATE * fmin(fmax(youth, pow(t->trend, 4)), 1));
   blend(&t->trend, share, TREND_WEIGHT);
   return rate * share;
@@ -42,11 +42,11 @@ static void even_out(shaping *t, const differences *d, int count, double n, doub
   for (int k = 0; k < count; k++)
     deviations[k] = d->second_differences[k] -
                     mean_of(d->second_differences + k - k % d->group_size, d->group_size);
-  blend(&t->deviation_square, mean_square(deviations, count), running_weight(count, d->mirrored));
+  blend(&t->deviation_square, mean_square(deviations, count), running_weight(count, d->wide.count));
   const double level = fmax(wanted, d->second_difference),
                most = LARGEST_DEVIATION * sqrt(t->deviation_square);
   const double gain = EVENING_RATE * level / (n * t->deviation_square + level * level) /
-                      (1 + sqrt(d->mirrored / (EVENING_SWEEPS * n)));
+                      (1 + sqrt(d->wide.count / (EVENING_SWEEPS * n)));
   for (int k = 0; k < count; k++)
     t->stretches[k] = isfinite(gain) ? -gain * clamp(deviations[k], -most, most) : 0;
 }

@@ -6,8 +6,10 @@
 #include "solvers/stochastic_approximation/shaping.h"
 #include "solvers/stochastic_approximation/wander.h"
 
-/* Limits on the first probes, as shares of a typical variable. Probes that are too wide show it at
-   once, while noise hides that they are too narrow. */
+/* The first probes are this share of the distance that clears the noise, within limits that are
+   shares of a typical variable. Probes that are too wide show it at once, while noise hides that
+   they are too narrow. */
+#define OF_REACH 0.3
 #define NARROWEST_FIRST 0.01
 #define WIDEST_FIRST 0.2
 /* In standard deviations of the noise: a fall in value is in doubt by so many, and is taken to be
@@ -24,6 +26,9 @@
    second difference is well over so many standard deviations of the noise, and thus well known. */
 #define NEWTON_SHARE 0.5
 #define CLEAR_SECOND_DIFFERENCE 5
+/* At first the way is long, and the noise of the steps may add twice what the smoothing does. Half
+   of that extra is gone after so many directions for each variable. */
+#define HASTY_FOR 20
 /* A slope counts up to so many typical ones. */
 #define STEEPEST 6
 /* Noise would keep lifting the iterate off a bound that binds. So what the bound has cut from the
@@ -72,9 +77,8 @@ typedef struct {
   double iterate_mean, iterate_count;
   /* The factor on steps, which falls when they have led astray. */
   double boldness;
-  /* Counts of evaluations: at the beginning, when the answer is next to be valued, and when the
-     variables are to be scanned. */
-  double began_at, due_at, scan_at;
+  /* Counts of evaluations: at the beginning, and when the answer is next to be valued. */
+  double began_at, due_at;
   /* The calls that the valuation under way still needs. */
   int replicates;
   /* The scatter of the first valuation. */
@@ -102,10 +106,11 @@ static void open_fields(averager *a, search *s) {
   store_real(st, "boldness", &a->boldness, 1);
   store_real(st, "began_at", &a->began_at, 0);
   store_real(st, "due_at", &a->due_at, 0);
-  store_real(st, "scan_at", &a->scan_at, 0);
+
   store_int(st, "replicates", &a->replicates, 0, 0, MOST_REPLICATES);
   store_real(st, "settled", &a->settled, 0);
   store_real(st, "valued", &a->valued, 0);
+
   store_real(st, "first_scatter", &a->first_scatter, 0);
 }
 
@@ -131,15 +136,16 @@ static int begin(averager *a, search *s, int how) {
   begin_average(a, s);
   vector_copy(&s->domain.machine, a->origin, s->x, s->domain.n);
   const double size = present_size(s);
-  spread_reset(&a->spread, s,
-               clamp(s->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
+  spread_reset(
+      &a->spread, s,
+      clamp(OF_REACH * s->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
   a->wander = (wander){0, 0, 0};
   a->boldness = 1;
   a->began_at = s->calls;
   a->settled = HEAD_START * s->calls;
-  a->scan_at = a->began_at + scan_due_after(s);
+  scan_schedule(&a->scan, s);
   begin_valuation(a, s);
   return GOING;
 }
@@ -176,38 +182,44 @@ static void propose(const averager *a, search *s) {
 /* How far the value has fallen, which stands for the scale on which the objective is no parabola.
    Where noise hides that, the parabola of the second differences foretells it. */
 static double fall_so_far(const averager *a, const search *s, double faintest) {
+  const differences *d = &a->differences;
   const double scatter = s->noise.scatter, doubt = DOUBTFUL_FALL * scatter;
   const double seen = s->start_value - s->best.value - doubt;
-  const double foretold = fmax(a->differences.second_difference * a->distance_square, faintest);
-  return fmin(fmax(seen, fmin(foretold, doubt)), DEEPEST_FALL * scatter);
+  const double foretold = fmax(d->second_difference * a->distance_square, faintest);
+  const double hidden = d->wide.count > 0 ? tamed_rise(&d->wide.taming, doubt) : doubt;
+  return fmin(fmax(seen, fmin(foretold, hidden)), DEEPEST_FALL * scatter);
 }
 
 /* Noise leaves a gap of about faintest^2 / second difference, and smoothing one of its square over
    the fall. This second difference makes them equal. */
 static double wanted_second_difference(const averager *a, const search *s) {
   const differences *d = &a->differences;
-  const double faintest = (double)s->domain.n * sqrt(d->slope_square / (a->settled + 1));
+  const double faintest =
+      (double)s->domain.n * sqrt(usual_kind(d)->slope_square / (a->settled + 1));
   const double fall = fall_so_far(a, s, faintest);
   return faintest > 0 && fall > 0 ? fall * fmin(pow(faintest / fall, 2.0 / 3), 1)
                                   : s->noise.scatter;
 }
 
-/* A step is short of Newton's, and so short that its noise adds no more to the value than the
+/* A step is short of Newton's, and so short that its noise adds little more to the value than the
    smoothing does. Narrow probes smooth nothing, so for them a second difference that is too high
    buys no length. */
 static void step(averager *a, search *s, double wanted) {
   const batch *b = &s->batch;
   const differences *d = &a->differences;
   const double second_difference = fmax(wanted, d->second_difference),
-               most = STEEPEST * sqrt(d->slope_square);
+               most = STEEPEST * sqrt(d->kind->slope_square);
   const double jitter = s->settings.has_common_seeds ? wanted : second_difference;
   const double doubt = CLEAR_SECOND_DIFFERENCE * s->noise.scatter;
   const double share = (second_difference + NEWTON_SHARE * doubt) / (second_difference + doubt);
-  const double rate = a->boldness / (2 * second_difference / share +
-                                     (double)s->domain.n * d->slope_square / jitter);
+  const double n = (double)s->domain.n, age = directions_so_far(d) / (HASTY_FOR * n);
+  const double haste = 1 + 1 / (1 + age * age);
+  const double rate =
+      a->boldness / (2 * second_difference / share + n * d->kind->slope_square / (haste * jitter));
   if (!isfinite(rate)) return;
-  const double pull = 2 * rate * fmax(d->second_difference, 0) / (double)s->domain.n;
-  wander_step(&a->wander, pull * b->directions, rate * rate * d->slope_square * b->directions);
+  const double pull = 2 * rate * d->kind->taming.slope * fmax(d->second_difference, 0) / n;
+  wander_step(&a->wander, pull * b->directions,
+              rate * rate * d->kind->slope_square * b->directions);
   if (a->unconfined)
     move_towards(s->x, a->unconfined, 1 - 1 / (1 + PRESSURE_MEMORY * a->steps), s->domain.n);
   for (int k = 0; k < b->directions; k++)
@@ -220,7 +232,7 @@ static int take_differences(averager *a, search *s) {
   const size_t n = s->domain.n;
   differences_read(&a->differences, s, wanted_second_difference(a, s));
   const double wanted = wanted_second_difference(a, s);
-  if (a->differences.is_mirrored)
+  if (a->differences.kind == &a->differences.wide)
     wander_rescale(&a->wander, shaping_learn(&a->shaping, &a->spread, &a->differences, s, wanted));
   const double weight = (AVERAGE_POWER + 1) / (AVERAGE_POWER + ++a->steps);
   move_towards(a->average, s->x, weight, n);
@@ -239,8 +251,8 @@ static int take_differences(averager *a, search *s) {
   search_end_iteration(s);
   if (s->calls >= a->due_at) {
     begin_valuation(a, s);
-  } else if (s->calls >= a->scan_at && wanted > 0) {
-    a->scan_at = INFINITY;
+  } else if (wanted > 0 &&
+             scan_is_due(&a->scan, &usual_kind(&a->differences)->taming, s->calls - a->began_at)) {
     scan_begin(&a->scan, &a->spread, s, fmax(wanted, a->differences.second_difference));
     s->label = STAGE_SCALE_SCAN;
   }
@@ -256,8 +268,8 @@ static int is_episode_over(const averager *a, const search *s) {
 /* What was measured far from the answer may be larger by many powers of ten. */
 static void forget_excursion(averager *a, search *s) {
   s->noise.scatter = usual_scatter(s);
-  a->differences.slope_square = a->differences.mirrored_square = a->differences.second_difference =
-      0;
+  a->differences.wide.slope_square = a->differences.narrow.slope_square =
+      a->differences.second_difference = 0;
   a->shaping.miss_square = a->shaping.deviation_square = 0;
 }
 
@@ -281,17 +293,17 @@ static void review_average(averager *a, search *s) {
 
 static int take_valuation(averager *a, search *s) {
   a->replicates -= s->batch.count;
-  if (differences_note_failures(&a->differences, s)) a->scan_at = a->began_at + scan_due_after(s);
+  if (differences_note_failures(&a->differences, s)) scan_schedule(&a->scan, s);
   if (a->replicates > 0) return GOING;
   s->label = STAGE_AVERAGING;
   if (isnan(s->settings.noise)) s->findings.noise = s->noise.scatter;
-  if (a->differences.count > 0 && s->tally.count > 0) {
+  if (directions_so_far(&a->differences) > 0 && s->tally.count > 0) {
     const double left = s->best.value / a->valued;
     if (s->best.value > FALLS_CLEARLY_ABOVE * s->noise.scatter && left < 1)
       a->settled *= pow(left, FORGETTING_POWER);
   }
   a->valued = s->best.value;
-  if (a->differences.count == 0)
+  if (directions_so_far(&a->differences) == 0)
     a->first_scatter = s->noise.scatter;
   else
     review_average(a, s);

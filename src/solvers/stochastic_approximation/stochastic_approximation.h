@@ -3,8 +3,9 @@
        x <- x - a (f(x + u) - f(x - u)) u / 2
 
    in random directions u, as SPSA does (Spall, 1992). Their width and the gain a follow the
-   measured scatter and second differences. The answer is a weighted average of the iterates (Polyak
-   and Juditsky, 1992), and its value a mean of calls that are made for nothing else.
+   measured scatter and second differences. Wild values are tamed first. The answer is a weighted
+   average of the iterates (Polyak and Juditsky, 1992), and its value a mean of calls that are made
+   for nothing else.
 
    AFRESH it begins at the best point.
 

@@ -83,7 +83,7 @@ static int may_step_at_random(const subspaces *own) {
   if (c->is_forced) return 0;
   if (is_noisy(own->search) || c->rest == REST_EVEN) return 1;
   if (c->rest == REST_STEEP) return c->is_coupled && !c->has_zero_kinks;
-  return c->steep.count == 0 || c->flat_looks == FLAT_LOOKS;
+  return c->flat_looks == FLAT_LOOKS;
 }
 
 static int may_run(const subspaces *own, contender who) {
@@ -118,11 +118,12 @@ static void end_spell(subspaces *own, contender who, double pace) {
   c->value = own->search->best.value;
 }
 
-/* A round is in vain if it finds the rest flat after the kept subspace has stalled. That may be bad
-   luck, so splitting is due again at once, for a few times. */
+/* A round is in vain if it finds the rest flat when no steep variable has more to give. That may be
+   bad luck, so splitting is due again at once, for a few times. */
 void contest_note_round(subspaces *own, rest_kind rest, double new_norm, double rest_norm) {
   contest *c = &own->contest;
-  const int is_in_vain = rest == REST_FLAT && c->has_stalled && new_norm == 0;
+  const int is_in_vain =
+      rest == REST_FLAT && (c->has_stalled || c->steep.count == 0) && new_norm == 0;
   c->flat_looks = is_in_vain ? (int)fmin(c->flat_looks + 1, FLAT_LOOKS) : 0;
   contest_credit(own, 0);
   c->rest = (int)rest;
@@ -176,6 +177,12 @@ int contest_note_random_step(subspaces *own) {
   end_spell(own, RANDOM, c->last == RANDOM ? pace + PACE_MEMORY * (c->pace[RANDOM] - pace) : pace);
   c->last = RANDOM;
   return is_spent || contest_next(own) != RANDOM || rank_test_is_due(own);
+}
+
+void contest_note_pause(subspaces *own) {
+  contest_credit(own, 0);
+  own->contest.began = now(own);
+  own->contest.value = own->search->best.value;
 }
 
 void contest_note_rank(subspaces *own, double evaluations, int is_low) {

@@ -57,6 +57,8 @@ void contest_note_round(subspaces *own, rest_kind rest, double new_norm, double 
 void contest_note_step(subspaces *own, double new_gain, int is_coupled);
 /* After each random step. Returns whether something else is to go next. */
 int contest_note_random_step(subspaces *own);
+/* After calls that were no contender's. */
+void contest_note_pause(subspaces *own);
 /* After a rank test of so many evaluations. */
 void contest_note_rank(subspaces *own, double evaluations, int is_low);
 /* Keeps count of what steps in the steep variables alone have gained, for summary(). */

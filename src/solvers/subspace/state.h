@@ -15,6 +15,7 @@ struct subspaces {
   double longest_step, hold;
   /* The count of evaluations at which a whole gradient is due. */
   double handover_at;
+
   /* A vector that belongs to whichever stage is running. */
   double *workspace;
 };
@@ -50,7 +51,7 @@ enum {
   INSISTENTLY
 };
 
-extern const stage first_step_length, random_steps, group_splitting, diagonal_step, rank_test,
-    kept_subspace;
+extern const stage summed_slopes, proximal_descent, first_step_length, random_steps,
+    group_splitting, diagonal_step, rank_test, kept_subspace;
 
 #endif
