@@ -112,7 +112,7 @@ points_wanted <- function(state) {
     return(0)
   }
   min(
-    fields$run.wanted, max(1, 2^22 %/% max(state$setup$n, fields$residuals.length)),
+    fields$run.wanted, most_columns(max(state$setup$n, fields$residuals.length)),
     limits(state$control, state$setup$n)$maxeval - fields$gate.evaluations
   )
 }

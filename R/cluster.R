@@ -100,5 +100,6 @@ cluster_spec <- function(job, objective, setup, ledger) {
     if (length(values) == 0) raise()
     structure(values, positions = unlist(lapply(replies[seq_len(failed)], `[[`, "positions")))
   }
-  list(kind = "cluster", dispatch = dispatch, workers = job$workers)
+  columns <- if (isTRUE(setup$vectorized)) most_columns(setup$n)
+  list(kind = "cluster", dispatch = dispatch, workers = job$workers, columns = columns)
 }

@@ -36,15 +36,19 @@
 #' Neither `fn` nor `g` is ever called outside the bounds, so state as a bound whatever can be one.
 #' Every other constraint, linear equalities included, is broken by the probes that take differences
 #' or measure noise: by up to about a millionth of a variable, and by more under noise. All other
-#' probes are repaired, that is moved onto the feasible set, before `fn` sees them. In the rare case
-#' that repair fails, `fn` gets the point as it is, and its value is set aside. Where `fn` or `g`
+#' probes are repaired, that is moved onto the feasible set, before `fn` sees them. If repair fails
+#' or would cost too much, `fn` gets the point as it is, which may be far outside, and its value is
+#' set aside. That is rare with up to 400 variables, but can be common with more. Where `fn` or `g`
 #' has no value, let it return `NA`.
 #'
 #' @section Cost:
-#' `counts` and `maxeval` count calls of `fn` only. A function `g` is called a few times as often,
-#' always in this process, even with a `cluster`. Beyond a first 500 calls for each variable it gets
-#' about eight for each of `fn`, and a probe whose repair would take more is set aside. The search
-#' for a start, and moves of whole numbers, are not so rationed.
+#' `counts` and `maxeval` count calls of `fn` only. A function `g` is always called in this process,
+#' even with a `cluster`. With up to 400 variables it is called a few times as often as `fn`. With
+#' more, the first steps can each need several of its gradients, which comes to hundreds of its
+#' calls for each of `fn`. So if you can project on the set, as on a ball, give that as
+#' `control$prox`: it also needs fewer calls of `fn`. Beyond a first 500 calls for each variable,
+#' probes get about eight for each of `fn`, and one whose repair would take more is set aside. The
+#' iterate, the search for a start, and moves of whole numbers are not so rationed.
 #'
 #' Each gradient of `g` takes a call for each variable. A matrix is never differenced, so prefer
 #' one. And rather than the largest of several values, return them all: each kink inside `g` that a

@@ -17,7 +17,8 @@
 #' @param samples A whole number: the paper's *l*, the directions in an iteration. The default is 1
 #'   with a given `step` and about 8 with an automatic one, or enough to fill a `cluster`. When
 #'   given, it is also the number of points that a line search or the surrogate tries at once, the
-#'   latter up to 32.
+#'   latter up to 32. With `vectorized` it is as if 16 were given, or `2 * n` if that is less, and
+#'   fewer above 250,000 variables.
 #' @param step,mu `"auto"`, a positive number, or a function of the iteration `k = 0, 1, ...` that
 #'   returns one: the paper's step size and smoothing parameter. `"quasi-newton"` takes neither.
 #' @param difference A string, `"central"` or `"forward"`. The paper's methods default to central
@@ -90,6 +91,8 @@
 #'   clear of the noise and above about a hundredth of `tolerance`. It is tested between batches,
 #'   and does not lift the default `maxeval`. The convergence test's calls count too, so a small one
 #'   forgoes code 0.
+#' @param vectorized `TRUE` if `fn` takes a matrix with a point in each column, and returns their
+#'   values. See "Batches" in [zosub_optimize()].
 #' @param ... Nothing: a misspelt setting ends up here, and the error suggests the right name.
 #' @returns A list of class `zosub_control`.
 #' @examples
@@ -103,7 +106,8 @@ zosub_control <- function(maxeval = NULL, maxit = NULL, maxtime = NULL, target =
                           tolerance = 1e-8, callback = NULL, progress = NULL, cluster = NULL,
                           checkpoint = NULL, ..., global = FALSE, errors = "stop",
                           constraints = NULL, seeds = "independent", integer = NULL,
-                          starts = NULL, record = FALSE, known = NULL, patience = NULL) {
+                          starts = NULL, record = FALSE, known = NULL, patience = NULL,
+                          vectorized = FALSE) {
   check_setting_names(list(...))
   as_control(mget(names(setting_checks)))
 }
@@ -168,7 +172,8 @@ setting_checks <- list(
   starts = function(value, name) check_starts(value, name),
   record = check_flag,
   known = function(value, name) check_known(value, name),
-  patience = check_count
+  patience = check_count,
+  vectorized = check_flag
 )
 
 default_settings <- function() {

@@ -9,7 +9,8 @@ or_rejected <- function(expression, rejects, rejected = NaN) {
 # Errors in later calls than `reject_after` are rejected. That of a start which the user gave is
 # never one of them.
 oracle_setup <- function(state) {
-  c(state$setup, reject_after = if (rejects_errors(state)) state$setup$start_call else Inf)
+  reject_after <- if (rejects_errors(state)) state$setup$start_call else Inf
+  c(state$setup, reject_after = reject_after, vectorized = state$control$vectorized)
 }
 
 # A saved run may come to a process that lacks what its functions need. If all their errors were

@@ -31,6 +31,7 @@ migrated <- function(state) {
   if (state$format < 8) state$fields <- fields_in_format_8(state$fields)
   if (state$format < 9) state$fields <- fields_in_format_9(state$fields, !is.null(state$fn_seed))
   if (state$format < 10) state$control[c("known", "patience")] <- list(NULL)
+  if (state$format < 11) state$control$vectorized <- FALSE
   if (state$format < solvers_format) state$fields <- lasting_fields(state$fields)
   state$format <- state_format
   state

@@ -5,11 +5,13 @@
 #' and if the function is a loss of residuals, [zosub_composite()].
 #'
 #' @section Methods:
-#' `"auto"` starts with a surrogate model if there are few variables. If a whole gradient is out of
-#' reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
-#' and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
-#' mislead, and averages under noise; [zosub-stages] has the details. It never looks at the budget,
-#' so a longer run continues a shorter one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
+#' `"auto"` starts with a surrogate model if there are few variables. With many it steps along the
+#' first few slopes, of slow waves over `dim(par)`, so give an image or a schedule in its own shape
+#' and order. If a whole gradient is out of reach it works in subspaces: of the few variables or
+#' combinations that matter, if it finds such, and otherwise random ones. It goes on with
+#' quasi-Newton steps, turns to CMA-ES where slopes mislead, and averages under noise;
+#' [zosub-stages] has the details. It never looks at the budget, so a longer run continues a shorter
+#' one. Given a `step` or `mu`, `"auto"` means `"subspace"`.
 #'
 #' `"subspace"` is Algorithm 2 of Nozawa, Poirion and Takeda. With an `n` by `d` Gaussian matrix
 #' \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -81,7 +83,8 @@
 #' is repeated to look for noise.
 #'
 #' If `fn` draws from R's generator, `seeds = "common"` usually gains a digit or more: see
-#' `vignette("simulations")`. The session's own stream is put back afterwards.
+#' `vignette("simulations")`. The session's own stream is put back afterwards. Values far above the
+#' usual ones count less at first, so that an unstable episode does not steer, and fully in the end.
 #'
 #' With a given `step` and independent draws nothing is averaged, so `value` is a lucky draw and
 #' `last` is usually a better answer than `par`. Under `prox`, or with a given `mu`, the run keeps
@@ -129,8 +132,9 @@
 #' `step` is `control$step` if that is given, and otherwise the multiple of the gradient that a step
 #' is on average. For the proximal map of a penalty, leave the penalty out of `fn`. Values then
 #' cannot rank points, so the latest point is returned rather than the lowest; the two cases are
-#' told apart by now and then applying `prox` twice. `"auto"` keeps to random subspace steps under
-#' `prox`; `"quasi-newton"` and `parscale` are refused.
+#' told apart by now and then applying `prox` twice. It is called once or twice for each step, and
+#' `"auto"` needs about as many calls of `fn` as with bounds. But it has no surrogate, is slower on
+#' kinks, and under noise keeps to random steps. `"quasi-newton"` and `parscale` are refused.
 #'
 #' @section Names:
 #' Bounds, `parscale`, `integer`, the columns of a constraint and `starts` go by name if all their
@@ -138,6 +142,18 @@
 #' position, with a warning if both have names. A single row or column, or an array of one
 #' dimension, is named along its length. For any other array, input of the same rank is matched
 #' margin by margin. The `par` of a model objective goes by the names of [zosub_start()] likewise.
+#'
+#' @section Batches:
+#' With `control$vectorized = TRUE`, `fn` gets a matrix with a point in each column, whatever the
+#' shape of `par`, and returns a value for each; the `fn` of a [zosub_composite()] returns a column
+#' of residuals for each. Every column counts as a call. A matrix holds at most about four million
+#' numbers, or one point. With the same `samples` the result is the serial one. Wide batches take
+#' more columns than serial calls would, so lower `samples` if each column is dear.
+#'
+#' Under `seeds = "common"` the columns of a batch share a seed, which is set before the call and is
+#' in the attribute `"seeds"`: draw once, and use those numbers for every column. Under
+#' `errors = "reject"` the points of a batch that fails are tried again one by one, and counted only
+#' then. On a `cluster` each worker gets a matrix of its own.
 #'
 #' @section Clusters:
 #' With `control$cluster`, the probes of each batch are shared among the workers, which need zosub

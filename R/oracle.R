@@ -76,7 +76,8 @@ oracle_spec <- function(objective, setup, ledger = new_ledger(), gathers = FALSE
 # Calls `use` with the spec of an oracle that lasts as long, on the cluster if that is of any use.
 with_oracle <- function(objective, setup, cluster, ledger, use) {
   if (!uses_cluster(cluster, objective, setup)) {
-    return(use(oracle_spec(objective, setup, ledger)))
+    make_spec <- if (isTRUE(setup$vectorized)) vectorized_spec else oracle_spec
+    return(use(make_spec(objective, setup, ledger)))
   }
   job <- new_job(cluster)
   on.exit(end_job(job))

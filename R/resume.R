@@ -37,11 +37,12 @@
 #' @param fn,... The objective and its further arguments, as the run had them. A result holds
 #'   neither.
 #' @param control A list of settings to change: any of `maxeval`, `maxit`, `maxtime`, `target`,
-#'   `patience`, `callback`, `progress`, `errors`, `threads`, `cluster` and `checkpoint`, and
-#'   `step`, `mu` or `prox` if the run was given one. `patience = NULL` lifts that, as does any new
-#'   limit if it has run out. The run keeps its `constraints`, but takes the same ones again in case
-#'   their functions have lost an environment. A `cluster` is not remembered, and must be given
-#'   again. A run resumed from its checkpoint goes on saving there, even if the file has moved.
+#'   `patience`, `callback`, `progress`, `errors`, `threads`, `cluster`, `vectorized` and
+#'   `checkpoint`, and `step`, `mu` or `prox` if the run was given one. `patience = NULL` lifts
+#'   that, as does any new limit if it has run out. The run keeps its `constraints`, but takes the
+#'   same ones again in case their functions have lost an environment. A `cluster` is not
+#'   remembered, and must be given again. A run resumed from its checkpoint goes on saving there,
+#'   even if the file has moved.
 #' @returns A result, as from [zosub_optimize()]. `zosub_last()` gives `NULL` if no run has been cut
 #'   short.
 #' @examples
@@ -64,6 +65,7 @@ zosub_resume <- function(fit, fn, ..., control = list()) {
   check_same_objective(objective$spec, state)
   changes <- changed_settings(control)
   state$control <- storable(resumed_control(state, changes))
+  check_vectorizable(objective$spec, state$control)
   check_record_fits(state$control, state$setup$n)
   check_still_work(state, objective$spec[["loss"]])
   if (!is.null(changes$constraints)) check_same_constraints(state)
@@ -139,7 +141,8 @@ without_functions <- function(constraints) {
 
 check_changeable <- function(name, value, control) {
   free <- c(
-    limit_names, "patience", "callback", "progress", "threads", "cluster", "checkpoint", "errors"
+    limit_names, "patience", "callback", "progress", "threads", "cluster", "checkpoint", "errors",
+    "vectorized"
   )
   is_set <- function(setting) !is.null(setting) && is_given(setting)
   replaceable <- name %in% c("step", "mu", "prox") && is_set(value) && is_set(control[[name]])

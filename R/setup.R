@@ -48,7 +48,7 @@ model_subspace <- function(spec) {
   max(8, min(design$rows, entries %/% design$rows, if (spec$kind == "linear") 256 else 16))
 }
 
-automatic_samples <- function(n, hashed, control, spec) {
+automatic_samples <- function(n, hashed, spec) {
   if (!hashed) {
     return(max(1, min(n, 8, 1.6e7 %/% n)))
   }
@@ -62,12 +62,16 @@ default_samples <- function(n, hashed, control, spec) {
       if (identical(control$difference, "forward")) max(1, workers - 1) else ceiling(workers / 2)
     )
   }
-  samples <- automatic_samples(n, hashed, control, spec)
+  samples <- automatic_samples(n, hashed, spec)
   # One fewer than a multiple of the workers, since the base is probed too.
   if (workers > 1 && samples < n) workers * ceiling(samples / workers) - 1 else samples
 }
 
 resolve_sampling <- function(n, method, control, spec) {
+  if (control$vectorized && is.null(control$samples)) {
+    control$samples <- (if (method %in% c("auto", "quasi-newton")) control$dim) %||%
+      min(16, 2 * n, most_columns(n))
+  }
   own_choice <- method %in% c("auto", "quasi-newton")
   hashed <- method == "quasi-newton" || (method == "auto" && is.null(control$directions))
   dim <- check_count(control$dim %||% min(n, 100), "dim", most = n)
@@ -98,6 +102,7 @@ check_sampling_memory <- function(setup, spec) {
 }
 
 new_setup <- function(domain, method, control, spec) {
+  check_vectorizable(spec, control)
   method <- resolve_method(method, control, !is.null(domain$whole))
   reduced <- identical(spec$inner, "iterative") && method == "subspace" && is.null(domain$unit)
   setup <- c(domain, resolve_sampling(domain$n, method, control, spec), list(

@@ -27,6 +27,17 @@
 #'   \item{noise}{Measures the noise in `fn`, random or from rounding, by third differences (More
 #'     and Wild, 2011): before a descent, at a stall, and whenever the value has fallen fourfold.
 #'     Repeats at one point tell rounding from randomness, and look for rare events.}
+#'   \item{summed slopes}{With 48 or more variables, or under `prox`, the run begins with forward
+#'     differences along square waves over `dim(par)`, slowest first (Haar's basis). After three,
+#'     and then after every few more, it steps against their sum, as far as the curvature, the
+#'     bounds or `prox` allow. The waves get random signs if those find more. While a limit stops
+#'     the steps it goes on, until the gains die away or the sum is a whole gradient. Otherwise the
+#'     next stage begins from the start again, and the sum returns if splitting finds no steep
+#'     variables. It is left out under random noise, and under constraints with up to 400
+#'     variables.}
+#'   \item{proximal descent}{Under `prox`, BFGS on the part of the gradient that `prox` lets
+#'     through, with a line search along its path (Gafni and Bertsekas, 1984). With 120 variables
+#'     or more it competes with random steps. The two take turns at the convergence test.}
 #'   \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 #'     them into groups with random signs, and keeps halving the group of the greatest slope, so one
 #'     variable costs about `log2(n)` evaluations. A short trial shows whether the gradient is
@@ -77,10 +88,13 @@
 #'   \item{averaged steps}{Take over from the start if noise is heavy or `seeds` are common, and
 #'     otherwise when it has stalled the searches above. They follow differences in random
 #'     directions, so wide that smoothing and noise cost alike; under common seeds they are narrow,
-#'     unless the values jump. The widths learn each variable's scale, up to 2,000 of them, and
-#'     their correlations up to 16. The answer is the average of the iterates (Polyak and Juditsky,
-#'     1992), held back toward their start by as much as noise alone would have moved it.}
-#'   \item{scale scan}{Finds, once, how far each variable must move to clear the noise.}
+#'     unless those prove to jump or tie. If values have a long upper tail that is not one of rare
+#'     events, those above the running median count by a logarithm, which straightens as the calls
+#'     mount up. The widths learn each variable's scale, up to 2,000 of them, and their correlations
+#'     up to 16. The answer is the average of the iterates (Polyak and Juditsky, 1992), held back
+#'     toward their start by as much as noise alone would have moved it.}
+#'   \item{scale scan}{Finds, once, how far each variable must move to clear the noise. It waits
+#'     for as long as the values are clearly falling.}
 #'   \item{valuation}{Repeats calls at that average, for `value` and its standard error. Steps that
 #'     have led to a worse mean are undone and shortened.}
 #'   \item{neighbours}{Moves whole numbers by one, singly and in pairs, and follows a move that
@@ -102,7 +116,10 @@
 #'     the bottom of the deepest dip.}
 #' }
 #'
-#' @references Hansen, N. (2016). The CMA evolution strategy: a tutorial. arXiv:1604.00772.
+#' @references Gafni, E. M. and Bertsekas, D. P. (1984). Two-metric projection methods for
+#'   constrained optimization. *SIAM Journal on Control and Optimization*, 22(6).
+#'
+#'   Hansen, N. (2016). The CMA evolution strategy: a tutorial. arXiv:1604.00772.
 #'
 #'   Lewis, A. S. and Overton, M. L. (2013). Nonsmooth optimization via quasi-Newton
 #'   methods. *Mathematical Programming*, 141.

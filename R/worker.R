@@ -19,7 +19,8 @@ worker_begin <- function(id, objective, setup, globals) {
     ledger <- new_ledger()
     session$jobs[[id]] <- list(
       spec = oracle_spec(objective, setup, ledger, gathers = TRUE), setup = c(setup, machine(1)),
-      loans = list2env(loans, parent = emptyenv()), ledger = ledger
+      loans = list2env(loans, parent = emptyenv()), ledger = ledger,
+      answer = if (isTRUE(setup$vectorized)) task_evaluator(objective, setup)
     )
     Filter(
       function(name) !same_apart_from_pointers(globals$own[[name]], get(name, globalenv())), kept
@@ -54,6 +55,20 @@ with_loans <- function(loans, expression) {
   expression
 }
 
+# A vectorized objective has one stream for its whole task.
+work_on <- function(task, job, tally) {
+  if (is.null(job$answer)) {
+    return(.Call(C_work, task, job$setup, job$spec, tally))
+  }
+  key <- job$setup$worker_key
+  set_session_seed(key[1])
+  set.seed((key[2] + task$call) %% .Machine$integer.max)
+  reply <- job$answer(task)
+  job$ledger$latest <- reply$residuals
+  list2env(c(reply, done = length(reply$values)), tally)
+  NULL
+}
+
 worker_evaluate <- function(task, id) {
   job <- session$jobs[[id]]
   restore <- seed_restorer()
@@ -61,7 +76,7 @@ worker_evaluate <- function(task, id) {
   tally <- new.env()
   job$ledger$latest <- list()
   failure <- tryCatch(
-    with_loans(job$loans, .Call(C_work, task, job$setup, job$spec, tally)),
+    with_loans(job$loans, work_on(task, job, tally)),
     error = identity,
     interrupt = function(condition) simpleError("A worker of `cluster` was interrupted.")
   )

@@ -62,17 +62,21 @@ kink inside \code{g}, and as a rule for a composite whose \code{loss} is written
 Neither \code{fn} nor \code{g} is ever called outside the bounds, so state as a bound whatever can be one.
 Every other constraint, linear equalities included, is broken by the probes that take differences
 or measure noise: by up to about a millionth of a variable, and by more under noise. All other
-probes are repaired, that is moved onto the feasible set, before \code{fn} sees them. In the rare case
-that repair fails, \code{fn} gets the point as it is, and its value is set aside. Where \code{fn} or \code{g}
+probes are repaired, that is moved onto the feasible set, before \code{fn} sees them. If repair fails
+or would cost too much, \code{fn} gets the point as it is, which may be far outside, and its value is
+set aside. That is rare with up to 400 variables, but can be common with more. Where \code{fn} or \code{g}
 has no value, let it return \code{NA}.
 }
 
 \section{Cost}{
 
-\code{counts} and \code{maxeval} count calls of \code{fn} only. A function \code{g} is called a few times as often,
-always in this process, even with a \code{cluster}. Beyond a first 500 calls for each variable it gets
-about eight for each of \code{fn}, and a probe whose repair would take more is set aside. The search
-for a start, and moves of whole numbers, are not so rationed.
+\code{counts} and \code{maxeval} count calls of \code{fn} only. A function \code{g} is always called in this process,
+even with a \code{cluster}. With up to 400 variables it is called a few times as often as \code{fn}. With
+more, the first steps can each need several of its gradients, which comes to hundreds of its
+calls for each of \code{fn}. So if you can project on the set, as on a ball, give that as
+\code{control$prox}: it also needs fewer calls of \code{fn}. Beyond a first 500 calls for each variable,
+probes get about eight for each of \code{fn}, and one whose repair would take more is set aside. The
+iterate, the search for a start, and moves of whole numbers are not so rationed.
 
 Each gradient of \code{g} takes a call for each variable. A matrix is never differenced, so prefer
 one. And rather than the largest of several values, return them all: each kink inside \code{g} that a

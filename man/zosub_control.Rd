@@ -35,7 +35,8 @@ zosub_control(
   starts = NULL,
   record = FALSE,
   known = NULL,
-  patience = NULL
+  patience = NULL,
+  vectorized = FALSE
 )
 }
 \arguments{
@@ -57,7 +58,8 @@ default is \code{min(n, 100)}. Under \code{method = "auto"} it is another name f
 \item{samples}{A whole number: the paper's \emph{l}, the directions in an iteration. The default is 1
 with a given \code{step} and about 8 with an automatic one, or enough to fill a \code{cluster}. When
 given, it is also the number of points that a line search or the surrogate tries at once, the
-latter up to 32.}
+latter up to 32. With \code{vectorized} it is as if 16 were given, or \code{2 * n} if that is less, and
+fewer above 250,000 variables.}
 
 \item{step, mu}{\code{"auto"}, a positive number, or a function of the iteration \verb{k = 0, 1, ...} that
 returns one: the paper's step size and smoothing parameter. \code{"quasi-newton"} takes neither.}
@@ -155,6 +157,9 @@ and with \code{starts} it is one more of those.}
 clear of the noise and above about a hundredth of \code{tolerance}. It is tested between batches,
 and does not lift the default \code{maxeval}. The convergence test's calls count too, so a small one
 forgoes code 0.}
+
+\item{vectorized}{\code{TRUE} if \code{fn} takes a matrix with a point in each column, and returns their
+values. See "Batches" in \code{\link[=zosub_optimize]{zosub_optimize()}}.}
 }
 \value{
 A list of class \code{zosub_control}.

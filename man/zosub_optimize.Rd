@@ -74,11 +74,13 @@ and if the function is a loss of residuals, \code{\link[=zosub_composite]{zosub_
 }
 \section{Methods}{
 
-\code{"auto"} starts with a surrogate model if there are few variables. If a whole gradient is out of
-reach it works in subspaces: of the few variables or combinations that matter, if it finds such,
-and otherwise random ones. It goes on with quasi-Newton steps, turns to CMA-ES where slopes
-mislead, and averages under noise; \link{zosub-stages} has the details. It never looks at the budget,
-so a longer run continues a shorter one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
+\code{"auto"} starts with a surrogate model if there are few variables. With many it steps along the
+first few slopes, of slow waves over \code{dim(par)}, so give an image or a schedule in its own shape
+and order. If a whole gradient is out of reach it works in subspaces: of the few variables or
+combinations that matter, if it finds such, and otherwise random ones. It goes on with
+quasi-Newton steps, turns to CMA-ES where slopes mislead, and averages under noise;
+\link{zosub-stages} has the details. It never looks at the budget, so a longer run continues a shorter
+one. Given a \code{step} or \code{mu}, \code{"auto"} means \code{"subspace"}.
 
 \code{"subspace"} is Algorithm 2 of Nozawa, Poirion and Takeda. With an \code{n} by \code{d} Gaussian matrix
 \eqn{P}, Gaussian \eqn{u_1, \dots, u_l} and \eqn{h(u) = f(x + Pu / \sqrt{n})}, it steps to
@@ -158,7 +160,8 @@ with a generator of its own can hide more: give it a seed drawn in R. With \code
 is repeated to look for noise.
 
 If \code{fn} draws from R's generator, \code{seeds = "common"} usually gains a digit or more: see
-\code{vignette("simulations")}. The session's own stream is put back afterwards.
+\code{vignette("simulations")}. The session's own stream is put back afterwards. Values far above the
+usual ones count less at first, so that an unstable episode does not steer, and fully in the end.
 
 With a given \code{step} and independent draws nothing is averaged, so \code{value} is a lucky draw and
 \code{last} is usually a better answer than \code{par}. Under \code{prox}, or with a given \code{mu}, the run keeps
@@ -211,8 +214,9 @@ is one that it produced, but \emph{probes may leave its set}, so \code{fn} must 
 \code{step} is \code{control$step} if that is given, and otherwise the multiple of the gradient that a step
 is on average. For the proximal map of a penalty, leave the penalty out of \code{fn}. Values then
 cannot rank points, so the latest point is returned rather than the lowest; the two cases are
-told apart by now and then applying \code{prox} twice. \code{"auto"} keeps to random subspace steps under
-\code{prox}; \code{"quasi-newton"} and \code{parscale} are refused.
+told apart by now and then applying \code{prox} twice. It is called once or twice for each step, and
+\code{"auto"} needs about as many calls of \code{fn} as with bounds. But it has no surrogate, is slower on
+kinks, and under noise keeps to random steps. \code{"quasi-newton"} and \code{parscale} are refused.
 }
 
 \section{Names}{
@@ -222,6 +226,20 @@ names are those of \code{par}, and all but \code{starts} may then leave variable
 position, with a warning if both have names. A single row or column, or an array of one
 dimension, is named along its length. For any other array, input of the same rank is matched
 margin by margin. The \code{par} of a model objective goes by the names of \code{\link[=zosub_start]{zosub_start()}} likewise.
+}
+
+\section{Batches}{
+
+With \code{control$vectorized = TRUE}, \code{fn} gets a matrix with a point in each column, whatever the
+shape of \code{par}, and returns a value for each; the \code{fn} of a \code{\link[=zosub_composite]{zosub_composite()}} returns a column
+of residuals for each. Every column counts as a call. A matrix holds at most about four million
+numbers, or one point. With the same \code{samples} the result is the serial one. Wide batches take
+more columns than serial calls would, so lower \code{samples} if each column is dear.
+
+Under \code{seeds = "common"} the columns of a batch share a seed, which is set before the call and is
+in the attribute \code{"seeds"}: draw once, and use those numbers for every column. Under
+\code{errors = "reject"} the points of a batch that fails are tried again one by one, and counted only
+then. On a \code{cluster} each worker gets a matrix of its own.
 }
 
 \section{Clusters}{

@@ -16,11 +16,12 @@ zosub_last()
 neither.}
 
 \item{control}{A list of settings to change: any of \code{maxeval}, \code{maxit}, \code{maxtime}, \code{target},
-\code{patience}, \code{callback}, \code{progress}, \code{errors}, \code{threads}, \code{cluster} and \code{checkpoint}, and
-\code{step}, \code{mu} or \code{prox} if the run was given one. \code{patience = NULL} lifts that, as does any new
-limit if it has run out. The run keeps its \code{constraints}, but takes the same ones again in case
-their functions have lost an environment. A \code{cluster} is not remembered, and must be given
-again. A run resumed from its checkpoint goes on saving there, even if the file has moved.}
+\code{patience}, \code{callback}, \code{progress}, \code{errors}, \code{threads}, \code{cluster}, \code{vectorized} and
+\code{checkpoint}, and \code{step}, \code{mu} or \code{prox} if the run was given one. \code{patience = NULL} lifts
+that, as does any new limit if it has run out. The run keeps its \code{constraints}, but takes the
+same ones again in case their functions have lost an environment. A \code{cluster} is not
+remembered, and must be given again. A run resumed from its checkpoint goes on saving there,
+even if the file has moved.}
 }
 \value{
 A result, as from \code{\link[=zosub_optimize]{zosub_optimize()}}. \code{zosub_last()} gives \code{NULL} if no run has been cut

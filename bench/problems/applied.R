@@ -27,13 +27,15 @@ attack_problem <- function(seed) {
   blur <- exp(-outer(1:side, 1:side, "-")^2 / pick(1, 4, 16))
   weights <- t(replicate(48, c(blur %*% matrix(rnorm(n), side) %*% blur)))
   weights <- weights / sqrt(rowSums(weights^2))
-  if (runif(1) < 0.5) weights <- weights[, sample.int(n)]
+  is_shuffled <- runif(1) < 0.5
+  if (is_shuffled) weights <- weights[, sample.int(n)]
   start <- matrix(runif(n), side)
   bias <- rnorm(48) - drop(weights %*% c(start))
   outputs <- rnorm(48)
   fn <- function(x) sum(outputs * pmax(weights %*% c(x) + bias, 0))
   kind <- pick("box", "ball")
-  limit <- attack_limit(start, kind, pick(0.5, 2))
+  radius <- pick(0.5, 2)
+  limit <- attack_limit(start, kind, radius)
   x <- start
   for (k in 1:200) {
     slope <- drop(crossprod(weights, outputs * (weights %*% c(x) + bias > 0)))
@@ -42,6 +44,7 @@ attack_problem <- function(seed) {
   goal <- fn(start) + pick(0.2, 0.4, 0.7) * (fn(x) - fn(start))
   problem(
     fn, start, fn(x), fn, limit$lower, limit$upper,
+    is_shuffled = is_shuffled, radius = radius, project = limit$project,
     goal = goal, control = list(prox = limit$prox, target = goal),
     is_false = function(x) fn(x) > goal || max(abs(limit$project(x) - x)) > 1e-9
   )

@@ -100,7 +100,12 @@ noise_families <- c(
 applied_families <- list(
   tuning = family(tuning_problem(seed), short, 200, TRUE),
   attacks = family(attack_problem(seed), 5, 30),
-  policies = family(policy_problem(seed), c(10, 60), 10)
+  policies = family(policy_problem(seed), c(10, 60), 10),
+  policies_common = family(policy_problem(seed), c(10, 60), 10, seeds = "common"),
+  episodes = family(episodic_problems(seed), 20, 4, TRUE),
+  episodes_common = family(episodic_problems(seed), 20, 4, TRUE, seeds = "common"),
+  proximal_10 = family(proximal_problems(10, seed), every, 5),
+  proximal_200 = family(proximal_problems(200, seed), c(1, 10, 30), 2)
 )
 
 composite_families <- list(

@@ -15,6 +15,8 @@ SEXP zosub_stage_names(void);
 /* The objective at each column of `points`, in calls that are numbered from `first_call`. */
 SEXP zosub_values(SEXP points, SEXP setup, SEXP spec, SEXP first_call);
 SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally);
+/* The points of a task, as columns. */
+SEXP zosub_task_points(SEXP task, SEXP setup);
 /* A list of the repaired `par`, and whether it `is_feasible`. */
 SEXP zosub_repair(SEXP par, SEXP setup, SEXP values);
 SEXP zosub_pointer_is_live(SEXP pointer);

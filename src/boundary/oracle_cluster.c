@@ -1,5 +1,5 @@
 /* Both ends of a cluster: a batch is cut into tasks that describe their probes, and a worker turns
-   its task back into a batch. R's parallel package carries them. */
+   its task back into a batch. R's parallel package carries them, or R/vectorized.R answers them. */
 #include "boundary/entry.h"
 #include "boundary/oracles.h"
 #include "boundary/values.h"
@@ -16,6 +16,8 @@ typedef struct {
   SEXP dispatch;
   int workers;
   double probes_each;
+  /* For a vectorized objective, the most points that it takes at once; otherwise 0. */
+  int columns;
   /* Where the last call left its worker's generator, if it moved that; and whether that is news. */
   double position;
   int has_drawn;
@@ -70,9 +72,19 @@ static SEXP describe(const batch *b, SEXP base, int first, int count, double cal
   return task;
 }
 
+/* A vectorized objective draws once for all its points, so they must share any seed. */
+static int round_size(const cluster *c, const batch *b, int most) {
+  if (c->columns == 0) return (int)fmin(most, c->probes_each * c->workers);
+  int count = 1;
+  while (count < most && count < (double)c->columns * c->workers &&
+         (!b->seeds || b->seeds[b->done + count] == b->seeds[b->done]))
+    count++;
+  return count;
+}
+
 static int cluster_several(void *self, const batch *b, int most, double call, double *values) {
   cluster *c = self;
-  const int count = (int)fmin(most, c->probes_each * c->workers);
+  const int count = round_size(c, b, most);
   const int parts = count < c->workers ? count : c->workers;
   SEXP base = PROTECT(new_reals(b->base, b->domain->n));
   SEXP tasks = PROTECT(Rf_allocVector(VECSXP, parts));
@@ -105,13 +117,16 @@ static int cluster_has_drawn(const void *self) { return ((const cluster *)self)-
 
 oracle cluster_oracle(const oracle_request *request) {
   cluster *c = host_memory(1, sizeof *c);
-  *c = (cluster){list_element(request->spec, "dispatch"),
-                 list_int(request->spec, "workers", 1, INT_MAX), 1, 0, 0};
+  SEXP spec = request->spec;
+  *c = (cluster){.dispatch = list_element(spec, "dispatch"),
+                 .workers = list_int(spec, "workers", 1, INT_MAX),
+                 .probes_each = 1,
+                 .columns = list_has(spec, "columns") ? list_int(spec, "columns", 1, INT_MAX) : 0};
   return (oracle){.self = c, .several = cluster_several, .has_drawn = cluster_has_drawn};
 }
 
 /* A worker only reads its batch, so pointing it at R's own vectors is safe. */
-static batch read_task(SEXP task, const domain *d) {
+static batch read_task(SEXP task, domain *d) {
   batch b = {.domain = d, .base = list_reals(task, "base", d->n), .serial = 1, .moved = NAN};
   b.basis = list_int(task, "basis", BASIS_DENSE, BASIS_POINTS);
   b.columns = list_int(task, "columns", 0, INT_MAX);
@@ -130,7 +145,18 @@ static batch read_task(SEXP task, const domain *d) {
   if (b.sticks) b.sticky = (int *)list_ints(task, "sticky", d->n);
   if (list_has(task, "seeds")) b.seeds = (int *)list_ints(task, "seeds", (size_t)b.count);
   batch_check(&b);
+  d->whole.is_relaxed = list_flag(task, "is_relaxed");
+  domain_pin(d, b.base);
   return b;
+}
+
+SEXP zosub_task_points(SEXP task, SEXP setup) {
+  domain d = read_domain(setup);
+  const batch b = read_task(task, &d);
+  SEXP points = PROTECT(Rf_allocMatrix(REALSXP, (int)d.n, b.count));
+  for (int j = 0; j < b.count; j++) batch_point(&b, j, REAL(points) + (size_t)j * d.n);
+  UNPROTECT(1);
+  return points;
 }
 
 /* Each evaluation has its own place in L'Ecuyer's generator, whichever worker makes it. */
@@ -150,8 +176,7 @@ static void seed_evaluation(const int *key, double call) {
 SEXP zosub_work(SEXP task, SEXP setup, SEXP spec, SEXP tally) {
   domain d = read_domain(setup);
   const batch b = read_task(task, &d);
-  d.whole.is_relaxed = list_flag(task, "is_relaxed");
-  domain_pin(&d, b.base);
+
   const oracle o = open_oracle(&(oracle_request){spec, &d, NULL});
   const int *key = list_ints(setup, "worker_key", 3), approximate = list_flag(setup, "approximate");
   const double first_call = list_real(task, "call");

@@ -16,6 +16,8 @@
    costs it nothing later. With a box to look across, the second holds. */
 #define FEW_VARIABLES 16
 #define FEW_IN_BOX 20
+/* With this many, a first step on a few slopes delays a descent by under a tenth of a digit. */
+#define SLOW_GRADIENT 48
 /* With this many, subspaces go first, since a whole gradient buys nothing until it is complete. */
 #define MANY_VARIABLES 128
 /* Under constraints they go first above this many, and under many of those above the second. */
@@ -59,7 +61,7 @@ static int affords_gradient(const search *s) {
  descent steps along them, and so needs far fewer calls of their functions. */
 static int opens_by_slopes(const search *s) {
   return affords_gradient(s) && !s->has_scales && may_sum_slopes(s) &&
-         !s->feasibility.constraints && free_count(&s->domain) > FEW_IN_BOX;
+         !s->feasibility.constraints && free_count(&s->domain) >= SLOW_GRADIENT;
 }
 
 /* The named losses are convex, and their model has no maximum. */

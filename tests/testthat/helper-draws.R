@@ -89,6 +89,7 @@ drawn_mixture <- function(seed) {
   ))
   case$control$patience <- pick(NULL, NULL, NULL, 40)
   if (runif(1) < 0.3) case$control$known <- drawn_known(case, inside)
+  case$ends_vectorized <- runif(1) < 0.4
   case
 }
 
@@ -104,6 +105,13 @@ drawn_known <- function(case, inside) {
 mixture_objective <- function(case, misfit = case$misfit) {
   composite <- zosub_composite(misfit, case$loss)
   if (case$is_composite) composite else function(x) composite(x)
+}
+
+vectorized_mixture_objective <- function(case) {
+  fn <- if (case$is_composite) case$misfit else mixture_objective(case)
+  # Trying the points of a failed batch again would take more draws than the serial run does.
+  batched <- by_columns(function(x) or_rejected(fn(x), case$is_noisy))
+  if (case$is_composite) zosub_composite(batched, case$loss) else batched
 }
 
 run_mixture <- function(case, budget, fn = mixture_objective(case), ...) {
@@ -158,7 +166,9 @@ broken_mixture <- function(case) {
   for (budget in c(pauses[2], case$budget)) {
     control <- list(maxeval = budget, maxtime = 1e6, target = case$control$target)
     control$patience <- case$control$patience
-    fit <- zosub_resume(path %||% fit, mixture_objective(case), control = control)
+    control$vectorized <- case$ends_vectorized
+    objective <- if (case$ends_vectorized) vectorized_mixture_objective else mixture_objective
+    fit <- zosub_resume(path %||% fit, objective(case), control = control)
   }
   fit
 }

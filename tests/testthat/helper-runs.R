@@ -36,6 +36,16 @@ recording <- function(fn) {
   )
 }
 
+# `fn` for a matrix of points, each of which gets any seed anew.
+by_columns <- function(fn) {
+  function(points, ...) {
+    do.call(cbind, lapply(seq_len(ncol(points)), function(k) {
+      if (!is.null(attr(points, "seeds"))) set.seed(attr(points, "seeds")[k])
+      fn(points[, k], ...)
+    }))
+  }
+}
+
 drive <- function(state, fn) {
   while (ncol(points <- zosub_ask(state)) > 0) state <- zosub_tell(state, apply(points, 2, fn))
   state

@@ -34,6 +34,8 @@ jump_cases <- function() {
     descent = jump_case(0, chain, budget = 70),
     wide = jump_case(numeric(130), chain),
     projected = jump_case(numeric(3), chain, prox = function(x, step) pmin(x, 0.5)),
+    penalised = jump_case(numeric(3), to_twos, prox = function(x, step) x / (1 + step)),
+    boxed_image = jump_case(matrix(0, 7, 7), chain, lower = 0, upper = 0.01),
     squares = jump_case(numeric(4), zosub_composite(misfit), budget = 20),
     absolute = jump_case(numeric(4), zosub_composite(misfit, "absolute"), budget = 8),
     constrained = jump_case(numeric(3), to_twos, constraints = unit_ball, budget = 25),

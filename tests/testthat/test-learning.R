@@ -92,9 +92,11 @@ test_that("few combinations are solved in a kept subspace, far beyond fresh rand
   }
 })
 
-test_that("where every variable matters alike, the tests cost little and random steps go on", {
-  fit <- run_as(auto, numeric(5000), function(x) sum((x - 1)^2), control = list(maxeval = 2000))
-  expect_gt(summary(fit)$stages[["random steps"]], 0.85 * 2000)
+test_that("where every variable matters alike, the tests cost little and steps go on", {
+  set.seed(1)
+  centre <- sample(c(-1, 1), 5000, TRUE)
+  fit <- run_as(auto, 0 * centre, function(x) sum((x - centre)^2), control = list(maxeval = 2000))
+  expect_gt(sum(summary(fit)$stages[c("summed slopes", "random steps")], na.rm = TRUE), 0.85 * 2000)
   expect_length(summary(fit)$steep, 0)
   expect_false(any(grepl("Kept to", capture.output(summary(fit)))))
 })

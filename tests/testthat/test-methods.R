@@ -43,7 +43,8 @@ test_that("broom's verbs work", {
 
 test_that("the history and the summary say which stages took the evaluations", {
   many <- run_as(every_mode$auto, numeric(130), chain, control = list(maxeval = 3000))
-  expect_equal(rle(many$history$stage)$values[1:2], c("start", "random steps"))
+  expect_equal(many$history$stage[1], "start")
+  expect_true(all(c("summed slopes", "group splitting") %in% names(summary(many)$stages)))
   expect_true("BFGS" %in% many$history$stage)
   expect_gt(summary(many)$stages[["first step"]], 16)
   for (run in list(

@@ -185,3 +185,42 @@ test_that("the printed result suggests common seeds only where they could help",
   expect_no_match(printed(common), "common")
   expect_no_match(printed(seeded(1, 1:3, l1)), "common|Standard error")
 })
+
+test_that("wild rollouts do not steer the search for a policy", {
+  # Four unstable scalar systems, whose gains are one matrix. Each is best held by a gain of -0.63.
+  rollout <- function(gains, states = matrix(rnorm(4 * 40), 4)) {
+    closed <- 1.02 * diag(4) + gains
+    for (t in 2:40) states[, t] <- states[, t] + closed %*% states[, t - 1]
+    (sum(states^2) + sum((gains %*% states)^2)) / 160
+  }
+  mean_cost <- function(gains) {
+    set.seed(1)
+    mean(replicate(100, rollout(gains)))
+  }
+  gap <- function(gains) mean_cost(gains) - mean_cost(-0.63 * diag(4))
+  for (seeds in c("independent", "common")) {
+    left <- vapply(1:4, FUN.VALUE = 0, function(seed) {
+      gap(seeded(seed, matrix(0, 4, 4), rollout, maxeval = 1000, control = list(seeds = seeds))$par)
+    })
+    expect_lt(mean(left), 0.02 * gap(matrix(0, 4, 4)))
+  }
+})
+
+test_that("taming the values does not move the minimum of the mean", {
+  # The noise has mean zero, and a long tail that grows with x. So medians and logarithms prefer a
+  # larger x.
+  fn <- function(x) 1 + sum((x - 1)^2) + 6 * pnorm(mean(x) - 1) * (rexp(1) - 1)
+  ends <- vapply(1:6, function(seed) mean(seeded(seed, c(0, 0), fn, maxeval = 20000)$par), 0)
+  expect_equal(mean(ends), 1, tolerance = 0.08)
+})
+
+test_that("common seeds are no worse than independent ones on a count that small moves leave", {
+  centre <- sin(1:24)
+  count <- function(x) sum(abs(x - centre) > runif(24, 0, 2))
+  left <- function(seeds) {
+    mean(vapply(1:6, FUN.VALUE = 0, function(seed) {
+      l1(seeded(seed, numeric(24), count, maxeval = 1500, control = list(seeds = seeds))$par - centre)
+    }))
+  }
+  expect_lt(left("common"), left("independent"))
+})

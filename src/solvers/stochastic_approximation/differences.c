@@ -17,7 +17,7 @@
 /* A running mean remembers so many values, or this share of all. */
 #define LEAST_MEMORY 30
 #define MEMORY_SHARE 0.05
-/* The value at the start counts towards the usual level as so many directions do. */
+/* The first batch counts towards the usual level as so many directions do. */
 #define FIRST_LEVEL_WEIGHT 15
 /* One batch counts for at most this multiple of the mean square so far. */
 #define OUTLYING_SQUARE 100
@@ -113,7 +113,7 @@ void differences_read(differences *d, const search *s, double wanted) {
   const double typical = kind->slope_square > 0 ? sqrt(kind->slope_square) : s->noise.scatter;
   const double steep = d->fails_by_chance ? 0 : STEEP * typical;
   const int size = d->group_size = group_size(s, sides);
-  if (kind->count == 0) taming_reset(&kind->taming, s);
+  if (kind->count == 0) taming_begin(&kind->taming, s);
   for (int k = 0; k < b->directions; k++) {
     const double *centre = b->values + k / size * (1 + sides * size);
     const double *probe = centre + 1 + sides * (k % size);

@@ -6,12 +6,12 @@
 #include "solvers/stochastic_approximation/shaping.h"
 #include "solvers/stochastic_approximation/wander.h"
 
-/* The first probes are this share of the distance that clears the noise, within limits that are
-   shares of a typical variable. Probes that are too wide show it at once, while noise hides that
-   they are too narrow. */
-#define OF_REACH 0.3
+/* Limits on the first probes, as shares of a typical variable. Probes that are too wide show it at
+   once, while noise hides that they are too narrow. */
 #define NARROWEST_FIRST 0.01
 #define WIDEST_FIRST 0.2
+/* They go as far as clears the noise, or this share of that where common seeds cancel it. */
+#define OF_REACH_IF_COMMON 0.3
 /* In standard deviations of the noise: a fall in value is in doubt by so many, and is taken to be
    no more than so many. */
 #define DOUBTFUL_FALL 2
@@ -26,8 +26,9 @@
    second difference is well over so many standard deviations of the noise, and thus well known. */
 #define NEWTON_SHARE 0.5
 #define CLEAR_SECOND_DIFFERENCE 5
-/* At first the way is long, and the noise of the steps may add twice what the smoothing does. Half
-   of that extra is gone after so many directions for each variable. */
+/* At first the way is long, so the noise of the steps may add more than the smoothing does, by this
+ multiple of that. Half of it is gone after so many directions for each variable. */
+#define HASTE 1.5
 #define HASTY_FOR 20
 /* A slope counts up to so many typical ones. */
 #define STEEPEST 6
@@ -136,9 +137,8 @@ static int begin(averager *a, search *s, int how) {
   begin_average(a, s);
   vector_copy(&s->domain.machine, a->origin, s->x, s->domain.n);
   const double size = present_size(s);
-  spread_reset(
-      &a->spread, s,
-      clamp(OF_REACH * s->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
+  const double reach = s->noise.reach * (s->settings.has_common_seeds ? OF_REACH_IF_COMMON : 1);
+  spread_reset(&a->spread, s, clamp(reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
   a->wander = (wander){0, 0, 0};
@@ -213,7 +213,7 @@ static void step(averager *a, search *s, double wanted) {
   const double doubt = CLEAR_SECOND_DIFFERENCE * s->noise.scatter;
   const double share = (second_difference + NEWTON_SHARE * doubt) / (second_difference + doubt);
   const double n = (double)s->domain.n, age = directions_so_far(d) / (HASTY_FOR * n);
-  const double haste = 1 + 1 / (1 + age * age);
+  const double haste = 1 + HASTE / (1 + age * age);
   const double rate =
       a->boldness / (2 * second_difference / share + n * d->kind->slope_square / (haste * jitter));
   if (!isfinite(rate)) return;

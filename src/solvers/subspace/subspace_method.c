@@ -34,8 +34,9 @@ typedef struct {
   /* Whether it is only to open the search; and whether the sum has only made way for a round of
      splitting. */
   int only_opens, may_sum_on;
-  /* Where the sum began, until splitting has been tried from there. The value is then infinite. */
-  double *start, start_value;
+  /* Where the sum began, until splitting has been tried from there; the value is then infinite. And
+ what the sum gained. */
+  double *start, start_value, summed_gain;
 } runner;
 
 /* Groups are hashed directions, and the user may have asked for others. */
@@ -69,6 +70,7 @@ static void open_fields(runner *t, search *s) {
   store_flag(st, "may_sum_on", &t->may_sum_on);
   t->start = store_reals(st, "start", may_learn(&s->settings) ? s->domain.n : 0);
   store_real(st, "start_value", &t->start_value, INFINITY);
+  store_real(st, "summed_gain", &t->summed_gain, 0);
   stages_open(&t->stages, stages, STAGES, own, s, st);
 }
 
@@ -126,6 +128,7 @@ static int after_sum(runner *t, int outcome) {
       (t->only_opens && outcome == DONE && s->value < t->start_value))
     return SUBSPACE_SPENT;
   t->may_sum_on = outcome == YIELDED;
+  t->summed_gain = t->start_value - s->best.value;
   search_move_to(s, t->start, t->start_value);
   return t->only_opens ? SUBSPACE_OPENED : enter(t, GROUP_SPLITTING, AFRESH);
 }
@@ -134,8 +137,13 @@ static int after_first_splitting(runner *t) {
   search *s = t->shared.search;
   const contest *c = &t->shared.contest;
   const int is_even = c->rest == REST_EVEN && c->steep.count == 0 && !c->has_zero_kinks;
+  if (c->flat_looks > 0 && contest_next(&t->shared) == SPLITTING)
+    return enter(t, GROUP_SPLITTING, AFRESH);
   t->start_value = INFINITY;
-  if (s->value > s->best.value) search_return_to_best(s);
+  if (s->value > s->best.value)
+    search_return_to_best(s);
+  else if (c->steep.count > 0)
+    s->findings.steep_gain += t->summed_gain;
   return t->may_sum_on && is_even ? enter(t, SUMMED_SLOPES, ONWARD) : next_contender(t);
 }
 

@@ -161,7 +161,7 @@ static stage_outcome after_round(summer *m, search *s, int outcome) {
 static int has_died_away(const summer *m, const subspaces *own) {
   const search *s = own->search;
   const double least = m->is_stopped ? LEAST_RECENT_IF_STOPPED : LEAST_RECENT;
-  if (m->sum.count >= (double)s->domain.n) return 1;
+  if (m->sum.is_swept) return 1;
   if (m->whole_gain == 0) return s->calls - m->began >= PATIENCE;
   if (m->recent_gain < least * m->whole_gain) return 1;
   return !m->is_confined && (m->rate < JAMMED * m->highest_rate || s->calls >= own->handover_at);

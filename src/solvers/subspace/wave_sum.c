@@ -30,6 +30,7 @@ void wave_sum_open(wave_sum *u, search *s) {
   store_real(st, "signs", &u->next.key, 0);
   store_real(st, "count", &u->count, 0);
   store_real(st, "wanted", &u->wanted, 0);
+  store_flag(st, "is_swept", &u->is_swept);
   store_real(st, "width", &u->width, 0);
   store_flag(st, "needs_base", &u->needs_base);
   store_flag(st, "needs_mirror", &u->needs_mirror);
@@ -196,6 +197,7 @@ round_status wave_sum_take(wave_sum *u, search *s) {
   u->wanted -= b->directions;
   u->next.number = u->end;
   const int is_swept = u->end >= wave_numbers(&s->domain);
+  u->is_swept |= is_swept;
   if (is_swept || has_order_lost(u)) u->next = (wave){0, u->key};
   return u->needs_base || (u->wanted > 0 && !is_swept) ? ROUND_GOES_ON : ROUND_COMPLETE;
 }

@@ -16,6 +16,8 @@ typedef struct {
   wave next;
   /* The slopes so far, and those that the round still needs. */
   double count, wanted;
+  /* Whether the waves have spanned every variable. */
+  int is_swept;
   /* How far a probe moves each variable, in the units of parscale. */
   double width;
   /* What the round needs besides its waves: the value at the iterate, the mirror image of the
