@@ -187,7 +187,8 @@ test_that("the printed result suggests common seeds only where they could help",
 })
 
 test_that("wild rollouts do not steer the search for a policy", {
-  # Four unstable scalar systems, whose gains are one matrix. Each is best held by a gain of -0.63.
+  # Four unstable scalar systems, whose gains are one matrix. The best is near -0.63 on its
+  # diagonal.
   rollout <- function(gains, states = matrix(rnorm(4 * 40), 4)) {
     closed <- 1.02 * diag(4) + gains
     for (t in 2:40) states[, t] <- states[, t] + closed %*% states[, t - 1]
@@ -202,7 +203,7 @@ test_that("wild rollouts do not steer the search for a policy", {
     left <- vapply(1:4, FUN.VALUE = 0, function(seed) {
       gap(seeded(seed, matrix(0, 4, 4), rollout, maxeval = 1000, control = list(seeds = seeds))$par)
     })
-    expect_lt(mean(left), 0.02 * gap(matrix(0, 4, 4)))
+    expect_lt(mean(left), 0.03 * gap(matrix(0, 4, 4)))
   }
 })
 

@@ -126,17 +126,21 @@ void differences_read(differences *d, const search *s, double wanted) {
   if (kind->slope_square == 0) kind->slope_square = mean_square(d->slopes, b->directions);
 }
 
+/* A batch of the rarer kind stands for those in between too, or its figures would be stale. */
 void differences_remember(differences *d, const search *s) {
   probe_kind *kind = d->kind;
   const int count = s->batch.directions;
-  const double weight = running_weight(count, kind->count);
+  const double all = directions_so_far(d),
+               rarity = kind->count > 0 ? fmin(all / kind->count, 1 / LOSERS_SHARE) : 1;
+  const int stands_for = (int)(count * rarity);
+  const double weight = running_weight(stands_for, kind->count * rarity);
   double ties = 0;
   for (int k = 0; k < count; k++) ties += d->slopes[k] == 0;
-  blend(&d->tie_share, ties / count, running_weight(count, directions_so_far(d)));
+  blend(&d->tie_share, ties / count, running_weight(count, all));
   blend(&kind->slope_square,
         fmin(mean_square(d->slopes, count), OUTLYING_SQUARE * kind->slope_square), weight);
   if (kind == &d->wide) blend(&d->second_difference, mean_of(d->second_differences, count), weight);
-  taming_learn(&kind->taming, s, running_weight(count, kind->count + FIRST_LEVEL_WEIGHT),
-               directions_so_far(d));
+  taming_learn(&kind->taming, s,
+               running_weight(stands_for, kind->count * rarity + FIRST_LEVEL_WEIGHT), all);
   kind->count += count;
 }

@@ -10,8 +10,6 @@
    once, while noise hides that they are too narrow. */
 #define NARROWEST_FIRST 0.01
 #define WIDEST_FIRST 0.2
-/* They go as far as clears the noise, or this share of that where common seeds cancel it. */
-#define OF_REACH_IF_COMMON 0.3
 /* In standard deviations of the noise: a fall in value is in doubt by so many, and is taken to be
    no more than so many. */
 #define DOUBTFUL_FALL 2
@@ -30,6 +28,8 @@
  multiple of that. Half of it is gone after so many directions for each variable. */
 #define HASTE 1.5
 #define HASTY_FOR 20
+/* Slopes of wide probes are up to so many times those of narrow ones without being wild. */
+#define WIDE_OVER_NARROW 2
 /* A slope counts up to so many typical ones. */
 #define STEEPEST 6
 /* Noise would keep lifting the iterate off a bound that binds. So what the bound has cut from the
@@ -137,8 +137,8 @@ static int begin(averager *a, search *s, int how) {
   begin_average(a, s);
   vector_copy(&s->domain.machine, a->origin, s->x, s->domain.n);
   const double size = present_size(s);
-  const double reach = s->noise.reach * (s->settings.has_common_seeds ? OF_REACH_IF_COMMON : 1);
-  spread_reset(&a->spread, s, clamp(reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
+  spread_reset(&a->spread, s,
+               clamp(s->noise.reach / root_n, NARROWEST_FIRST * size, WIDEST_FIRST * size));
   differences_reset(&a->differences);
   a->steps = a->distance_square = a->iterate_count = 0;
   a->wander = (wander){0, 0, 0};
@@ -201,13 +201,19 @@ static double wanted_second_difference(const averager *a, const search *s) {
                                   : s->noise.scatter;
 }
 
+/* Wide probes that reach wild values overstate the curvature at the iterate, as they do its
+   slopes. */
+static double local_share(const differences *d) {
+  return fmin(WIDE_OVER_NARROW * sqrt(d->kind->slope_square / d->wide.slope_square), 1);
+}
+
 /* A step is short of Newton's, and so short that its noise adds little more to the value than the
    smoothing does. Narrow probes smooth nothing, so for them a second difference that is too high
    buys no length. */
 static void step(averager *a, search *s, double wanted) {
   const batch *b = &s->batch;
   const differences *d = &a->differences;
-  const double second_difference = fmax(wanted, d->second_difference),
+  const double second_difference = fmax(wanted, d->second_difference) * local_share(d),
                most = STEEPEST * sqrt(d->kind->slope_square);
   const double jitter = s->settings.has_common_seeds ? wanted : second_difference;
   const double doubt = CLEAR_SECOND_DIFFERENCE * s->noise.scatter;

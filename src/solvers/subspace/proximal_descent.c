@@ -56,8 +56,7 @@ static double norm_of(const search *s, const double *v) {
 
 static stage_outcome begin_sweep(descent *q, search *s) {
   const domain *d = &s->domain;
-  const int is_central =
-      s->settings.difference == CENTRAL || stride_is_in_doubt(&q->stride) || s->noise.reach > 0;
+  const int is_central = stride_is_in_doubt(&q->stride) || s->noise.reach > 0;
   const double size = fmax(magnitude_of_iterate(s), TRACE * s->typical_size);
   const double of_step = WIDTH_IN_STEPS * q->stride.length / sqrt((double)d->n);
   q->width = fmax(clamp(of_step, LEAST_WIDTH * size, WIDTH * size), s->noise.reach);

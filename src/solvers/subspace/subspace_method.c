@@ -44,9 +44,10 @@ static int may_learn(const settings *set) {
   return may_leave_subspaces(set) && set->directions == HASHED;
 }
 
-/* Random values would drown forward differences. */
+/* It takes forward differences, which random values would drown. */
 int may_sum_slopes(const search *s) {
-  return s->settings.method == METHOD_AUTO && s->settings.directions == HASHED &&
+  const settings *set = &s->settings;
+  return set->method == METHOD_AUTO && set->directions == HASHED && set->difference != CENTRAL &&
          s->noise.scatter == 0;
 }
 
@@ -203,6 +204,7 @@ static int begin_afresh(runner *t, search *s) {
 /* The descent and random steps jam in different places, so they take turns at trials. */
 static int begin(runner *t, search *s, int how) {
   contest_end(&t->shared);
+  if (s->settings.has_prox) t->shared.handover_at = INFINITY;
   t->only_opens = how == SUBSPACE_OPENING;
   t->start_value = INFINITY;
   if (how == AFRESH || how == SUBSPACE_OPENING) return begin_afresh(t, s);
