@@ -29,13 +29,16 @@ checked_prox <- function(prox, x, step, setup) {
   out
 }
 
-# A projection leaves its own result alone, or nearly so if it is iterative.
+# A projection leaves its own result alone, or nearly so if it is iterative. So can a penalty after
+# a long step, which the self-tuning methods may take; but its result depends on the step.
 prox_hook <- function(prox, setup) {
   function(x, step, iteration) {
     out <- checked_prox(prox, x, step, setup)
     moved <- if (step > 0 && log2(iteration) %% 1 == 0) max(abs(out - x)) else 0
-    again <- if (moved > 1e-12 * max(abs(x))) max(abs(checked_prox(prox, out, step, setup) - out))
-    list(par = out, shrinks = isTRUE(again > moved / 10))
+    apart <- function(x, step) max(abs(checked_prox(prox, x, step, setup) - out)) / moved
+    shrinks <- moved > 1e-12 * max(abs(x)) &&
+      (apart(out, step) > 0.1 || (!setup$has_step && apart(x, step * 1e-6) > 1e-4))
+    list(par = out, shrinks = shrinks)
   }
 }
 

@@ -37,7 +37,8 @@
 #'     `directions`, and under constraints with up to 400 variables.}
 #'   \item{proximal descent}{Under `prox`, BFGS on the part of the gradient that `prox` lets
 #'     through, with a line search along its path (Gafni and Bertsekas, 1984). With 120 variables
-#'     or more it competes with random steps. The two take turns at the convergence test.}
+#'     or more it competes with random steps. The two take turns at the convergence test, unless
+#'     `prox` holds a penalty.}
 #'   \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 #'     them into groups with random signs, and keeps halving the group of the greatest slope, so one
 #'     variable costs about `log2(n)` evaluations. A short trial shows whether the gradient is

@@ -17,7 +17,7 @@ check_vectorizable <- function(spec, control) {
 
 refuse_batch <- function(wanted, reply, calls) {
   abort(
-    "With `vectorized = TRUE`, `fn` must return ", wanted, " for each column of its matrix. It got ",
+    "With `vectorized = TRUE`, `fn` must return ", wanted, " for each column. It got ",
     with_commas(length(calls)), if (length(calls) == 1) " column" else " columns", " at call ",
     with_commas(calls[1]), ", and returned ", describe(reply), "."
   )

@@ -91,7 +91,8 @@ learner_row <- function(problem_of, seeds, budget_of, steps, widths) {
       max(gap_score(p, search(p, budget_of(p))), p$floor %||% -8)
     })
   })
-  scores <- rbind(independent = scores[1, ], common = scores[2, ], ARS = pmin(scores[3, ], scores[4, ]))
+  better <- pmin(scores[3, ], scores[4, ])
+  scores <- rbind(independent = scores[1, ], common = scores[2, ], ARS = better)
   apply(scores, 1, function(x) {
     sprintf("%.2f (%.2f); %d", mean(x), sd(x) / sqrt(length(x)), sum(x > 0))
   })

@@ -38,8 +38,8 @@ and then after every few more, it steps against their sum, as far as the curvatu
 bounds or \code{prox} allow. The waves get random signs if those find more. While a limit stops
 the steps it goes on, until the gains die away or the sum is a whole gradient. Otherwise the
 next stage begins from the start again, and the sum returns if splitting finds no steep
-variables. It is left out under random noise, and under constraints with up to 400
-variables.}
+variables. It is left out under random noise, with central differences or other
+\code{directions}, and under constraints with up to 400 variables.}
 \item{proximal descent}{Under \code{prox}, BFGS on the part of the gradient that \code{prox} lets
 through, with a line search along its path (Gafni and Bertsekas, 1984). With 120 variables
 or more it competes with random steps. The two take turns at the convergence test.}

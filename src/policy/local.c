@@ -58,7 +58,7 @@ static int affords_gradient(const search *s) {
 }
 
 /* A few slopes give a first step long before the gradient is complete. Under constraints the
- descent steps along them, and so needs far fewer calls of their functions. */
+   descent steps along them, and so needs far fewer calls of their functions. */
 static int opens_by_slopes(const search *s) {
   return affords_gradient(s) && !s->has_scales && may_sum_slopes(s) &&
          !s->feasibility.constraints && free_count(&s->domain) >= SLOW_GRADIENT;
@@ -154,7 +154,7 @@ static const transition policy[] = {
   {SUBSPACE,     SUBSPACE_DROWNED,      NULL,              AVERAGING,    AFRESH},
   {SUBSPACE,     SUBSPACE_SPENT,        NULL,              BUNDLE,       AFRESH},
   {SUBSPACE,     SUBSPACE_OPENED,       NULL,              BUNDLE,       DESCENT_ONWARD},
-  {BUNDLE,       DESCENT_AT_REST,             may_rest_on_noise, SURVEY,       SURVEY_AFTER_DESCENT},
+  {BUNDLE,       DESCENT_AT_REST,       may_rest_on_noise, SURVEY,       SURVEY_AFTER_DESCENT},
   {BUNDLE,       DESCENT_STALLED,       needs_cause,       SURVEY,       SURVEY_AFTER_DESCENT},
   {CMA_ES,       CMA_ES_CLEAR,          NULL,              BUNDLE,       AFRESH},
   {CMA_ES,       CMA_ES_DROWNED,        NULL,              AVERAGING,    AVERAGING_ONWARD},

@@ -36,8 +36,31 @@ test_that("a lasso by `prox` meets its optimality conditions, with exact zeros a
     fit <- with_prox(numeric(12), function(b) sum((y - x %*% b)^2) / 2, prox, 5000, lower = lower)
     expect_equal(fit$convergence, 0)
     expect_gt(sum(fit$par == 0), 3)
-    expect_equal(prox(fit$par + drop(crossprod(x, y - x %*% fit$par)), 1), fit$par, tolerance = 1e-4)
+    slopes <- drop(crossprod(x, x %*% fit$par - y))
+    expect_equal(prox(fit$par - slopes, 1), fit$par, tolerance = 1e-4)
   }
+})
+
+test_that("a claim under a penalty is true on kinks too, where the values cannot bear it out", {
+  skip_if_not_installed("lpSolve")
+  claims <- 0
+  for (seed in seq_len(if (is_thorough()) 150 else 20)) {
+    set.seed(seed)
+    n <- pick(1, 2, 3, 5)
+    x <- matrix(round(rnorm((n + 3) * n), pick(0, 3)), ncol = n)
+    y <- round(rnorm(n + 3))
+    price <- pick(0.1, 1)
+    slack <- diag(n + 3)
+    least <- lpSolve::lp(
+      "min", c(rep(price, n), rep(1, n + 3)), rbind(cbind(x, -slack), cbind(-x, -slack)), "<=",
+      c(y, -y)
+    )$objval
+    prox <- function(b, step) pmax(b - price * step, 0)
+    fit <- with_prox(rep(pick(0, 0.5), n), function(b) l1(y - x %*% b), prox, 2000, seed = seed)
+    claims <- claims + (fit$convergence == 0)
+    expect_true(fit$convergence != 0 || fit$value + price * sum(fit$par) < least + 1e-4)
+  }
+  expect_gt(claims, 10)
 })
 
 test_that("random steps keep the lead where they gain faster than gradients would", {

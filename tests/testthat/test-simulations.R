@@ -220,7 +220,8 @@ test_that("common seeds are no worse than independent ones on a count that small
   count <- function(x) sum(abs(x - centre) > runif(24, 0, 2))
   left <- function(seeds) {
     mean(vapply(1:6, FUN.VALUE = 0, function(seed) {
-      l1(seeded(seed, numeric(24), count, maxeval = 1500, control = list(seeds = seeds))$par - centre)
+      fit <- seeded(seed, numeric(24), count, maxeval = 1500, control = list(seeds = seeds))
+      l1(fit$par - centre)
     }))
   }
   expect_lt(left("common"), left("independent"))

@@ -25,7 +25,7 @@
 #define NEWTON_SHARE 0.5
 #define CLEAR_SECOND_DIFFERENCE 5
 /* At first the way is long, so the noise of the steps may add more than the smoothing does, by this
- multiple of that. Half of it is gone after so many directions for each variable. */
+   multiple of that. Half of it is gone after so many directions for each variable. */
 #define HASTE 1.5
 #define HASTY_FOR 20
 /* Slopes of wide probes are up to so many times those of narrow ones without being wild. */

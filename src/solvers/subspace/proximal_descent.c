@@ -15,7 +15,13 @@
 /* t G is about this share of a recent step. */
 #define MAPPED_SHARE 0.3
 
-typedef enum { SWEEPING, MAPPING, SEARCHING, ARRIVING } descent_phase;
+/* In perturbations: how near a return must be that no value bears out. */
+#define NEAR_UNDER_PENALTY 0.01
+
+/* A corner has a kink if a rise from it misses what the slopes foretell by this share. */
+#define KINK_IN_CORNER 0.01
+
+typedef enum { SWEEPING, MAPPING, CORNERED, SEARCHING, ARRIVING, RESTING } descent_phase;
 
 typedef struct {
   int phase, has_previous;
@@ -35,7 +41,7 @@ static void open_fields(descent *q, subspaces *own) {
   search *s = own->search;
   store *st = store_within(s->store, "proximal.");
   const size_t n = s->domain.n;
-  store_int(st, "phase", &q->phase, SWEEPING, SWEEPING, ARRIVING);
+  store_int(st, "phase", &q->phase, SWEEPING, SWEEPING, RESTING);
   store_flag(st, "has_previous", &q->has_previous);
   sweep_open(&q->sweep, st, n, NULL);
   metric_open(&q->metric, st, &s->domain.machine, n, 0);
@@ -73,17 +79,27 @@ static int begin(descent *q, subspaces *own, int how) {
   stride_reset(&q->stride, s);
   q->stride.length = how == PERTURBED ? s->request.incumbent.breadth
                                       : fmax(s->step_length, FIRST_STEP * s->typical_size);
-  q->rate = q->has_previous = 0;
+  q->rate = q->stride.fall = q->has_previous = 0;
   q->merit = s->value;
   return begin_sweep(q, s);
+}
+
+/* In a corner the slopes along the axes all rise, and yet a kink may lead down between them. A move
+   of all the variables together shows that. */
+static void propose_corner(const descent *q, search *s) {
+  double *move = batch_line(&s->batch);
+  for (size_t i = 0; i < s->domain.n; i++)
+    move[i] = unit_of(&s->domain, i) * copysign(q->width, q->direction[i]);
+  batch_add(&s->batch, 0, 1);
 }
 
 static void propose(const descent *q, subspaces *own) {
   search *s = own->search;
   if (q->phase == SWEEPING) sweep_propose(&q->sweep, s);
-  if (q->phase == SEARCHING || q->phase == ARRIVING) batch_add(&s->batch, NONE, 0);
+  if (q->phase == CORNERED) propose_corner(q, s);
+  if (q->phase >= SEARCHING) batch_add(&s->batch, NONE, 0);
   /* After a perturbation, only the end of the descent is worth trusting. */
-  if (q->phase == ARRIVING && (!is_trial(s) || q->stride.idle > 0)) s->batch.estimate = 0;
+  if (q->phase == (is_trial(s) ? RESTING : ARRIVING)) s->batch.estimate = 0;
 }
 
 /* The workspace holds the point where the gradient was taken. The driver applies `prox`. */
@@ -113,7 +129,9 @@ static stage_outcome take_sweep(descent *q, subspaces *own) {
   const size_t n = s->domain.n;
   if (!sweep_take(&q->sweep, s)) return GOING;
   for (size_t i = 0; i < n; i++) q->direction[i] = slope_of(&q->sweep, i);
-  if (q->rate == 0) q->rate = q->stride.length / norm_of(s, q->direction);
+  const double norm = norm_of(s, q->direction);
+  if (q->rate == 0 && norm == 0) return FLAT;
+  if (q->rate == 0) q->rate = q->stride.length / norm;
   if (!(q->rate > 0 && q->rate < INFINITY)) return STALLED;
   search_end_iteration(s);
   vector_copy(&s->domain.machine, own->workspace, s->x, n);
@@ -125,6 +143,27 @@ static stage_outcome try_next(descent *q, subspaces *own) {
   double a;
   line_choose(&own->line, &a, 1);
   return go_to(q, own, SEARCHING, a);
+}
+
+/* To the incumbent of a trial. It is 0 if `prox` has put the iterate in the same corner. */
+static double distance_left(const search *s) {
+  return perturbations_apart(s, s->x, s->request.incumbent.point);
+}
+
+/* Values that leave out a penalty cannot tell a return from passing by, so that takes a rest. */
+static stage_outcome come_to_rest(descent *q, const search *s) {
+  if (s->trusts_estimates && is_trial(s) && q->phase != RESTING) {
+    q->phase = RESTING;
+    return GOING;
+  }
+  if (!has_returned(s, s->x, s->lowest)) return STALLED;
+  return !s->trusts_estimates || distance_left(s) <= NEAR_UNDER_PENALTY ? RETURNED : STALLED;
+}
+
+static stage_outcome take_corner(descent *q, const search *s) {
+  const double foretold = vector_dot(&s->domain.machine, q->direction, s->batch.dense, s->domain.n);
+  const double miss = fabs(s->batch.values[0] - s->value - foretold);
+  return miss <= KINK_IN_CORNER * foretold + rounding_of(s->value) ? come_to_rest(q, s) : STALLED;
 }
 
 /* Reads G from the iterate, which it puts back, and leaves g - G in the direction. */
@@ -147,6 +186,10 @@ static stage_outcome take_mapping(descent *q, subspaces *own) {
   search *s = own->search;
   const size_t n = s->domain.n;
   read_mapping(q, own);
+  if (norm_of(s, q->mapping) == 0) {
+    q->phase = CORNERED;
+    return is_trial(s) && q->stride.fall > 0 ? GOING : STALLED;
+  }
   if (q->metric.pairs > 0) metric_apply(&q->metric, q->mapping, q->step);
   for (size_t i = 0; q->metric.pairs == 0 && i < n; i++) q->step[i] = q->rate * q->mapping[i];
   const double slope = -vector_dot(&s->domain.machine, q->mapping, q->step, n);
@@ -185,8 +228,9 @@ static stage_outcome arrive(descent *q, subspaces *own) {
 
   own->longest_step = fmax(own->longest_step, d->length);
   stride_spend_patience(d, s, q->merit, noise_level(s), (double)n);
-  if (has_returned(s, s->x, s->lowest)) return RETURNED;
-  if (stride_has_stalled(d) || !(moved > 0)) return STALLED;
+  if (stride_has_stalled(d) || !(moved > 0)) return come_to_rest(q, s);
+  if (!s->trusts_estimates && has_returned(s, s->x, s->lowest) && distance_left(s) > 0)
+    return RETURNED;
   return s->calls >= own->handover_at ? SPENT : begin_sweep(q, s);
 }
 
@@ -206,6 +250,8 @@ static stage_outcome take_trial(descent *q, subspaces *own) {
 static int take(descent *q, subspaces *own) {
   if (q->phase == SWEEPING) return take_sweep(q, own);
   if (q->phase == MAPPING) return take_mapping(q, own);
+  if (q->phase == CORNERED) return take_corner(q, own->search);
+  if (q->phase == RESTING) return come_to_rest(q, own->search);
   return q->phase == SEARCHING ? take_trial(q, own) : arrive(q, own);
 }
 

@@ -35,7 +35,7 @@ typedef struct {
      splitting. */
   int only_opens, may_sum_on;
   /* Where the sum began, until splitting has been tried from there; the value is then infinite. And
- what the sum gained. */
+     what the sum gained. */
   double *start, start_value, summed_gain;
 } runner;
 
@@ -51,7 +51,15 @@ int may_sum_slopes(const search *s) {
          s->noise.scatter == 0;
 }
 
-static int may_descend(const search *s) { return s->settings.has_prox && may_sum_slopes(s); }
+static int may_descend(const search *s) {
+  return s->settings.has_prox && may_sum_slopes(s) && !is_noisy(s);
+}
+
+/* Under a penalty no value bears a return out, and random steps could return to the minimum of a
+   smoothed kink. The penalty may come to light only in their trial. */
+static int needs_descent_for_trial(const search *s) {
+  return s->trusts_estimates && may_descend(s);
+}
 
 static void open_fields(runner *t, search *s) {
   subspaces *own = &t->shared;
@@ -180,8 +188,12 @@ static int follow(runner *t, int outcome) {
     return measure_noise(t, 1);
   case DROWNED:
     return SUBSPACE_DROWNED;
+  case FLAT:
+    t->shared.handover_at = INFINITY;
+    return is_trial(s) ? enter(t, RANDOM_STEPS, PERTURBED) : enter(t, FIRST_LENGTH, AFRESH);
   case RETURNED:
-    return STEPS_RETURNED;
+    return t->stages.current == RANDOM_STEPS && needs_descent_for_trial(s) ? SEARCH_FAILED
+                                                                           : STEPS_RETURNED;
   case STALLED:
     return after_stall(t);
   case SPENT:
@@ -209,7 +221,8 @@ static int begin(runner *t, search *s, int how) {
   t->start_value = INFINITY;
   if (how == AFRESH || how == SUBSPACE_OPENING) return begin_afresh(t, s);
   if (how == SUBSPACE_ON_ROUNDING) return enter(t, RANDOM_STEPS, ON_ROUNDING);
-  const int descends = may_descend(s) && !is_noisy(s) && s->request.attempts % 2 == 0;
+  const int descends =
+      needs_descent_for_trial(s) || (may_descend(s) && s->request.attempts % 2 == 0);
   return enter(t, descends ? PROXIMAL_DESCENT : RANDOM_STEPS, PERTURBED);
 }
 

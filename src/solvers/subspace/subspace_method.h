@@ -18,7 +18,7 @@
 enum { SUBSPACE_ON_ROUNDING = SOLVER_OPENINGS, SUBSPACE_OPENING };
 
 /* A whole gradient has become the better buy; random noise hides the way; it has opened, and put
- the iterate back. */
+   the iterate back. */
 enum { SUBSPACE_SPENT = SOLVER_ENDINGS, SUBSPACE_DROWNED, SUBSPACE_OPENED };
 
 int may_sum_slopes(const search *s);

@@ -120,7 +120,7 @@ static int add_wave(const wave_sum *u, search *s, int is_rival) {
 }
 
 /* Only a point that `prox` has produced may be the answer, so one that has since been pulled inside
- is asked for as a probe. */
+   is asked for as a probe. */
 void wave_sum_propose(wave_sum *u, search *s) {
   const domain *d = &s->domain;
   batch *b = &s->batch;
