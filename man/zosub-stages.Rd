@@ -42,7 +42,8 @@ variables. It is left out under random noise, with central differences or other
 \code{directions}, and under constraints with up to 400 variables.}
 \item{proximal descent}{Under \code{prox}, BFGS on the part of the gradient that \code{prox} lets
 through, with a line search along its path (Gafni and Bertsekas, 1984). With 120 variables
-or more it competes with random steps. The two take turns at the convergence test.}
+or more it competes with random steps. The two take turns at the convergence test, unless
+\code{prox} holds a penalty.}
 \item{group splitting}{With 128 or more variables, looks for the few that are steep. It deals
 them into groups with random signs, and keeps halving the group of the greatest slope, so one
 variable costs about \code{log2(n)} evaluations. A short trial shows whether the gradient is

@@ -25,7 +25,8 @@ cart_pole <- function(policy, start) {
     is_up <- TRUE
     left <- 150
     for (t in 1:150) {
-      push <- 18.2 * (policy(x, state) > 0) - 9.1 + half_length * state[, 4]^2 * sin(state[, 3]) / 11
+      swing <- half_length * state[, 4]^2 * sin(state[, 3])
+      push <- 18.2 * (policy(x, state) > 0) - 9.1 + swing / 11
       lean <- cos(state[, 3])
       turn <- (9.8 * sin(state[, 3]) - lean * push) / (half_length * (4 / 3 - lean^2 / 11))
       state <- state + 0.02 * c(state[, 2], push - half_length * turn * lean / 11, state[, 4], turn)

@@ -182,8 +182,16 @@ static stage_outcome end_round(summer *m, subspaces *own) {
   if (m->weights > 0)
     m->rate = fmin(m->weights / fmax(m->curvatures, 0), MOST_CHANGE * fmax(m->rate, m->round_rate));
   if (m->sum.count > SETTLED) m->highest_rate = fmax(m->highest_rate, m->rate);
-  if (has_died_away(m, own)) return after_round(m, s, DONE);
-  return after_round(m, s, makes_way_for_splitting(m, own) ? YIELDED : GOING);
+  const int outcome = has_died_away(m, own)             ? DONE
+                      : makes_way_for_splitting(m, own) ? YIELDED
+                                                        : GOING;
+  /* Unless the sum has been worth their whole allotment, the other subspaces keep that. It may have
+   ended on a kink, where random steps could not find their own length. */
+  if (outcome != GOING && s->calls < own->handover_at) {
+    own->handover_at += s->calls - m->began;
+    if (outcome == DONE) s->step_length = m->longest;
+  }
+  return after_round(m, s, outcome);
 }
 
 /* A variable that began on its bound tells nothing of how wide the box is. */
