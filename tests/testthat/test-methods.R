@@ -46,7 +46,7 @@ test_that("the history and the summary say which stages took the evaluations", {
   expect_equal(many$history$stage[1], "start")
   expect_true(all(c("summed slopes", "group splitting") %in% names(summary(many)$stages)))
   expect_true("BFGS" %in% many$history$stage)
-  expect_gt(summary(many)$stages[["first step"]], 16)
+  expect_gt(summary(many)$stages[["group splitting"]], 12)
   for (run in list(
     fit, many, run_as(every_mode$paper_rgf, 1:2, chain, control = list(maxit = 3000))
   )) {
